@@ -1,0 +1,1 @@
+"""The built-in backends, compilers and readers. Private: use them through their names."""

@@ -1,0 +1,41 @@
+"""Compiles to d-DNNF with d4, which records the trace of a model counter."""
+
+from portfolio.plugin import (
+    FALSE,
+    TRUE,
+    CircuitBuilder,
+    Compiled,
+    Compiler,
+    Constraint,
+    Run,
+    encode_constraint,
+    hookimpl,
+    missing_package,
+    parse_d4,
+)
+
+
+class D4(Compiler):
+    name = "d4"
+    summary = "to d-dnnf, by d4"
+    language = "d-dnnf"
+    cost = 1.0
+
+    def unavailable(self) -> str | None:
+        return missing_package("py_d4", "solver-portfolio[d4]")
+
+    def compile(self, constraint: Constraint, run: Run) -> Compiled:
+        import py_d4
+
+        encoding = encode_constraint(constraint, run.check)
+        distinct = map(dict.fromkeys, encoding.clauses)
+        clauses = [list(clause) for clause in distinct if len(set(map(abs, clause))) == len(clause)]
+        if not clauses or not all(clauses):  # d4 ends the process on these
+            return Compiled(CircuitBuilder().build(FALSE if clauses else TRUE))
+        trace = py_d4.Solver(clauses, encoding.variables).compile()
+        return Compiled(parse_d4(trace.getNNFString()))
+
+
+@hookimpl
+def portfolio_compilers() -> list[Compiler]:
+    return [D4()]

@@ -1,0 +1,47 @@
+"""Proposition 3: a linear base on a DNNF.
+
+The cheapest model of an OR is that of its cheapest child, and the children of an AND share no
+variable, so theirs combine. One pass up the circuit finds the optimum, and one down a model.
+Leximax takes a pass for as many distinct weights as fit a machine word.
+"""
+
+from portfolio.plugin import (
+    INFEASIBLE,
+    KERNEL_IS_COMPILED,
+    Answer,
+    Backend,
+    Route,
+    Run,
+    Task,
+    Verdict,
+    hookimpl,
+    minimize_linear,
+)
+
+
+class DnnfDp(Backend):
+    name = "dnnf-dp"
+    summary = "Prop. 3: linear bases on DNNF, on the " + (
+        "compiled kernel" if KERNEL_IS_COMPILED else "interpreted kernel"
+    )
+    cooperative = True
+
+    def assess(self, task: Task) -> Verdict:
+        cell = task.classification
+        if not task.constraint.is_in("dnnf"):
+            return Verdict(False, f"it needs a decomposable circuit, and {cell.language} is not")
+        if cell.family != "L":
+            return Verdict(False, f"it needs literals as criteria, and these are in {cell.family}")
+        if cell.aggregator == "owa":
+            return Verdict(False, "OWA does not add up over a circuit (Prop. 4)")
+        cost = 1e-9 * (task.constraint.size + task.variables) * (1 + len(task.base.stages) / 8)
+        return Verdict(True, "a linear base on a DNNF (Prop. 3)", cost, Route.TABLE, on_kernel=True)
+
+    def solve(self, task: Task, run: Run) -> Answer:
+        model = minimize_linear(task)
+        return INFEASIBLE if model is None else model
+
+
+@hookimpl
+def portfolio_backends() -> list[Backend]:
+    return [DnnfDp()]

@@ -1,0 +1,1 @@
+"""Optima, alternatives, what-ifs and conflicts."""

@@ -1,0 +1,88 @@
+"""The optimum under every single literal at once, on a circuit.
+
+A linear base takes one pass up and one down. With non-linear criteria, those passes are made for
+each way of meeting or giving up the goals, but for the ways that a bound rules out.
+"""
+
+from collections.abc import Callable
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from portfolio._answers.query import Query
+from portfolio._encoding.goals import GoalSearch, Term
+from portfolio._logic.clauses import Model
+from portfolio._planning.run import Run
+from portfolio._planning.task import Task
+
+_MOST_WAYS = 50_000
+
+
+def on_circuit(query: Query) -> "CircuitWhatIfs | None":
+    """What-ifs on the kernel, where that is what solved the query and the ways are few."""
+    if not query.is_on_kernel:
+        return None
+    what_ifs = CircuitWhatIfs(query.task, query.session.deadline.check)
+    ways = prod(len(terms) + 1 for _, terms in what_ifs._search.goals)
+    return what_ifs if ways <= _MOST_WAYS else None
+
+
+class CircuitWhatIfs:
+    def __init__(self, task: Task, check: Callable[[], None]) -> None:
+        self._search, self._check = GoalSearch(task), check
+        self._variables = task.variables
+        self.never = sum(map(abs, task.base.costs)) + 1
+        """Stands for the cost of a literal that no model has."""
+
+    def best(self, assumptions: Term) -> Model:
+        found = self._search.best(assumptions, Run())
+        assert found is not None
+        return found[1]
+
+    def by_literal(self, assumptions: Term) -> Any:
+        """The least cost with each variable true, and then with each false."""
+        costs = self._search.linear.by_literal(assumptions, self.never)
+        if not self._search.goals:
+            return costs
+        possible = costs < self.never
+        return self._least(assumptions, lambda least: least[possible].max(initial=-self.never))
+
+    def nearest_rival(self, assumptions: Term, model: Model, among: int) -> tuple[int, int] | None:
+        """The least cost of a model that differs from this one on the first `among` variables,
+        and a literal in which it does."""
+        slots = np.arange(among) + self._variables * model[:among]
+        costs = self._least(assumptions, lambda least: least[slots].min(initial=self.never))[slots]
+        index = int(costs.argmin()) if among else 0
+        if not among or costs[index] == self.never:
+            return None
+        return int(costs[index]), -(index + 1) if model[index] else index + 1
+
+    def _least(self, assumptions: Term, ceiling_of: Callable[[Any], int]) -> Any:
+        """Costs by literal. Those above what `ceiling_of` makes of them may be too high."""
+        linear, goals = self._search.linear, self._search.goals
+        self._check()
+        if not goals:
+            return linear.by_literal(assumptions, self.never)
+        least = np.full(2 * self._variables, self.never, np.int64 if self.never < 2**61 else object)
+        ceiling = self.never
+        pending = [(-self.never, 0, assumptions, self._search.rewards)]
+        while pending:
+            bound, depth, conditions, paid = pending.pop()
+            self._check()
+            if bound >= ceiling:
+                continue
+            if depth == len(goals):
+                costs = linear.by_literal(conditions, self.never)
+                least = np.where(costs < self.never, np.minimum(least, costs + paid), least)
+                ceiling = ceiling_of(least)
+                continue
+            penalty, terms = goals[depth]
+            ways = [(conditions + term, paid) for term in terms] + [(conditions, paid + penalty)]
+            children = [
+                (found[0] + owed, depth + 1, literals, owed)
+                for literals, owed in ways
+                if (found := linear.best(literals))
+            ]
+            pending += sorted(children, reverse=True)
+        return least

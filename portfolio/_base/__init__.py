@@ -1,0 +1,1 @@
+"""Errors, limits, exact numbers and the intake of text."""

@@ -1,0 +1,84 @@
+"""The errors that users see, and the places that they name."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """Where in the input something stands. Any part may be unknown."""
+
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+    key: str | None = None
+
+    def __str__(self) -> str:
+        line = self.line and f"line {self.line}"
+        column = self.column and f"column {self.column}"
+        return ", ".join(part for part in (self.file, line, column, self.key) if part)
+
+
+NOWHERE = Place()
+
+
+class PortfolioError(Exception):
+    """Something that the caller can mend: bad input, or a request that cannot be met."""
+
+    def __init__(self, message: str, place: Place = NOWHERE) -> None:
+        super().__init__(message, place)
+        self.message = message
+        self.place = place
+
+    def __str__(self) -> str:
+        where = str(self.place)
+        return printable(f"{where}: {self.message}" if where else self.message)
+
+
+class PluginError(PortfolioError):
+    """A plugin failed or gave a wrong answer, and no other could take its place."""
+
+
+class BudgetExceeded(PortfolioError):
+    """A method that can blow up has passed its budget."""
+
+
+def printable(text: str) -> str:
+    """The text with control characters escaped, so that a terminal only shows it."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def excerpt(value: object, width: int = 60) -> str:
+    """A piece of input, quoted and cut short enough for a message."""
+    try:
+        text = str(value)
+    except (ValueError, RecursionError):  # Python refuses to print huge or deep values
+        text = f"<{type(value).__name__}>"
+    return f"`{text if len(text) <= width else text[: width - 3] + '...'}`"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or nothing where none is near."""
+    from difflib import get_close_matches
+
+    by_folded = {name.casefold(): name for name in known}
+    folded = word.casefold()[:200]
+    # The fine comparison is slow, so a large vocabulary is first thinned by shared letter pairs.
+    pairs = {folded[at : at + 2] for at in range(len(folded))}
+    likely = sorted(by_folded, key=lambda name: -sum(pair in name for pair in pairs))[:500]
+    nearest = get_close_matches(folded, likely, n=1, cutoff=0.5)
+    return f" Did you mean {excerpt(by_folded[nearest[0]], 200)}?" if nearest else ""
+
+
+def choice(value: object, known: Iterable[str], what: str, place: Place = NOWHERE) -> str:
+    """The known word that `value` spells, in any letter case and with `_` for `-`."""
+    words = list(known)
+    if isinstance(value, str):
+        spelled = "-".join(value.casefold().replace("_", " ").split())
+        if spelled in words:
+            return spelled
+    hint = suggestion(value, words) if isinstance(value, str) else ""
+    raise PortfolioError(
+        f"unknown {what} {excerpt(value)}.{hint} Choose from: {', '.join(words)}.", place
+    )

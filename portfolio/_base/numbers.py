@@ -1,0 +1,78 @@
+"""Exact numbers: integers and finite decimals, never rounded."""
+
+import re
+from collections.abc import Sequence
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal, InvalidOperation
+from fractions import Fraction
+
+import numpy as np
+
+from portfolio._base import limits
+from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
+
+Number = int | Decimal
+
+_UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
+_NUMERAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_TOO_LARGE = 10**limits.DIGITS
+
+
+def exact(value: object, place: Place = NOWHERE, what: str = "weight") -> Number:
+    """The number that `value` stands for. A float counts as the decimal that it prints as."""
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        if abs(int(value)) >= _TOO_LARGE:
+            raise _too_long(what, place)
+        return int(value)
+    if isinstance(value, Fraction) and _TOO_LARGE % value.denominator == 0:
+        value = unscaled(value.numerator * (_TOO_LARGE // value.denominator), limits.DIGITS)
+        return exact(value, place, what)
+    if isinstance(value, str | float | np.floating | Decimal):
+        text = str(value).strip().replace("−", "-")
+        if _NUMERAL.fullmatch(text):
+            return _from_numeral(text, what, place)
+    raise PortfolioError(
+        f"the {what} {excerpt(value)} is not a finite decimal number, such as 3, -0.25 or 1e6",
+        place,
+    )
+
+
+def _from_numeral(text: str, what: str, place: Place) -> Number:
+    try:
+        number = _UNROUNDED.normalize(Decimal(text, _UNROUNDED))
+    except (InvalidOperation, ArithmeticError):
+        raise _too_long(what, place) from None
+    if number.adjusted() >= limits.DIGITS or decimal_places([number]) > limits.DIGITS:
+        raise _too_long(what, place)
+    return int(number) if number == number.to_integral_value() else number
+
+
+def _too_long(what: str, place: Place) -> PortfolioError:
+    return PortfolioError(
+        f"the {what} has more digits than the limit of {limits.DIGITS:,} on each side of the point",
+        place,
+    )
+
+
+def decimal_places(numbers: Sequence[Number]) -> int:
+    """The power of ten that makes all the numbers whole."""
+    exponents = (number.as_tuple().exponent for number in numbers if isinstance(number, Decimal))
+    return max(0, max((-int(exponent) for exponent in exponents), default=0))
+
+
+def scaled(numbers: Sequence[Number], places: int) -> list[int]:
+    factor = 10**places
+    return [
+        number * factor if isinstance(number, int) else int(number.scaleb(places, _UNROUNDED))
+        for number in numbers
+    ]
+
+
+def unscaled(whole: int, places: int) -> Number:
+    if whole % 10**places == 0:
+        return int(whole // 10**places)
+    return _UNROUNDED.normalize(Decimal(whole).scaleb(-places, _UNROUNDED))
+
+
+def numeral(number: Number | float) -> str:
+    """The number in full, without an exponent."""
+    return repr(number) if isinstance(number, float) else format(Decimal(number), "f")

@@ -1,0 +1,231 @@
+"""The one way in for every file: decompression, decoding and line ends."""
+
+import codecs
+import io
+import lzma
+import os
+import zlib
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+
+from portfolio._base import limits
+from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
+
+PathLike = str | os.PathLike[str]
+
+_PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma"}
+_PACKERS |= {b"BZh%d" % level: "bz2" for level in range(1, 10)}
+_PACKED_SUFFIXES = (".gz", ".xz", ".bz2")
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Source:
+    """An input file. `data` is its unpacked bytes, and `text` is decoded with `\\n` line ends."""
+
+    def __init__(
+        self, path: PathLike, warn: Callable[[str], None], named_at: Place = NOWHERE
+    ) -> None:
+        self.path = Path(path)
+        self.name = str(self.path)
+        self._warn = warn
+        self._named_at = named_at
+
+    @property
+    def suffix(self) -> str:
+        """The suffix that tells the format: `.cnf` for `Model.CNF.xz`."""
+        path = self.path
+        if path.suffix.lower() in _PACKED_SUFFIXES:
+            path = Path(path.stem)
+        return path.suffix.lower()
+
+    def beside(self, name: str, named_at: Place = NOWHERE) -> "Source":
+        """The file that this one names, by a path relative to itself."""
+        path = self.path.parent / name
+        if not os.path.exists(path):  # perhaps written on Windows
+            path = self.path.parent / name.replace("\\", "/")
+        return Source(path, self._warn, named_at)
+
+    @cached_property
+    def data(self) -> bytes:
+        try:
+            with self.path.open("rb") as stream:
+                data = self._read_within_limit(stream)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise PortfolioError(
+                f"cannot read {self.name}: {cause}.{self._nearest_file()}", self._named_at
+            ) from None
+        for magic, packer in _PACKERS.items():
+            if data.startswith(magic):
+                return self._unpacked(data, packer)
+        if not data and self.path.suffix.lower() in _PACKED_SUFFIXES:
+            raise self.error("the compressed file is empty")
+        return data
+
+    @cached_property
+    def text(self) -> str:
+        text = self._decoded().replace("\r\n", "\n").replace("\r", "\n")
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise self.error("this is not a text file: it holds a NUL character", line)
+        return text.lstrip("\ufeff").removesuffix("\x1a")
+
+    def lines(self, descriptor: int | None = None) -> Iterator[str]:
+        """The lines of a file of any length, or of an open descriptor, each as it arrives."""
+        try:
+            with open(
+                self.path if descriptor is None else descriptor, "rb", closefd=descriptor is None
+            ) as raw:
+                packer = next(
+                    (p for magic, p in _PACKERS.items() if raw.peek().startswith(magic)), None
+                )
+                stream = import_module(packer).open(raw) if packer else raw
+                encoding = _marked_encoding(stream.peek(400)[:400]) or "utf-8"
+                text = io.TextIOWrapper(
+                    stream, encoding, "surrogateescape" if encoding == "utf-8" else "replace"
+                )
+                while line := text.readline(limits.FILE_BYTES):
+                    is_legacy = not line.isascii() and any("\udc80" <= c <= "\udcff" for c in line)
+                    yield (
+                        line.encode(errors="surrogateescape").decode("cp1252", "replace")
+                        if is_legacy
+                        else line
+                    )
+        except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+            raise PortfolioError(
+                f"cannot read {self.name}: {getattr(error, 'strerror', None) or error}"
+            ) from None
+
+    def rows(self, comments: tuple[str, ...] = ("c",)) -> Iterator[tuple[int, list[str]]]:
+        """The number and the words of each line that is neither blank nor a comment."""
+        for line, content in enumerate(self.text.split("\n"), 1):
+            words = content.split()
+            if words and not words[0].startswith(comments):
+                yield line, words
+
+    def integers(self, words: list[str], line: int) -> list[int]:
+        """The words as whole numbers."""
+        joined = "".join(words)
+        if joined.isascii() and "_" not in joined and len(max(words or [""], key=len)) < 20:
+            try:
+                return list(map(int, words))
+            except ValueError:
+                pass
+        for word in words:
+            digits = word[1:] if word[0] in "+-" else word
+            if not (digits.isascii() and digits.isdigit()):
+                raise self.error(f"expected a whole number, found {excerpt(word)}", line)
+        raise self.error(f"{excerpt(max(words, key=len))} is above the limit on numbers", line)
+
+    def counts(self, words: list[str], line: int) -> list[int]:
+        """The words as the counts of a header."""
+        counts = self.integers(words, line)
+        for count in counts:
+            if not 0 <= count <= limits.HEADER_COUNT:
+                raise self.error(
+                    f"the count {count} is negative or above the limit of {limits.HEADER_COUNT:,}",
+                    line,
+                )
+        return counts
+
+    def check_count(self, what: str, declared: int, found: int, line: int) -> None:
+        """Refuse a file with fewer items than its header declares, and warn of one with more."""
+        mismatch = f"the header declares {declared} {what}, but the file holds {found}"
+        if found < declared:
+            raise self.error(f"{mismatch}. Is it truncated?", line)
+        if found > declared:
+            self.warn(mismatch, line)
+
+    def place(self, line: int | None = None, column: int | None = None) -> Place:
+        return Place(self.name, line, column)
+
+    def error(
+        self, message: str, line: int | None = None, column: int | None = None
+    ) -> PortfolioError:
+        return PortfolioError(message, self.place(line, column))
+
+    def warn(self, message: str, line: int | None = None) -> None:
+        self._warn(f"{self.place(line)}: {message}")
+
+    def _read_within_limit(self, stream: io.BufferedIOBase) -> bytes:
+        pieces, size = [], 0
+        while piece := stream.read(2**22):
+            size += len(piece)
+            if size > limits.FILE_BYTES:
+                raise self.error(
+                    f"the file is larger than the limit of {limits.FILE_BYTES // 2**20} MiB "
+                    "(after decompression)"
+                )
+            pieces.append(piece)
+        return b"".join(pieces)
+
+    def _unpacked(self, data: bytes, packer: str) -> bytes:
+        try:
+            with import_module(packer).open(io.BytesIO(data)) as stream:
+                return self._read_within_limit(stream)
+        except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+            raise self.error(f"the compressed file is truncated or damaged ({error})") from None
+
+    def _decoded(self) -> str:
+        data = self.data
+        encoding = _marked_encoding(data[:400])
+        try:
+            return data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            # Whole multi-byte characters elsewhere show damaged UTF-8, not a code page.
+            if encoding or not data.decode("utf-8", "ignore").isascii():
+                raise self.error(
+                    f"the text is not valid {error.encoding.upper()}; is the file truncated, or "
+                    "in another encoding? Save it as UTF-8.",
+                    line,
+                ) from None
+        try:
+            text = data.decode("cp1252")
+        except UnicodeDecodeError:
+            raise self.error(
+                "the text is in an unknown encoding. Save it as UTF-8.", line
+            ) from None
+        self.warn("the text is not UTF-8, so it was read as Windows-1252", line)
+        return text
+
+    def _nearest_file(self) -> str:
+        try:
+            return suggestion(self.path.name, set(os.listdir(self.path.parent)) - {self.path.name})
+        except (OSError, ValueError):
+            return ""
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark tells, or UTF-16 where every other byte is zero."""
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if encoding is None and head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def write_atomically(path: PathLike, data: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old one whole."""
+    target = Path(path)
+    packer = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}.get(target.suffix.lower())
+    scratch = target.parent / f".{target.name}.{os.urandom(4).hex()}.tmp"
+    try:
+        try:
+            with scratch.open("xb") as stream:
+                stream.write(import_module(packer).compress(data) if packer else data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise PortfolioError(f"cannot write {target}: {error.strerror or error}") from None

@@ -1,0 +1,62 @@
+"""The entry point: dispatch, and the turning of errors into exit codes."""
+
+import gc
+import io
+import os
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Sequence
+
+import portfolio
+from portfolio._cli.arguments import parser
+
+_INTERNAL_FAULT = 1
+_CLOSED_PIPE = 141  # what a shell reports for a command that SIGPIPE ended
+
+
+def run(words: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(words)
+    from portfolio._cli import commands  # only now, so that --help is instant
+    from portfolio._cli.terminal import tell
+
+    try:
+        code: int = getattr(commands, arguments.command)(arguments)
+    except portfolio.PortfolioError as error:
+        tell("error", str(error))
+        if isinstance(error, portfolio.PluginError):
+            return _INTERNAL_FAULT
+        return (
+            commands.STOPPED if isinstance(error, portfolio.BudgetExceeded) else commands.BAD_INPUT
+        )
+    except (KeyboardInterrupt, MemoryError) as stop:
+        tell("error", "out of memory" if isinstance(stop, MemoryError) else "interrupted")
+        return commands.STOPPED
+    except BrokenPipeError:
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # or the last flush fails too
+        return _CLOSED_PIPE
+    except Exception:
+        traceback.print_exc()
+        tell("error", "this is a fault in portfolio itself; please report it with the input")
+        return _INTERNAL_FAULT
+    return code
+
+
+def main() -> int:
+    # We do no linear algebra and make few cycles, so neither should cost start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A job scheduler's request to end gets the best answer so far, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    code = run()
+    gc.freeze()
+    if threading.active_count() > 1:  # abandoned work must not hold up the exit
+        sys.stdout.flush()
+        os._exit(code)
+    return code

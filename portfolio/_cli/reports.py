@@ -1,0 +1,160 @@
+"""Results as text for a person: whole for five variables, and still one screen for 5,000."""
+
+from collections.abc import Sequence
+
+import portfolio
+from portfolio._cli.terminal import shown
+
+_WIDTH = 100
+_INDENT = 10
+_MOST_NAMES, _MOST_ROWS = 60, 15
+
+
+def _field(label: str, *lines: str) -> list[str]:
+    return [(label if at == 0 else "").ljust(_INDENT) + line for at, line in enumerate(lines)]
+
+
+def _rest(count: int) -> str:
+    return f"... and {count} more (--all shows them)"
+
+
+def _wrapped(names: Sequence[str], most: int | None) -> list[str]:
+    words = [f'"{name}"' if "," in name else name for name in names[:most]]
+    lines: list[str] = []
+    for word in words:
+        if lines and len(lines[-1]) + len(word) + 3 <= _WIDTH - _INDENT:
+            lines[-1] += f" {word},"
+        else:
+            lines.append(f"{word},")
+    lines[-1:] = [lines[-1][:-1]] if lines else ["nothing"]
+    return lines + ([_rest(len(names) - len(words))] if len(words) < len(names) else [])
+
+
+def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _on(result: portfolio.Result) -> list[str]:
+    return [name for name, truth in (result.model or {}).items() if truth]
+
+
+def _summary(result: portfolio.Result, status: str, whole: bool) -> list[str]:
+    cell = result.classification
+    cited = "; ".join(map(str, cell.propositions))
+    lines = _field("status", status)
+    if result.value is not None:
+        lines += _field("value", shown(result.value, None if whole else 12))
+    if result.bound is not None:
+        lines += _field("bound", shown(result.bound))
+    if result.backend:
+        lines += _field("backend", f"{result.backend}: {result.reason}")
+    lines += _field(
+        "cell", f"{cell.cell} [{cited}]: {cell.aggregator} of {cell.family} on {cell.language}"
+    )
+    if conflict := result.conflict:
+        parts = list(map(str, conflict.constraints))
+        listed = (
+            parts
+            if whole or len(parts) <= 2 * _MOST_ROWS
+            else [*parts[:_MOST_ROWS], _rest(len(parts) - _MOST_ROWS)]
+        )
+        headline = conflict.headline + ("" if conflict.minimal else " (perhaps not minimal)")
+        lines += _field("conflict", headline + (":" if parts else ""), *listed)
+    return lines
+
+
+def solution(result: portfolio.Result, whole: bool) -> list[str]:
+    lines = _summary(result, result.status, whole)
+    if result.model is None:
+        return lines
+    on = _on(result)
+    lines += _field(
+        "on",
+        f"{len(on)} of {len(result.model)} variables:",
+        *_wrapped(on, None if whole else _MOST_NAMES),
+    )
+    paid = [criterion for criterion in result.criteria if criterion.contribution]
+    paid.sort(key=lambda criterion: (-criterion.priority, -abs(criterion.contribution)))
+    listed = paid[: None if whole else _MOST_ROWS]
+    has_priorities = len({criterion.priority for criterion in result.criteria}) > 1
+    width = max((len(shown(criterion.contribution)) for criterion in listed), default=0)
+    rows = [
+        shown(c.contribution).rjust(width)
+        + "  "
+        + (c.formula if whole or len(c.formula) <= 70 else c.formula[:67] + "...")
+        + (f"  ({c.name})" if c.name else "")
+        + (f"  [priority {c.priority}]" if has_priorities else "")
+        for c in listed
+    ]
+    rows += [_rest(len(paid) - len(listed))] if len(listed) < len(paid) else []
+    if result.criteria:
+        lines += _field(
+            "costs",
+            f"{len(paid)} of {len(result.criteria)} criteria count{':' if paid else ''}",
+            *rows,
+        )
+    best = set(on)
+    for rank, other in enumerate((result.solutions or ())[1:], 2):
+        changes = [f"+{name}" for name in _on(other) if name not in best]
+        changes += [f"-{name}" for name in on if not (other.model or {})[name]]
+        lines += _field(
+            f"#{rank}",
+            f"value {shown(other.value)}, by changing:",
+            *_wrapped(changes, None if whole else 12),
+        )
+    return lines
+
+
+def what_ifs(options: portfolio.Options, whole: bool) -> list[str]:
+    lines = _summary(options.best, options.status, whole)
+    if not options:
+        return lines
+    names = list(options)[: None if whole else 200]
+    rows = [("variable", "on", "off", "")]
+    for name in names:
+        on, off, forced = options[name]
+        rows.append((name, shown(on, 4), shown(off, 4), f"forced {forced}" if forced else ""))
+    return [
+        *lines,
+        "",
+        *_columns(rows),
+        *([_rest(len(options) - len(names))] if len(names) < len(options) else []),
+    ]
+
+
+def explanation(cell: portfolio.Classification, candidates: list[portfolio.Candidate]) -> list[str]:
+    rows = [
+        (
+            c.name,
+            "chosen"
+            if at == 0 and c.applies
+            else "applies, but ranks lower"
+            if c.applies
+            else "does not apply",
+            c.reason,
+        )
+        for at, c in enumerate(candidates)
+    ]
+    return [*cell.explanation, "", *_columns(rows)]
+
+
+def plugins(registry: portfolio.Registry) -> list[str]:
+    rows = [
+        (
+            item.kind,
+            item.name,
+            item.origin,
+            f"unavailable: {item.unavailable}" if item.unavailable else item.summary,
+        )
+        for item in registry.installed
+    ]
+    kernel = (
+        "compiled" if portfolio.KERNEL_IS_COMPILED else "interpreted (no C compiler at install)"
+    )
+    return [
+        *_columns([("kind", "name", "plugin", ""), *rows]),
+        "",
+        f"kernel: {kernel}",
+        *registry.faults,
+    ]

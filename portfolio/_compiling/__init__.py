@@ -1,0 +1,1 @@
+"""The off-line phase: running compilers, and checking and shrinking their circuits."""

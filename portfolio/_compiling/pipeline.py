@@ -1,0 +1,106 @@
+"""Choosing compilers, and running each in a process of its own under a budget."""
+
+from dataclasses import replace
+
+from portfolio._base.deadline import Deadline
+from portfolio._base.errors import PortfolioError
+from portfolio._compiling.checking import Unsound, checked
+from portfolio._compiling.shrinking import shrunk
+from portfolio._languages.names import is_within
+from portfolio._languages.recognition import Recognition, verify
+from portfolio._languages.witness import Refuted
+from portfolio._logic.smoothing import smoothed
+from portfolio._model.constraint import Constraint
+from portfolio._model.problem import Problem
+from portfolio._planning.hooks import Compiler
+from portfolio._planning.registry import Installed, Registry
+from portfolio._planning.run import Run
+from portfolio._running.session import Session
+
+DEFAULT_SECONDS = 120.0
+DEFAULT_MEMORY = 8 * 2**30
+_SHARE = 0.8
+"""The part of the remaining time that one attempt gets when another could follow it."""
+
+
+def compilers_for(target: str, registry: Registry) -> list[tuple[Compiler, Installed]]:
+    needed = "d-dnnf" if target == "sd-dnnf" else target  # the core does the smoothing
+    able = [pair for pair in registry._of_kind("compiler") if is_within(pair[0].language, needed)]
+    return sorted(able, key=lambda pair: pair[0].cost)
+
+
+def compiled(
+    session: Session,
+    constraint: Constraint,
+    target: str,
+    deadline: Deadline,
+    memory_limit: float = DEFAULT_MEMORY,
+) -> Constraint | None:
+    """The constraint in the target language, or None. The session's notes tell what was tried."""
+    able = compilers_for(target, session.registry)
+    if not able and not is_within("obdd", target) and target != "sd-dnnf":
+        raise PortfolioError(f"no compiler builds {target}; choose d-dnnf, obdd or sdd")
+    source = constraint if constraint.source else replace(constraint, source=constraint.conjunction)
+    for position, (compiler, facts) in enumerate(able):
+        if facts.unavailable:
+            session.note(f"the compiler `{compiler.name}` is unavailable: {facts.unavailable}")
+            continue
+        is_last = all(later.unavailable for _, later in able[position + 1 :])
+        ending, result = session.wait_for(
+            f"compiling with {compiler.name}",
+            build,
+            (compiler, replace(source, circuit=None), target),
+            deadline.within(deadline.remaining * (1 if is_last else _SHARE)),
+            apart=True,
+            memory_limit=memory_limit,
+        )
+        if ending == "done":
+            session.note(f"compiled to {target} by `{compiler.name}`")
+            return replace(
+                source,
+                language=target,
+                circuit=result.circuit,
+                order=result.order,
+                vtree=result.vtree,
+            )
+        verb = "failed" if ending == "failed" else "gave up"
+        session.note(f"the compiler `{compiler.name}` {verb}: {result}")
+        if deadline.passed:
+            break
+    return None
+
+
+def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Recognition:
+    output = compiler.compile(source, run)
+    circuit = checked(output.circuit, source, run)
+    if target in ("dnnf", "d-dnnf"):
+        return Recognition(target, shrunk(circuit))
+    if target == "sd-dnnf":
+        return Recognition(target, smoothed(circuit, source.variables))
+    try:
+        known = Recognition(compiler.language, circuit, output.order, output.vtree)
+        return verify(circuit, known, target, lambda literal: f"variable {literal}")
+    except Refuted as witness:
+        raise Unsound(f"its circuit is not in {target}: {witness}") from None
+
+
+def constraint_to_solve(session: Session, problem: Problem) -> Constraint:
+    """The problem's constraint, compiled first if it asks for that and it can be done."""
+    if problem._target is None:
+        return problem._constraint
+    known = problem._compiled
+    if "constraint" not in known:
+        before = len(session.notes)
+        seconds = min(DEFAULT_SECONDS, _SHARE * session.deadline.remaining)
+        result = compiled(session, problem._constraint, problem._target, Deadline(seconds))
+        if result is None:
+            session.note(
+                f"the constraint was not compiled to {problem._target}, and is solved as it is"
+            )
+        if result is None and seconds < DEFAULT_SECONDS:  # with more time it might still work
+            return problem._constraint
+        known.update(notes=session.notes[before:], constraint=result or problem._constraint)
+    for note in known["notes"]:
+        session.note(note)
+    constraint: Constraint = known["constraint"]
+    return constraint

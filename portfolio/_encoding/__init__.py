@@ -1,0 +1,1 @@
+"""What backends share: translations of a task into an engine's terms."""

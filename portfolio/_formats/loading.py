@@ -1,0 +1,40 @@
+"""From a path to a Problem."""
+
+import os
+
+from portfolio._base.errors import PluginError, PortfolioError, excerpt
+from portfolio._base.source import PathLike, Source
+from portfolio._model.draft import Draft
+from portfolio._model.problem import Problem
+from portfolio._planning.registry import Registry, default_registry
+
+
+def load(path: PathLike, *, registry: Registry | None = None) -> Problem:
+    """Read a problem, or a bare constraint, in the format that the file's suffix tells."""
+    if not isinstance(path, str | os.PathLike):
+        raise PortfolioError(f"expected a path, not {excerpt(path)}")
+    registry = registry or default_registry()
+    draft = Draft()
+
+    def include(source: Source) -> None:
+        if not source.data.strip():
+            raise source.error("the file is empty")
+        reader = registry._reader_for(source)
+        draft.place = source.place()
+        try:
+            reader.read(source, draft)
+        except (PortfolioError, MemoryError):
+            raise
+        except Exception as error:
+            raise PluginError(
+                f"the reader `{reader.name}` failed: {type(error).__name__}: {error}",
+                source.place(),
+            ) from error
+
+    draft.include = include
+    source = Source(path, draft.warn)
+    try:
+        include(source)
+        return Problem._of(draft)
+    except MemoryError:
+        raise source.error("there is not enough memory to read this problem") from None

@@ -1,0 +1,94 @@
+"""A circuit as a straight-line program, which a processor runs without guessing branches.
+
+Every value has a slot: with n variables, slot `v - 1` is the literal `v`, slot `n + v - 1` its
+negation, slot `2n` the constant true, and the rest are operations on two earlier slots. Those
+are sorted into runs that are all AND or all OR, in turn, beginning with AND.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+import numpy as np
+
+from portfolio._logic.circuit import Circuit
+from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
+
+if cython.compiled:
+    from cython.cimports.portfolio._kernel.memory import int32s, uint8s
+else:
+    from portfolio._kernel.memory import int32s, uint8s
+
+
+class Program:
+    def __init__(self, circuit: Circuit, variables: int) -> None:
+        self.variables = variables
+        self.satisfiable = circuit.root != FALSE
+        self.first_operation = 2 * variables + 1
+        self.spare_workspaces: list[Any] = []
+
+        run_of_gate = _runs_of_gates(circuit)
+        sizes = np.bincount(run_of_gate, np.diff(circuit.starts) - 1).astype(np.int32)
+        self.runs = np.cumsum([self.first_operation, *sizes], dtype=np.int32)
+        self.slots = int(self.runs[-1])
+        self.is_or = np.zeros(self.slots, np.uint8)
+        self.is_or[self.first_operation :] = np.repeat(np.arange(len(sizes)) % 2, sizes)
+        self.left = np.zeros(self.slots, np.int32)
+        self.right = np.zeros(self.slots, np.int32)
+        last_gate = _split_gates(self, circuit, run_of_gate)
+        if circuit.root >= FIRST_GATE:
+            self.root = last_gate
+        else:
+            self.root = 2 * variables if abs(circuit.root) == TRUE else self.slot(circuit.root)
+
+    def slot(self, literal: int) -> int:
+        return literal - 1 if literal > 0 else self.variables - literal - 1
+
+
+def _runs_of_gates(circuit: Circuit) -> Any:
+    """For each gate, the earliest run of its kind that its children are ready for."""
+    result = np.zeros(len(circuit.is_or), np.int32)
+    run_of, is_or = int32s(result), uint8s(circuit.is_or)
+    starts, children = int32s(circuit.starts), int32s(circuit.children)
+    first_gate: cython.int = FIRST_GATE
+    gate: cython.int
+    for gate in range(len(result)):
+        run: cython.int = 0
+        for arc in range(starts[gate], starts[gate + 1]):
+            if children[arc] >= first_gate:
+                run = max(run, run_of[children[arc] - first_gate])
+        run_of[gate] = run + (run + is_or[gate]) % 2
+    return result
+
+
+def _split_gates(program: Program, circuit: Circuit, run_of_gate: Any) -> int:
+    """Write each gate as a balanced tree of operations. Returns the slot of the last gate."""
+    arrays = (
+        program.runs.copy(),
+        np.empty(len(run_of_gate), np.int32),
+        np.empty(2 * circuit.size, np.int32),
+    )
+    next_slot, slot_of, queue = int32s(arrays[0]), int32s(arrays[1]), int32s(arrays[2])
+    left, right, run_of = int32s(program.left), int32s(program.right), int32s(run_of_gate)
+    starts, children = int32s(circuit.starts), int32s(circuit.children)
+    variables: cython.int = program.variables
+    first_gate: cython.int = FIRST_GATE
+    slot: cython.int = 0
+    gate: cython.int
+    head: cython.int
+    for gate in range(len(run_of_gate)):
+        count: cython.int = starts[gate + 1] - starts[gate]
+        for head in range(count):
+            child: cython.int = children[starts[gate] + head]
+            if child >= first_gate:
+                queue[head] = slot_of[child - first_gate]
+            else:
+                queue[head] = child - 1 if child > 0 else variables - child - 1
+        for head in range(count - 1):
+            slot = next_slot[run_of[gate]]
+            next_slot[run_of[gate]] += 1
+            left[slot], right[slot] = queue[2 * head], queue[2 * head + 1]
+            queue[count + head] = slot
+        slot_of[gate] = slot
+    return slot

@@ -1,0 +1,24 @@
+cimport cython
+
+ctypedef fused Costs:
+    cython.p_longlong
+    cython.p_double
+
+@cython.final
+cdef class Workspace:
+    cdef object program, arrays
+    cdef list home
+    cdef bint satisfiable
+    cdef Py_ssize_t variables, first_operation, slots, root, run_count
+    cdef int* left
+    cdef int* right
+    cdef int* runs
+    cdef int* queue
+    cdef unsigned char* is_or
+    cdef unsigned char* used
+    cdef long long* integers
+    cdef double* reals
+
+cdef Workspace borrow(object program)
+cdef void sweep_up(Workspace work, Costs values) noexcept nogil
+cdef void walk_down(Workspace work, Costs values, int* left, int* right) noexcept nogil

@@ -1,0 +1,1 @@
+"""Which language of the compilation map a constraint is in."""

@@ -1,0 +1,1 @@
+"""Formulas, clauses, circuits and vtrees over numbered variables."""

@@ -1,0 +1,83 @@
+"""Clauses in flat arrays, and a conjunction of clauses and formulas as its author wrote it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolio._base.errors import Place
+from portfolio._logic.formula import Formula
+
+Model = NDArray[np.bool_]
+"""Truth values: variable `v` is at index `v - 1`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Clauses:
+    """Clause `i` is `literals[starts[i]:starts[i + 1]]`, written on `lines[i]` (0 if unknown)."""
+
+    literals: NDArray[np.int32]
+    starts: NDArray[np.int32]
+    lines: NDArray[np.int32]
+
+    @staticmethod
+    def of(clauses: Sequence[Sequence[int]] = (), lines: Sequence[int] = ()) -> "Clauses":
+        starts = np.cumsum([0, *map(len, clauses)], dtype=np.int32)
+        literals = np.fromiter(chain.from_iterable(clauses), np.int32, int(starts[-1]))
+        return Clauses(literals, starts, np.array(lines or [0] * len(clauses), np.int32))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[list[int]]:
+        literals = self.literals.tolist()
+        return (literals[start:end] for start, end in pairwise(self.starts.tolist()))
+
+    def __getitem__(self, index: int) -> list[int]:
+        clause: list[int] = self.literals[self.starts[index] : self.starts[index + 1]].tolist()
+        return clause
+
+    def all_hold(self, model: Model) -> bool:
+        if not len(self):
+            return True
+        if (self.starts[1:] == self.starts[:-1]).any():
+            return False
+        truth_of_literal = np.concatenate([[False], model, ~model[::-1]])
+        return bool(np.logical_or.reduceat(truth_of_literal[self.literals], self.starts[:-1]).all())
+
+
+class Rule(NamedTuple):
+    """One conjunct of a constraint, with the words and the place that name it to its author."""
+
+    formula: Formula
+    text: str
+    place: Place
+
+
+@dataclass(frozen=True, eq=False)
+class Conjunction:
+    clauses: Clauses = field(default_factory=Clauses.of)
+    rules: tuple[Rule, ...] = ()
+    file: str | None = None
+    """The file that holds the clauses."""
+
+    def holds(self, model: Model) -> bool:
+        truths = model.tolist() if self.rules else []
+        return self.clauses.all_hold(model) and all(
+            rule.formula.holds(truths) for rule in self.rules
+        )
+
+    def formulas(self) -> Iterator[Formula]:
+        """Every conjunct, with conjunctions split into their parts."""
+        for clause in self.clauses:
+            yield ~Formula.of_term(-literal for literal in clause)
+        for rule in self.rules:
+            yield from rule.formula.conjuncts()
+
+    @property
+    def size(self) -> int:
+        inputs = (len(gate.inputs) for rule in self.rules for gate in rule.formula.gates)
+        return len(self.clauses.literals) + len(self.rules) + sum(inputs)

@@ -1,0 +1,139 @@
+"""Expressions: trees that readers build bottom-up, then flatten into a Formula in linear time."""
+
+from collections.abc import Iterable
+from math import gcd
+from typing import NamedTuple
+
+from portfolio._logic.formula import AND, FALSE, FIRST_GATE, LINEAR, TRUE, XOR, Formula, Gate
+
+
+class _Node(NamedTuple):
+    kind: str
+    negated: bool
+    operands: list["Expression"]
+    coefficients: tuple[int, ...] = ()
+    low: int = 0
+    high: int = 0
+
+
+Expression = int | _Node
+"""A literal, TRUE, FALSE, or what one of this module's functions returns."""
+
+
+def negation(operand: Expression) -> Expression:
+    if isinstance(operand, int):
+        return -operand
+    return _Node(operand.kind, not operand.negated, *operand[2:])
+
+
+def all_of(operands: Iterable[Expression]) -> Expression:
+    kept = [operand for operand in operands if operand != TRUE]
+    if FALSE in kept:
+        return FALSE
+    if len(kept) < 2:
+        return kept[0] if kept else TRUE
+    return _Node(AND, False, kept)
+
+
+def any_of(operands: Iterable[Expression]) -> Expression:
+    return negation(all_of(map(negation, operands)))
+
+
+def implication(premise: Expression, conclusion: Expression) -> Expression:
+    return negation(all_of([premise, negation(conclusion)]))
+
+
+def equivalence(left: Expression, right: Expression) -> Expression:
+    for constant, other in ((left, right), (right, left)):
+        if constant in (TRUE, FALSE):
+            return other if constant == TRUE else negation(other)
+    return _Node(XOR, True, [left, right])
+
+
+def between(
+    low: int | None, terms: Iterable[tuple[int, Expression]], high: int | None
+) -> Expression:
+    """`low <= sum of the coefficients whose expression holds <= high`; None is no bound."""
+    offset, pairs = _positive_terms(terms)
+    divisor = gcd(*(coefficient for coefficient, _ in pairs)) or 1
+    coefficients = [coefficient // divisor for coefficient, _ in pairs]
+    operands = [operand for _, operand in pairs]
+    total = sum(coefficients)
+    low = 0 if low is None else max(0, -((offset - low) // divisor))
+    high = total if high is None else min(total, (high - offset) // divisor)
+    if low > high:
+        return FALSE
+    if low == 0 and high == total:
+        return TRUE
+    least = min(coefficients)
+    if high == total and low <= least:
+        return any_of(operands)
+    if high == total and low > total - least:
+        return all_of(operands)
+    if low == 0 and high >= total - least:
+        return negation(all_of(operands))
+    if low == 0 and high < least:
+        return negation(any_of(operands))
+    return _Node(LINEAR, False, operands, tuple(coefficients), low, high)
+
+
+def _positive_terms(
+    terms: Iterable[tuple[int, Expression]],
+) -> tuple[int, list[tuple[int, Expression]]]:
+    """The same sum as a constant plus positive terms, with each variable in one of them."""
+    offset = 0
+    by_variable: dict[int, int] = {}
+    compound: list[tuple[int, Expression]] = []
+    for coefficient, operand in terms:
+        if not isinstance(operand, int):
+            compound.append((coefficient, operand))
+            continue
+        if operand < 0:
+            offset += coefficient
+            coefficient = -coefficient
+        by_variable[abs(operand)] = by_variable.get(abs(operand), 0) + coefficient
+    offset += by_variable.pop(TRUE, 0)
+    pairs: list[tuple[int, Expression]] = []
+    for coefficient, operand in [*((c, v) for v, c in by_variable.items()), *compound]:
+        if coefficient > 0:
+            pairs.append((coefficient, operand))
+        elif coefficient < 0:
+            offset += coefficient
+            pairs.append((-coefficient, negation(operand)))
+    return offset, pairs
+
+
+def formula_of(expression: Expression) -> Formula:
+    if isinstance(expression, int):
+        return Formula((), expression)
+    gates: list[Gate] = []
+    frames: list[tuple[_Node, list[Expression], list[int]]]
+    frames = [(expression, expression.operands[::-1], [])]
+    while True:
+        node, pending, inputs = frames[-1]
+        while pending:
+            operand = pending.pop()
+            if isinstance(operand, int):
+                inputs.append(operand)
+            elif node.kind == operand.kind == AND and not operand.negated:
+                pending += operand.operands[::-1]
+            else:
+                frames.append((operand, operand.operands[::-1], []))
+                break
+        else:
+            frames.pop()
+            reference = _close(node, inputs, gates)
+            if not frames:
+                return Formula(tuple(gates), reference)
+            frames[-1][2].append(reference)
+
+
+def _close(node: _Node, inputs: list[int], gates: list[Gate]) -> int:
+    if node.kind == AND:
+        inputs = sorted(set(inputs))  # so that `a & b` and `b & a` are equal formulas
+    if node.kind == AND and len(inputs) == 1:
+        reference = inputs[0]
+    else:
+        reference = FIRST_GATE + len(gates)
+        gates.append(Gate(node.kind, tuple(inputs), node.coefficients, node.low, node.high))
+    return -reference if node.negated else reference

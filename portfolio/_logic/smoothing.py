@@ -1,0 +1,88 @@
+"""The variables under each gate, and the smooth circuit that what-ifs need."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from portfolio._logic.circuit import Circuit, CircuitBuilder
+from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
+
+
+def depth_first_variables(circuit: Circuit) -> list[int]:
+    """The variables in an order that keeps those of one gate close together."""
+    gates = [children for _, children in circuit.gates()]
+    order: dict[int, None] = {}
+    seen, pending = set(), [circuit.root]
+    while pending:
+        node = pending.pop()
+        if abs(node) < TRUE:
+            order[abs(node)] = None
+        elif node >= FIRST_GATE and node not in seen:
+            seen.add(node)
+            pending += reversed(gates[node - FIRST_GATE])
+    return list(order)
+
+
+def scopes(circuit: Circuit, order: list[int]) -> Iterator[tuple[bool, list[int], list[int], int]]:
+    """Each gate's kind and children, their variables and its own, as bits by place in `order`."""
+    position = {variable: index for index, variable in enumerate(order)}
+    uses = Counter(circuit.children[circuit.children >= FIRST_GATE].tolist())
+    live: dict[int, int] = {}
+    for gate, (is_or, children) in enumerate(circuit.gates(), FIRST_GATE):
+        masks, scope = [], 0
+        for child in children:
+            if child < FIRST_GATE:
+                mask = 1 << position[abs(child)]
+            else:
+                uses[child] -= 1
+                mask = live[child] if uses[child] else live.pop(child)
+            masks.append(mask)
+            scope |= mask
+        live[gate] = scope
+        yield is_or, children, masks, scope
+
+
+def smoothed(circuit: Circuit, variables: int) -> Circuit:
+    """An equivalent circuit in which every branch mentions every variable up to `variables`."""
+    if circuit.root == FALSE:
+        return circuit
+    order = depth_first_variables(circuit)
+    mentioned = len(order)
+    order += sorted(set(range(1, variables + 1)).difference(order))
+    builder = CircuitBuilder()
+    free = _free_variables(builder, order)
+    built: list[int] = []
+    for is_or, children, masks, scope in scopes(circuit, order):
+        nodes = [child if child < FIRST_GATE else built[child - FIRST_GATE] for child in children]
+        if is_or:
+            nodes = [
+                node if mask == scope else builder.conjoin([node, free(scope ^ mask)])
+                for node, mask in zip(nodes, masks, strict=True)
+            ]
+        built.append(builder.join(is_or, nodes))
+    root = built[-1] if built else circuit.root
+    return builder.build(builder.conjoin([root, free((1 << len(order)) - (1 << mentioned))]))
+
+
+def _free_variables(builder: CircuitBuilder, order: list[int]) -> Callable[[int], int]:
+    """A function from a set of variables to a true gate that mentions just those.
+
+    Sets are cut into aligned blocks that all gates share, so a range costs a logarithm.
+    """
+    blocks = [[builder.disjoin([variable, -variable]) for variable in order]]
+    while len(blocks[-1]) > 1:
+        below = blocks[-1]
+        blocks.append([builder.conjoin(below[at : at + 2]) for at in range(0, len(below) - 1, 2)])
+
+    def free(mask: int) -> int:
+        parts = []
+        while mask:
+            end = mask.bit_length()
+            first = (mask ^ ((1 << end) - 1)).bit_length()
+            mask &= (1 << first) - 1
+            while end > first:
+                height = min(end & -end, end - first).bit_length() - 1
+                end -= 1 << height
+                parts.append(blocks[height][end >> height])
+        return builder.conjoin(parts)
+
+    return free

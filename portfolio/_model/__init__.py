@@ -1,0 +1,1 @@
+"""A problem: its variables, constraint, objective and assumptions."""

@@ -1,0 +1,128 @@
+"""The names of a problem's variables."""
+
+import re
+from collections.abc import Mapping
+
+from portfolio._base import limits
+from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
+from portfolio._logic.formula import Formula
+from portfolio._syntax.names import is_bare, normalized, spelled
+
+_NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
+
+
+class Vocabulary:
+    """Variables are numbered from 1. While it is open, a new name is a new variable."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.closed = False
+        self.numbered = 0
+        """How many variables a file has numbered, so that `x12` works for the twelfth."""
+        self.numbers: dict[str, int] = {}
+        self.ambiguous: dict[str, list[int]] = {}
+        self.compiled: dict[str, Formula] = {}
+        """The criteria that were compiled in, by their text, which need no parsing again."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def copy(self) -> "Vocabulary":
+        twin = Vocabulary()
+        vars(twin).update(vars(self), names=list(self.names), numbers=dict(self.numbers))
+        return twin
+
+    def number(self, count: int, names: Mapping[int, str]) -> None:
+        """Start afresh with `count` numbered variables, some of them named."""
+        holders: dict[str, list[int]] = {}
+        for variable, name in names.items():
+            holders.setdefault(normalized(name), []).append(variable)
+        self.ambiguous = {name: found for name, found in holders.items() if len(found) > 1}
+        self.numbers = {name: found[0] for name, found in holders.items() if len(found) == 1}
+        given = {variable: name for name, variable in self.numbers.items()}
+        self.numbered = count
+        self.names = []
+        for variable in range(1, count + 1):
+            name = given.get(variable) or f"x{variable}"
+            while variable not in given and name in holders:
+                name += "_"
+            self.names.append(name)
+            self.numbers[name] = variable
+
+    def find(self, name: str) -> int | None:
+        found = self.numbers.get(name) or self.numbers.get(normalized(name))
+        if found is None and (shared := self.ambiguous.get(normalized(name))):
+            others = " and ".join(self.names[variable - 1] for variable in shared[:5])
+            raise PortfolioError(f"{excerpt(name)} names several variables; write one of {others}")
+        if found is None and (match := _NUMBERED.fullmatch(name)):
+            return int(match[1]) if int(match[1]) <= self.numbered else None
+        return found
+
+    def declare(self, name: str) -> int:
+        """The variable of this name, which is added if it is new."""
+        found = self.find(name)
+        if found is None:
+            if not name:
+                raise PortfolioError("a variable's name cannot be empty")
+            limits.check_variable_count(len(self.names) + 1)
+            self.names.append(normalized(name))
+            found = self.numbers[self.names[-1]] = len(self.names)
+        return found
+
+    def resolve(self, name: str) -> int:
+        found = self.find(name) if self.closed else self.declare(name)
+        if found is None:
+            raise PortfolioError(f"unknown variable {excerpt(name)}.{self.nearest(name)}")
+        return found
+
+    def spell(self, literal: int) -> str:
+        if abs(literal) > len(self.names):
+            return f"(defined variable {abs(literal)})"
+        return ("!" if literal < 0 else "") + spelled(self.names[abs(literal) - 1])
+
+    def formula(self, text: str, place: Place) -> Formula:
+        """The variable of exactly this name, or else the text parsed as a formula."""
+        stripped = text.strip()
+        if stripped in self.compiled:
+            return self.compiled[stripped]
+        try:
+            found = self.find(text) or self.find(stripped)
+            name = stripped.removeprefix("!")
+            if found is None and is_bare(name):
+                found = self.resolve(name) * (1 if name == stripped else -1)
+        except PortfolioError as error:
+            raise PortfolioError(error.message, place) from None
+        return Formula((), found) if found else self._parsed(text, place)
+
+    def literals(self, text: str, place: Place = NOWHERE) -> tuple[int, ...]:
+        """The literal that an assumption states, or the literals of its conjunction."""
+        term = self.formula(text, place).term
+        if term is None:
+            raise PortfolioError(
+                f"the assumption {excerpt(text)} is not a literal such as `A` or `!A`; "
+                "put other formulas in the constraint",
+                place,
+            )
+        return term
+
+    def _parsed(self, text: str, place: Place) -> Formula:
+        from portfolio._syntax.parsing import parse_formula  # Lark is slow to start
+
+        try:
+            return parse_formula(text, place, self.resolve)
+        except PortfolioError as error:
+            negated = text.strip()[:1] in ("!", "~", "¬") and self.find(text.strip()[1:].strip())
+            if negated:
+                return Formula((), -negated)
+            if self.closed and not re.search(r'[&|^"∧∨]|[-=]>', text):
+                nearest = self.nearest(text.strip().lstrip("!"))
+                if nearest:
+                    raise PortfolioError(
+                        f"unknown variable {excerpt(text)}.{nearest}", place
+                    ) from None
+            raise error from None
+
+    def nearest(self, name: str) -> str:
+        if self.numbered and _NUMBERED.fullmatch(name):
+            return f" The numbered variables end at x{self.numbered}."
+        return suggestion(name, self.names)

@@ -1,0 +1,100 @@
+"""The objective as backends see it: whole weights, to be minimised, with no priorities."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress, pairwise
+
+import numpy as np
+
+from portfolio._logic.clauses import Model
+from portfolio._logic.formula import TRUE, Formula
+
+Stage = Mapping[int, int]
+"""A weighted sum: the weight of each criterion in it, by the criterion's index."""
+
+
+class Evaluator:
+    """Tells which of some formulas hold in a model, all the literals in one step."""
+
+    def __init__(self, formulas: Sequence[Formula]) -> None:
+        roots = np.array([formula.root for formula in formulas], np.int64)
+        self._positive = roots > 0
+        self._indices = np.where(np.abs(roots) < TRUE, np.abs(roots), 0)
+        self._compound = [(at, formula) for at, formula in enumerate(formulas) if formula.gates]
+
+    def __call__(self, model: Model) -> list[bool]:
+        truths: list[bool] = (np.append(True, model)[self._indices] == self._positive).tolist()
+        values = model.tolist() if self._compound else []
+        for index, formula in self._compound:
+            truths[index] = formula.holds(values)
+        return truths
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedBase:
+    formulas: tuple[Formula, ...]
+    weights: tuple[int, ...]
+    aggregator: str
+    owa: tuple[int, ...]
+    stages: tuple[Stage, ...]
+    """Sums whose lexicographic order is the aggregator's order. OWA has none."""
+
+    @cached_property
+    def costs(self) -> tuple[int, ...]:
+        """Weights whose plain sum orders models as the stages do. They can be very large."""
+        return flattened(self.stages, len(self.formulas))
+
+    def key(self, model: Model) -> tuple[int, ...]:
+        """Less for a better model. Under sum and OWA, its one entry is the value."""
+        truths = self._evaluator(model)
+        if self.aggregator == "owa":
+            scores = sorted(map(int.__mul__, self.weights, truths), reverse=True)
+            return (sum(map(int.__mul__, scores, self.owa)),)
+        return tuple(
+            sum(compress(stage.values(), map(truths.__getitem__, stage))) for stage in self.stages
+        )
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.formulas)
+
+
+def leximax_stages(weights: Stage) -> dict[int, Stage]:
+    """For each score from the highest down, a sum that counts it, up to a constant.
+
+    Zero is one of the scores. With the penalties' counts settled, it is rarest when the most
+    rewards are won.
+    """
+    stages: dict[int, dict[int, int]] = {}
+    for index, weight in weights.items():
+        if weight:
+            stages.setdefault(weight, {})[index] = 1
+        if weight < 0:
+            stages.setdefault(0, {})[index] = -1
+    return {score: stages[score] for score in sorted(stages, reverse=True)}
+
+
+def spread(stage: Stage) -> int:
+    """One more than the most by which two models can differ on the stage."""
+    return sum(map(abs, stage.values())) + 1
+
+
+def flattened(stages: Sequence[Stage], count: int) -> tuple[int, ...]:
+    """One weight for each criterion, such that a stage outweighs all the stages after it."""
+    costs, scale = [0] * count, 1
+    for stage in reversed(stages):
+        for index, weight in stage.items():
+            costs[index] += weight * scale
+        scale *= spread(stage)
+    return tuple(costs)
+
+
+def owa_steps(weights: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Each distinct score but the lowest, from the top, with its distance to the next.
+
+    The i-th highest score is the lowest one plus the distances of the scores that at least i
+    criteria reach. That makes OWA a weighted sum of counting conditions.
+    """
+    for score, below in pairwise(sorted({0, *weights}, reverse=True)):
+        yield score, score - below

@@ -1,0 +1,1 @@
+"""The on-line phase: many queries against one constraint."""

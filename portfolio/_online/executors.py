@@ -1,0 +1,92 @@
+"""The `concurrent.futures` executors that a batch runs on."""
+
+import pickle
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from queue import SimpleQueue
+from typing import Any
+
+from portfolio._base.errors import PortfolioError
+from portfolio._online.space import Space
+from portfolio._planning.hooks import missing_package
+from portfolio._planning.run import Run
+from portfolio._running.jobs import ENDINGS, Crew, Events
+
+Work = Callable[[Any, Any], Any]
+Pool = tuple[Callable[[Any], Future[Any]], int]
+"""A function that submits an item, and how many items can run at once."""
+
+
+@contextmanager
+def local(work: Work, space: Space | None, jobs: int) -> Iterator[Pool]:
+    """Queries share the Space in threads. Files get processes, since reading them is all Python."""
+    crew, lock, closed = Crew(), threading.Lock(), threading.Event()
+
+    def in_process(item: Any) -> Any:
+        events: Events = SimpleQueue()
+        with lock:
+            if closed.is_set():
+                return None
+            crew.start(_without_run, (work, item), events, apart=True)
+        while (event := events.get())[1] not in ENDINGS:
+            pass
+        _, ending, payload = event
+        if ending == "unstarted":
+            return work(None, item)
+        return payload if ending == "done" else {"status": "error", "error": str(payload)}
+
+    executor = ThreadPoolExecutor(jobs)
+    try:
+        yield partial(executor.submit, in_process if space is None else partial(work, space)), jobs
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+        with lock:
+            closed.set()
+            crew.close()
+
+
+def _without_run(work: Work, item: Any, run: Run) -> Any:
+    return work(None, item)
+
+
+@contextmanager
+def on_cluster(work: Work, space: Space | None, address: str) -> Iterator[Pool]:
+    """The Space travels as a worker plugin: once to each worker, those that join later included."""
+    if missing := missing_package("distributed", "solver-portfolio[dask]"):
+        raise PortfolioError(f"a cluster cannot be used: {missing}")
+    import distributed
+
+    class Resident(distributed.WorkerPlugin):  # type: ignore[misc]
+        def __init__(self, pickled: bytes) -> None:
+            self.pickled = pickled
+
+        def setup(self, worker: object) -> None:
+            self.space = pickle.loads(self.pickled)
+
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise PortfolioError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    name = f"portfolio-{uuid.uuid4().hex}"
+    with client:
+        client.register_plugin(Resident(pickle.dumps(space)), name=name)
+        executor = client.get_executor(pure=False)
+        try:
+            yield (
+                partial(executor.submit, _on_worker, name, work),
+                max(2, sum(client.nthreads().values())),
+            )
+        finally:
+            executor.shutdown(wait=False)
+            with suppress(OSError):
+                client.unregister_worker_plugin(name)
+
+
+def _on_worker(name: str, work: Work, item: Any) -> Any:
+    import distributed
+
+    return work(distributed.get_worker().plugins[name].space, item)

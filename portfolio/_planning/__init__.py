@@ -1,0 +1,1 @@
+"""The table, the classifier, the plugin hooks and the ranking of backends."""

@@ -1,0 +1,110 @@
+"""Placing a problem in the table."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from portfolio._base.errors import excerpt
+from portfolio._languages.names import is_within
+from portfolio._logic.formula import Formula
+from portfolio._model.objective import Objective
+from portfolio._planning import table
+
+_FAMILIES = "LQPG"
+_MEANINGS = {
+    "Q": "a term of two literals",
+    "P": "a term of more than two literals",
+    "G": "neither a literal nor a term",
+}
+
+
+@dataclass(frozen=True)
+class Classification:
+    language: str
+    family: str
+    positive_literals: bool
+    nonnegative_weights: bool
+    aggregator: str
+    n: int
+    bounded_n: bool
+    cell: str
+    tractable: bool
+    propositions: tuple[int, ...]
+    explanation: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """The same in plain sentences."""
+
+    def to_dict(self) -> dict[str, Any]:
+        facts = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
+        return facts | {"propositions": list(self.propositions)}
+
+
+def family_of(formula: Formula) -> str:
+    if formula.is_literal:
+        return "L"
+    term = formula.term
+    return "G" if term is None else "Q" if len(term) == 2 else "P"
+
+
+def classification_of(
+    language: str,
+    formulas: Sequence[Formula],
+    weights: Sequence[int],
+    aggregator: str,
+    objective: Objective,
+    describe: Callable[[int], str] = "criterion {}".format,
+) -> Classification:
+    """The cell of a base whose weights are to be minimised. `objective` gives the settings."""
+    families = list(map(family_of, formulas))
+    family = max({"L", *families}, key=_FAMILIES.index)
+    negative = next((at for at, formula in enumerate(formulas) if not formula.is_positive), None)
+    reward = next((at for at, weight in enumerate(weights) if weight < 0), None)
+    cell = table.look_up(language, family, monotone=negative is None and reward is None)
+    held = objective.language == "sdd" or (objective.language == "obdd" and language == "obdd")
+    if aggregator == "owa":
+        cell = table.OWA
+    elif held and cell.if_held:
+        cell = cell.if_held
+    tractable = cell.complexity == table.P or (cell.complexity == table.FPT and objective.bounded_n)
+
+    words = [f"The constraint is in {language}."]
+    if family == "L":
+        words.append("The base is in family L: every criterion is a literal.")
+    else:
+        culprit = describe(families.index(family))
+        words.append(f"The base is in family {family}: {culprit} is {_MEANINGS[family]}.")
+        if negative is not None:
+            words.append(f"It is not monotone: {describe(negative)} has a negative literal.")
+        elif reward is not None:
+            words.append(f"It is not monotone: {describe(reward)} is a reward.")
+    words.append(f"The cell is {cell.complexity}.")
+    words += [
+        f"Proposition {number}: {table.PROPOSITIONS[number]}." for number in cell.propositions
+    ]
+    if cell.complexity == table.FPT and not tractable:
+        words.append("Set `bounded_n = true` to take the route for few criteria.")
+    if objective.language and not (held and is_within(language, "sdnnf")):
+        words.append(
+            f"The criteria cannot be held as {objective.language}: the constraint is not one."
+        )
+    return Classification(
+        language,
+        family,
+        negative is None,
+        reward is None,
+        aggregator,
+        len(formulas),
+        objective.bounded_n,
+        cell.complexity,
+        tractable,
+        cell.propositions,
+        tuple(words),
+    )
+
+
+def describer(objective: Objective) -> Callable[[int], str]:
+    def describe(index: int) -> str:
+        criterion = objective.criteria[index]
+        name = f" ({criterion.name})" if criterion.name else ""
+        return f"the criterion {excerpt(criterion.formula)}{name}"
+
+    return describe

@@ -1,0 +1,132 @@
+"""What a plugin can add, and the hooks through which it does. Hooks only register things."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+from importlib.util import find_spec
+
+import pluggy
+
+from portfolio._base.source import Source
+from portfolio._logic.circuit import Circuit
+from portfolio._logic.clauses import Model
+from portfolio._logic.vtree import Vtree
+from portfolio._model.constraint import Constraint
+from portfolio._model.draft import Draft
+from portfolio._planning.run import Run
+from portfolio._planning.task import Task
+
+GROUP = "portfolio"
+hookimpl = pluggy.HookimplMarker(GROUP)
+_hookspec = pluggy.HookspecMarker(GROUP)
+
+
+class Route(IntEnum):
+    """How firm a backend's promise is. Backends are ranked by this, and then by cost."""
+
+    TABLE = 0
+    """Polynomial for this task, or for the few criteria that the user has promised."""
+    SHORTCUT = 1
+    """Expected to be quick, and gives up at a budget."""
+    SEARCH = 2
+    """No promise. Such backends race each other."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    applies: bool
+    reason: str
+    cost: float = 0.0
+    """The expected time in seconds."""
+    route: Route = Route.SEARCH
+    isolate: bool = False
+    """Run in a process of its own, because native code might crash or cannot be interrupted."""
+    patience: float | None = None
+    """Seconds after which the core gives up for the backend, if it cannot keep a budget itself."""
+    on_kernel: bool = False
+    """The backend just runs the core's kernel, so the core may skip it and do that itself."""
+
+
+class Infeasible(Enum):
+    PROVED = "infeasible"
+
+
+INFEASIBLE = Infeasible.PROVED
+Answer = Model | Sequence[bool] | Infeasible
+
+
+class Extension:
+    name: str
+    summary: str = ""
+
+    def unavailable(self) -> str | None:
+        """Why this cannot be used here, or None if it can."""
+        return None
+
+
+def missing_package(module: str, install: str) -> str | None:
+    """Words for `unavailable` if the module is not installed. It is not imported."""
+    try:
+        found = find_spec(module)
+    except (ImportError, ValueError):
+        found = None
+    return None if found else f'it needs {module}: pip install "{install}"'
+
+
+class Backend(Extension, ABC):
+    cooperative = False
+    """True promises that `solve` ends soon after `run` asks it to, and never crashes the process."""
+
+    @abstractmethod
+    def assess(self, task: Task) -> Verdict:
+        """Whether this backend applies, and why. It must be quick, and solve nothing."""
+
+    @abstractmethod
+    def solve(self, task: Task, run: Run) -> Answer:
+        """A model that is proved optimal, or INFEASIBLE. Raise BudgetExceeded to give up."""
+
+
+class Reader(Extension, ABC):
+    suffixes: tuple[str, ...]
+
+    @abstractmethod
+    def read(self, source: Source, draft: Draft) -> None:
+        """Add what the file says to the draft."""
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """A compiler's output. Variables above the constraint's are those of `encode_constraint`."""
+
+    circuit: Circuit
+    order: tuple[int, ...] | None = None
+    vtree: Vtree | None = None
+
+
+class Compiler(Extension, ABC):
+    language: str
+    """The subset of DNNF that it builds."""
+    cost: float = 1.0
+    """Among the compilers that can build a language, the cheapest is tried first."""
+
+    @abstractmethod
+    def compile(self, constraint: Constraint, run: Run) -> Compiled:
+        """An equivalent circuit, under the constraint's order or vtree if it has one."""
+
+
+class Hooks:
+    @_hookspec
+    def portfolio_backends(self) -> Iterable[Backend]:
+        """The backends that this plugin adds."""
+        return ()
+
+    @_hookspec
+    def portfolio_readers(self) -> Iterable[Reader]:
+        """The file readers that this plugin adds."""
+        return ()
+
+    @_hookspec
+    def portfolio_compilers(self) -> Iterable[Compiler]:
+        """The compilers that this plugin adds."""
+        return ()

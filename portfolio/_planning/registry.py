@@ -1,0 +1,155 @@
+"""Finding plugins, and keeping one plugin's fault from the others."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from types import ModuleType
+from typing import Any
+
+import pluggy
+
+from portfolio._base.errors import printable
+from portfolio._base.source import Source
+from portfolio._languages.names import LANGUAGES, is_within
+from portfolio._planning.hooks import GROUP, Backend, Compiler, Extension, Hooks, Reader
+
+_DISTRIBUTION = "solver-portfolio"
+_KINDS: dict[str, type[Extension]] = {"backend": Backend, "reader": Reader, "compiler": Compiler}
+
+
+@dataclass(frozen=True)
+class Installed:
+    """One backend, reader or compiler, and where it comes from."""
+
+    kind: str
+    name: str
+    summary: str
+    origin: str
+    unavailable: str | None
+
+
+class Registry:
+    """An immutable set of plugins.
+
+    It holds those of the entry-point group `portfolio` unless `installed` is false, and the
+    modules or objects in `plugins`. Backends and compilers named in `exclude` are left out.
+    """
+
+    def __init__(
+        self, plugins: Iterable[object] = (), *, installed: bool = True, exclude: Iterable[str] = ()
+    ) -> None:
+        plugins, excluded = tuple(plugins), frozenset(exclude)
+        self._arguments = plugins, installed, excluded
+        self._faults: list[str] = []
+        self._found: dict[str, dict[str, tuple[Any, Installed]]] = {kind: {} for kind in _KINDS}
+        self._readers: dict[str, Reader] = {}
+        manager = pluggy.PluginManager(GROUP)
+        manager.add_hookspecs(Hooks)
+        given = [(getattr(p, "__name__", type(p).__name__), p) for p in plugins]
+        for origin, plugin in [*(self._entry_points() if installed else ()), *given]:
+            try:
+                for kind, extension in _extensions(manager, plugin):
+                    if kind == "reader" or extension.name not in excluded:
+                        self._add(kind, extension, origin)
+            except Exception as error:
+                self._fault(origin, "is broken", error)
+
+    @property
+    def installed(self) -> tuple[Installed, ...]:
+        """Every backend, reader and compiler, by kind and name."""
+        return tuple(found[name][1] for found in self._found.values() for name in sorted(found))
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        """What went wrong while loading, each naming its plugin."""
+        return tuple(self._faults)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        plugins, installed, exclude = self._arguments
+        portable = [p.__name__ if isinstance(p, ModuleType) else p for p in plugins]
+        return _rebuilt, (portable, installed, exclude)
+
+    def _of_kind(self, kind: str) -> list[tuple[Any, Installed]]:
+        return [self._found[kind][name] for name in sorted(self._found[kind])]
+
+    def _backend(self, name: str) -> Backend:
+        backend: Backend = self._found["backend"][name][0]
+        return backend
+
+    def _reader_for(self, source: Source) -> Reader:
+        reader = self._readers.get(source.suffix)
+        if reader is None:
+            raise source.error(
+                f"no reader takes the suffix `{source.suffix}`. The known ones are "
+                f"{' '.join(sorted(self._readers))}; a .csv goes under [objective] in a .toml."
+                + "".join(f" Note that {fault}." for fault in self._faults)
+            )
+        if missing := self._found["reader"][reader.name][1].unavailable:
+            raise source.error(f"the reader `{reader.name}` is unavailable: {missing}")
+        return reader
+
+    def _entry_points(self) -> Iterator[tuple[str, object]]:
+        """Our own plugins first and the others by name, so that a clash always ends alike."""
+        points = entry_points(group=GROUP)
+        packages = {d: f"{d.name} {d.version}" for d in {point.dist for point in points} if d}
+        origins = {f"{point.name} ({packages.get(point.dist)})": point for point in points}  # type: ignore[arg-type]
+        for origin in sorted(origins, key=lambda name: (f"({_DISTRIBUTION} " not in name, name)):
+            try:
+                yield origin, origins[origin].load()
+            except (Exception, SystemExit) as error:
+                self._fault(origin, "failed to import", error)
+
+    def _add(self, kind: str, extension: Any, origin: str) -> None:
+        found = self._found[kind]
+        suffixes = [suffix.lower() for suffix in extension.suffixes] if kind == "reader" else []
+        rival = next(
+            (self._readers[s].name for s in suffixes if s in self._readers), extension.name
+        )
+        if rival in found:
+            self._faults.append(
+                f"the {kind} `{extension.name}` of the plugin {origin} is ignored: it clashes with "
+                f"`{rival}` of {found[rival][1].origin}"
+            )
+            return
+        facts = Installed(kind, extension.name, extension.summary, origin, extension.unavailable())
+        found[extension.name] = extension, facts
+        self._readers.update(dict.fromkeys(suffixes, extension))
+
+    def _fault(self, origin: str, what: str, error: BaseException) -> None:
+        self._faults.append(
+            printable(f"the plugin {origin} {what}: {type(error).__name__}: {error}")
+        )
+
+
+def _extensions(manager: pluggy.PluginManager, plugin: object) -> Iterator[tuple[str, Any]]:
+    """What one plugin adds. Its hooks are called while it alone is registered."""
+    try:
+        manager.register(plugin)
+        manager.check_pending()
+        if not manager.get_hookcallers(plugin):
+            raise TypeError("it has no function marked with @hookimpl")
+        results = {kind: getattr(manager.hook, f"portfolio_{kind}s")() for kind in _KINDS}
+    finally:
+        if manager.is_registered(plugin):
+            manager.unregister(plugin)
+    for kind, lists in results.items():
+        for extension in (item for listed in lists for item in listed):
+            if not isinstance(extension, _KINDS[kind]) or not isinstance(extension.name, str):
+                raise TypeError(f"portfolio_{kind}s must list {_KINDS[kind].__name__} objects")
+            if isinstance(extension, Compiler) and not (
+                extension.language in LANGUAGES and is_within(extension.language, "dnnf")
+            ):
+                raise TypeError(f"the compiler `{extension.name}` must build a subset of dnnf")
+            yield kind, extension
+
+
+def _rebuilt(plugins: list[object], installed: bool, exclude: Iterable[str]) -> Registry:
+    modules = [import_module(plugin) if isinstance(plugin, str) else plugin for plugin in plugins]
+    return Registry(modules, installed=installed, exclude=exclude)
+
+
+@cache
+def default_registry() -> Registry:
+    return Registry()

@@ -1,0 +1,1 @@
+"""Running backends under deadlines, and checking what they return."""

@@ -1,0 +1,132 @@
+"""What all the work of one call shares: plugins, deadline, cores, workers and the listener."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from portfolio._base.deadline import Deadline, Stopped
+from portfolio._base.errors import PortfolioError, excerpt
+from portfolio._base.numbers import Number
+from portfolio._model.objective import Value
+from portfolio._planning.registry import Registry, default_registry
+from portfolio._running.jobs import ENDINGS, Crew, Events
+
+TICK = 0.1
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A report on long work. `value` is the best so far, and `bound` the best that is possible."""
+
+    activity: str
+    elapsed: float
+    value: Value | None = None
+    bound: Number | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, passed on after the work has been ended. `result` is the best that was found."""
+
+    def __init__(self, result: Any = None) -> None:
+        super().__init__()
+        self.result = result
+
+
+def cores(jobs: int | None) -> int:
+    if jobs is None:
+        return (
+            len(os.sched_getaffinity(0))
+            if hasattr(os, "sched_getaffinity")
+            else os.cpu_count() or 1
+        )
+    if not isinstance(jobs, int) or jobs < 1:
+        raise PortfolioError(f"the number of jobs must be 1 or more, not {excerpt(jobs)}")
+    return jobs
+
+
+class Session:
+    """As a context manager it ends the workers, and absorbs the deadline and Ctrl-C."""
+
+    def __init__(
+        self,
+        registry: Registry | None = None,
+        time_limit: float | None = None,
+        jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.registry = registry or default_registry()
+        self.deadline = Deadline(time_limit)
+        self.jobs = cores(jobs)
+        self.progress = progress
+        self.crew = Crew()
+        self.notes = list(self.registry.faults)
+        self.interrupted = False
+
+    def __enter__(self) -> "Session":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        self.crew.close()
+        if isinstance(error, KeyboardInterrupt):
+            self.interrupt()
+        return isinstance(error, KeyboardInterrupt | Stopped)
+
+    def interrupt(self) -> None:
+        self.interrupted = True
+        self.deadline.seconds = 0
+
+    def note(self, words: str) -> None:
+        if words not in self.notes:
+            self.notes.append(words)
+
+    def note_stop(self) -> None:
+        if self.deadline.passed:
+            self.note("interrupted" if self.interrupted else "stopped by the time limit")
+
+    def report(
+        self, activity: str, value: Value | None = None, bound: Number | None = None
+    ) -> None:
+        if self.progress:
+            self.progress(Progress(activity, self.deadline.elapsed, value, bound))
+
+    def deliver(self, result: Any) -> None:
+        """Pass on a Ctrl-C, so that it still ends the host's loop."""
+        if self.interrupted:
+            raise Interrupted(result)
+
+    def wait_for(
+        self,
+        activity: str,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        deadline: Deadline,
+        *,
+        apart: bool,
+        memory_limit: float = float("inf"),
+    ) -> tuple[str, Any]:
+        """Run one job to its end, and return how it ended. A limit ends it as `budget`."""
+        events: Events = SimpleQueue()
+        job = self.crew.start(function, arguments, events, apart=apart)
+        kind = ""
+        try:
+            while not deadline.passed:
+                try:
+                    _, kind, payload = events.get(timeout=min(TICK, deadline.remaining))
+                except Empty:
+                    self.report(activity)
+                    if job.memory() > memory_limit:
+                        return (
+                            "budget",
+                            f"it passed the memory limit of {memory_limit / 2**20:,.0f} MiB",
+                        )
+                    continue
+                if kind == "unstarted":
+                    job, kind = self.crew.start(function, arguments, events, apart=False), ""
+                elif kind in ENDINGS:
+                    return kind, payload
+            return "budget", f"it was not done in {deadline.seconds:.3g} s"
+        finally:
+            if kind not in ENDINGS:
+                job.stop()

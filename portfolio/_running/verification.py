@@ -1,0 +1,26 @@
+"""No backend is believed: every model is checked before it counts."""
+
+import numpy as np
+
+from portfolio._logic.clauses import Model
+from portfolio._planning.task import Task
+
+
+class WrongAnswer(Exception):
+    """Carries what was wrong, as words that can follow a backend's name."""
+
+
+def verified(task: Task, answer: object) -> Model:
+    """The answer as a model of the task's constraint and assumptions."""
+    try:
+        values = np.asarray(answer)
+    except ValueError:
+        values = np.array(None)
+    if values.shape != (task.variables,) or not ((values == 0) | (values == 1)).all():
+        raise WrongAnswer(f"returned neither INFEASIBLE nor {task.variables} truth values")
+    model = values.astype(np.bool_)
+    if any(model[abs(literal) - 1] != (literal > 0) for literal in task.assumptions):
+        raise WrongAnswer("returned a model that breaks an assumption")
+    if not task.constraint.holds(model):
+        raise WrongAnswer("returned a model that breaks the constraint")
+    return model

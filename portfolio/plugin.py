@@ -1,0 +1,99 @@
+"""All that a plugin may import. `docs/plugins.md` describes each name."""
+
+from portfolio._base.errors import BudgetExceeded, Place, PortfolioError
+from portfolio._base.numbers import exact
+from portfolio._base.source import Source
+from portfolio._encoding.dp import minimize_linear, model_with
+from portfolio._encoding.goals import branch_and_bound, branching_ways
+from portfolio._encoding.linearization import (
+    defining_variables,
+    linearization_verdict,
+    minimize_linearized,
+)
+from portfolio._encoding.maxsat_form import Encoding, Level, encode, encode_constraint
+from portfolio._encoding.ordering import EliminationTree, deepest_first
+from portfolio._formats.nnf import parse_d4
+from portfolio._kernel.memory import KERNEL_IS_COMPILED
+from portfolio._logic.algebra import Algebra
+from portfolio._logic.circuit import Circuit, CircuitBuilder
+from portfolio._logic.clauses import Model
+from portfolio._logic.expression import (
+    Expression,
+    all_of,
+    any_of,
+    between,
+    equivalence,
+    implication,
+    negation,
+)
+from portfolio._logic.formula import FALSE, TRUE, Formula, Gate
+from portfolio._logic.vtree import Vtree
+from portfolio._model.constraint import Constraint
+from portfolio._model.draft import Draft
+from portfolio._planning.hooks import (
+    INFEASIBLE,
+    Answer,
+    Backend,
+    Compiled,
+    Compiler,
+    Reader,
+    Route,
+    Verdict,
+    hookimpl,
+    missing_package,
+)
+from portfolio._planning.run import Run
+from portfolio._planning.task import Task
+
+__all__ = [
+    "Algebra",
+    "Answer",
+    "Backend",
+    "BudgetExceeded",
+    "Circuit",
+    "CircuitBuilder",
+    "Compiled",
+    "Compiler",
+    "Constraint",
+    "Draft",
+    "EliminationTree",
+    "Encoding",
+    "Expression",
+    "FALSE",
+    "Formula",
+    "Gate",
+    "INFEASIBLE",
+    "KERNEL_IS_COMPILED",
+    "Level",
+    "Model",
+    "Place",
+    "PortfolioError",
+    "Reader",
+    "Route",
+    "Run",
+    "Source",
+    "TRUE",
+    "Task",
+    "Verdict",
+    "Vtree",
+    "all_of",
+    "any_of",
+    "between",
+    "branch_and_bound",
+    "branching_ways",
+    "deepest_first",
+    "defining_variables",
+    "encode",
+    "encode_constraint",
+    "equivalence",
+    "exact",
+    "hookimpl",
+    "implication",
+    "linearization_verdict",
+    "minimize_linear",
+    "minimize_linearized",
+    "missing_package",
+    "model_with",
+    "negation",
+    "parse_d4",
+]

@@ -1,0 +1,167 @@
+"""A conformance kit for backends. In a plugin's tests:
+
+from portfolio.testing import check_backend
+
+def test_conforms():
+    check_backend(MyBackend())
+"""
+
+import random
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from portfolio._base.errors import BudgetExceeded
+from portfolio._model.objective import Criterion
+from portfolio._model.problem import Problem
+from portfolio._planning.hooks import INFEASIBLE, Backend, Verdict
+from portfolio._planning.run import Run
+from portfolio._planning.task import Task, task_of
+from portfolio._running.verification import WrongAnswer, verified
+
+__all__ = ["check_backend"]
+
+_MOST_VARIABLES = 16
+_Row = tuple[bool, ...]
+
+
+def check_backend(
+    backend: Backend, *, cases: int = 400, seed: int = 0, problems: Iterable[Problem] = ()
+) -> int:
+    """Hold a backend against brute force on seeded problems from all over the table.
+
+    Add small `problems` of your own if it accepts only a special kind. Returns how many it
+    solved. Raises AssertionError, with code that rebuilds the problem, at the first fault.
+    """
+    assert not backend.unavailable(), f"`{backend.name}` is unavailable: {backend.unavailable()}"
+    dice = random.Random(seed)
+    samples = ((Problem(**given), f"Problem(**{given!r})") for given in _samples(dice, cases))
+    solved = 0
+    for problem, recipe in [*((own, repr(own)) for own in problems), *samples]:
+        task = task_of(problem._constraint, problem._objective, problem._assumptions)
+        verdict = backend.assess(task)
+        assert isinstance(verdict, Verdict) and verdict.reason, "`assess` must give a reason"
+        try:
+            if verdict.applies:
+                _check_answer(backend, task)
+                solved += 1
+        except BudgetExceeded:
+            pass
+        except WrongAnswer as fault:
+            raise AssertionError(f"`{backend.name}` {fault} on {recipe}") from None
+    assert solved, f"`{backend.name}` solved none of the problems; pass some that it accepts"
+    return solved
+
+
+def _check_answer(backend: Backend, task: Task) -> None:
+    assert task.variables <= _MOST_VARIABLES, f"brute force takes {_MOST_VARIABLES} variables"
+    rows = (np.array(row, np.bool_) for row in product((False, True), repeat=task.variables))
+    models = [
+        row
+        for row in rows
+        if all(row[abs(literal) - 1] == (literal > 0) for literal in task.assumptions)
+        and task.constraint.holds(row)
+    ]
+    reports: list[tuple[str, Any]] = []
+    answer = backend.solve(task, Run(lambda kind, content: reports.append((kind, content))))
+    if answer is INFEASIBLE:
+        if models:
+            raise WrongAnswer("claimed infeasibility, though there is a model")
+        return
+    key = task.base.key(verified(task, answer))
+    best = min(map(task.base.key, models))
+    if key != best:
+        raise WrongAnswer(f"returned a feasible but suboptimal model: {key} against {best}")
+    paid = zip(task.base.formulas, task.base.costs, strict=True)
+    least = best[0] if task.base.aggregator == "owa" else sum(c for f, c in paid if f.holds(answer))
+    for kind, content in reports:
+        if kind == "model":
+            verified(task, content)
+        elif content > least:
+            raise WrongAnswer(f"reported the bound {content}, above the optimum {least}")
+
+
+def _samples(dice: random.Random, count: int) -> Iterator[dict[str, Any]]:
+    for _ in range(count):
+        names = list("abcde"[: dice.randint(1, 5)])
+        language = dice.choice(["nnf", "cnf", "pi", "dnnf", "obdd", "sdd", "dnf", "ip", "mods"])
+        density = dice.choice([0.1, 0.5, 0.5, 0.9])
+        models = {
+            row for row in product((False, True), repeat=len(names)) if dice.random() < density
+        }
+        base = _base(dice, [*names, "free"])
+        aggregator = dice.choice(["sum", "sum", "leximax", "leximax", "owa"])
+        if aggregator != "owa" and dice.random() < 0.2:
+            base = [
+                Criterion(formula, weight, None, dice.randint(0, 2)) for formula, weight in base
+            ]
+        yield {
+            "constraint": _constraint(dice, language, names, models),
+            "base": base,
+            "variables": [*names, "free"],
+            "language": language,
+            "aggregator": aggregator,
+            "owa": [dice.randint(-1, 3) for _ in base] if aggregator == "owa" else None,
+            "maximize": dice.random() < 0.15,
+            "bounded_n": dice.random() < 0.5,
+            "objective_language": language if language in ("obdd", "sdd") else None,
+            "assume": [_literal(dice, names, 0.5) for _ in range(dice.choice([0, 0, 1, 2]))],
+        }
+
+
+def _literal(dice: random.Random, names: list[str], negative: float) -> str:
+    return ("!" if dice.random() < negative else "") + dice.choice(names)
+
+
+def _base(dice: random.Random, names: list[str]) -> list[Any]:
+    negative, lowest = dice.choice([(0.0, 0), (0.4, -5), (0.4, -5)])
+    width, terms = dice.choice([(1, 1), (1, 1), (2, 1), (3, 1), (2, 2)])
+    unit = dice.choice([1, 1, 1, 10**20 + 1])
+
+    def term() -> str:
+        return " & ".join(_literal(dice, names, negative) for _ in range(dice.randint(1, width)))
+
+    return [
+        (" | ".join(term() for _ in range(terms)), dice.randint(lowest, 5) * dice.choice([1, unit]))
+        for _ in range(dice.randint(0, 6))
+    ]
+
+
+def _constraint(dice: random.Random, language: str, names: list[str], models: set[_Row]) -> str:
+    """Text that is in the language, and has these models."""
+    rows = list(product((False, True), repeat=len(names)))
+    if language in ("dnnf", "obdd", "sdd"):
+        return _decisions(names, models)
+    if language == "nnf":
+        counted = ", ".join(_literal(dice, names, 0.3) for _ in range(3))
+        return f"({_decisions(names, models)}) ^ exactly(2, {counted})"
+    is_cnf = language in ("cnf", "pi")
+    inside = {row for row in rows if (row in models) != is_cnf}
+    cubes: list[Any] = sorted(inside)
+    if language in ("dnf", "ip", "pi"):
+        every = list(product((None, False, True), repeat=len(names)))
+        cubes = [c for c in every if all(row in inside for row in rows if _covers(c, row))]
+        cubes = [c for c in cubes if not any(d != c and _covers(d, c) for d in cubes)]
+    terms = [
+        " & ".join(
+            "!" * (not bit) + n for n, bit in zip(names, cube, strict=True) if bit is not None
+        )
+        for cube in cubes
+    ]
+    dnf = " | ".join(term or "true" for term in terms) or "false"
+    return f"!({dnf})" if is_cnf else dnf
+
+
+def _covers(cube: tuple[bool | None, ...], other: tuple[bool | None, ...]) -> bool:
+    return all(bit in (None, rival) for bit, rival in zip(cube, other, strict=True))
+
+
+def _decisions(names: list[str], models: set[_Row]) -> str:
+    if len(models) in (0, 2 ** len(names)):
+        return "true" if models else "false"
+    high, low = (
+        _decisions(names[1:], {m[1:] for m in models if m[0] == bit}) for bit in (True, False)
+    )
+    return high if high == low else f"({names[0]} & {high} | !{names[0]} & {low})"

@@ -1,0 +1,38 @@
+"""The part of the build that pyproject.toml cannot state: renamed packages and the kernel."""
+
+import platform
+import sys
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+KERNEL = "branching folding lanes layout linear masks memory staged sweeps wide".split()
+
+flags = [] if sys.platform == "win32" else ["-O3", "-g0", "-fwrapv", "-fno-strict-aliasing"]
+if flags and platform.machine() == "x86_64":
+    flags.append("-msse4.2")  # vector minimum and comparison; NumPy needs it too
+
+extensions = cythonize(
+    [
+        Extension(
+            f"portfolio._kernel.{name}", [f"portfolio/_kernel/{name}.py"], extra_compile_args=flags
+        )
+        for name in KERNEL
+    ],
+    build_dir="build/cython",
+    compiler_directives={"language_level": 3, "boundscheck": False, "cdivision": True},
+)
+for extension in extensions:
+    extension.optional = True  # without a C compiler the same source runs as Python
+
+setup(
+    packages=[*find_packages(include=["portfolio*"]), "portfolio_plugins", "portfolio_grammars"],
+    package_dir={
+        "portfolio": "portfolio",
+        "portfolio_plugins": "plugins",
+        "portfolio_grammars": "grammars",
+    },
+    package_data={"portfolio": ["py.typed"], "portfolio_grammars": ["*.lark"]},
+    ext_modules=extensions,
+    options={"build_ext": {"parallel": 2}},
+)

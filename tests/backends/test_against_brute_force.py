@@ -1,0 +1,65 @@
+"""Every backend, in every cell that it accepts, against the independent brute force."""
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import portfolio
+from brute import cases
+from portfolio.testing import check_backend
+from support import needs, optional
+
+DNNF = ["dnnf", "fbdd", "obdd", "sdnnf", "sdd", "dnf", "ip", "mods"]
+CELLS = {
+    "dnnf-dp": {"languages": DNNF, "families": "L"},
+    "dnf-monotone": {"languages": ["dnf", "ip", "mods"], "monotone": True},
+    "cdco-enum": {"languages": [*DNNF, "pi", "pi"], "families": "LQP"},
+    "dnnf-branch": {"languages": DNNF, "families": "G"},
+    "obdd-linearize": {"languages": ["obdd"]},
+    "sdd-linearize": {"languages": ["obdd", "sdnnf", "sdd"]},
+    "maxsat": {},
+    "cpsat": {"huge": False},
+}
+WITH_OWA = ("cdco-enum", "maxsat", "cpsat")
+
+
+@pytest.mark.parametrize(
+    ("backend", "aggregator"),
+    [
+        pytest.param(backend, aggregator, marks=needs(backend))
+        for backend in CELLS
+        for aggregator in ["sum", "leximax", "owa"][: 3 if backend in WITH_OWA else 2]
+    ],
+)
+@given(data=st.data())
+def test_backend_is_exact(backend, aggregator, data):
+    case = data.draw(cases(aggregators=[aggregator], **CELLS[backend]))
+    problem = case.problem()
+    assume(any(c.name == backend and c.applies for c in portfolio.select(problem)))
+    result = portfolio.solve(problem, backend)
+    case.check(result)
+    assert (result.backend, result.notes) == (backend, ())
+
+
+@given(cases())
+def test_the_planner_s_choice_is_exact(case):
+    problem = case.problem()
+    result = portfolio.solve(problem, jobs=1)
+    case.check(result)
+    assert result.backend == portfolio.select(problem)[0].name
+    assert result.notes == ()
+
+
+@given(cases())
+def test_a_detected_language_gives_the_same_answer(case):
+    case.check(portfolio.solve(case.problem(language=None, order=None), jobs=1))
+
+
+@pytest.mark.parametrize("name", [optional(name) for name in CELLS])
+def test_built_in_backends_pass_the_conformance_kit(name):
+    assert check_backend(portfolio.Registry()._backend(name)) >= 10
+
+
+def test_every_installed_backend_is_covered_here():
+    ours = [item for item in portfolio.Registry().installed if "(solver-portfolio " in item.origin]
+    assert {item.name for item in ours if item.kind == "backend"} == set(CELLS)

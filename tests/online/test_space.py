@@ -1,0 +1,207 @@
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import portfolio
+from brute import Case, cases
+from support import needs, refusal, uncompilable_cnf
+
+CIRCUITS = ["dnnf", "sdnnf", "fbdd", "obdd", "dnf"]
+SHOP = "base & (small & !large | !small & large) & (gift | !gift & wrap)"
+
+
+def space_of(case):
+    return portfolio.compile(case.problem(base=(), aggregator="sum", owa=None, assume=()))
+
+
+def with_row(case, row):
+    return replace(
+        case, base=[(name, weight, 0) for name, weight in zip(case.names, row, strict=True)]
+    )
+
+
+def rows(case, elements):
+    return st.lists(elements, min_size=len(case.names), max_size=len(case.names))
+
+
+@pytest.fixture
+def shop():
+    return portfolio.compile(portfolio.Problem(SHOP))
+
+
+@given(cases(CIRCUITS))
+def test_any_base_gets_the_answer_of_solve(case):
+    case.check(space_of(case).optimize(case.criteria(), **case.request(), jobs=1))
+
+
+@given(cases(CIRCUITS, "LQP", ["sum"], priorities=False))
+def test_mappings(case):
+    case = replace(
+        case, base=list({repr(formula): (formula, w, 0) for formula, w, _ in case.base}.values())
+    )
+    weights = {criterion.formula: criterion.weight for criterion in case.criteria()}
+    space = space_of(case)
+    for _ in range(2):  # the second time, the keys are known
+        result = space.optimize(weights, **case.request())
+        case.check(result)
+    assert result.backend == portfolio.select(case.problem(bounded_n=False))[0].name
+
+
+@given(cases(CIRCUITS, "L", ["sum", "leximax"], priorities=False), st.data())
+def test_arrays(case, data):
+    elements = data.draw(
+        st.sampled_from(
+            [
+                st.integers(-4, 4),
+                st.integers(-(2**63), 2**63 - 1),
+                st.integers(-8, 8).map(lambda n: n / 4),
+            ]
+        )
+    )
+    row = data.draw(rows(case, elements))
+    result = space_of(case).optimize(np.array(row), **case.request())
+    with_row(case, row).check(result)
+    assert result.backend == "dnnf-dp"
+    assert result.assignment is None or result.assignment.tolist() == list(result.model.values())
+
+
+@given(cases(CIRCUITS, "L", ["sum", "sum", "leximax"], priorities=False), st.data())
+def test_many_rows(case, data):
+    scale = data.draw(st.sampled_from([1, 2**33, 2**59, 0.25]))
+    dice = np.random.default_rng(data.draw(st.integers(0, 99)))
+    matrix = (
+        dice.integers(-9, 10, (data.draw(st.sampled_from([1, 5, 33, 70])), len(case.names))) * scale
+    )
+    results = space_of(case).optimize_many(matrix, **case.request())
+    assert results.status == ("optimal" if case.models() else "infeasible")
+    for at in {0, len(matrix) // 2, len(matrix) - 1} if case.models() else ():
+        single = with_row(case, matrix[at].tolist())
+        model = dict(zip(case.names, results.assignments[at].tolist(), strict=True))
+        assert results.values.tolist()[at] == single.values()[0] == single.value(model)
+        assert model in case.models()
+
+
+def test_leximax_with_more_levels_than_fit_a_word():
+    dice = np.random.default_rng(0)
+    groups = [[f"v{g}_{i}" for i in range(4)] for g in range(150)]
+    space = portfolio.compile(
+        portfolio.Problem("\n".join(f"exactly(1, {', '.join(g)})" for g in groups))
+    )
+    weights = dice.integers(-200, 201, 600)
+    chosen = weights.reshape(150, 4).min(axis=1).tolist()
+    expected = sorted(chosen + [0] * 450, reverse=True)
+    assert space.optimize(weights, "leximax").value == expected
+    assert (
+        space.optimize(dict(zip(space.variables, weights, strict=True)), "leximax").value
+        == expected
+    )
+
+
+@pytest.mark.parametrize(
+    "dtype", [np.int8, np.uint8, np.int32, np.uint64, np.float32, ">i8", object]
+)
+def test_every_kind_of_number_array(shop, dtype):
+    strided = np.repeat(np.array([1, 2, 3, 5, 4], dtype), 2)[::2]
+    assert shop.optimize(strided).value == shop.optimize_many([strided] * 5).values[4] == 7
+
+
+def test_lists_of_numbers_stay_exact(shop):
+    assert shop.optimize([2**63, 0.1, 0.3, 0.2, 1]).value == 2**63 + Decimal("0.3")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"weights": np.zeros(3)}, "expected 5 weights"),
+        ({"weights": np.array([1, 2, np.nan, 4, 5])}, "not a finite"),
+        ({"weights": np.array([1, 2, np.inf, 4, 5]), "aggregator": "leximax"}, "not a finite"),
+        ({"weights": np.array(list("abcde"))}, "must be numbers"),
+        ({"weights": {"smal": 1}}, "Did you mean `small`"),
+        ({"weights": {"small": True}}, "not a finite"),
+        ({"weights": {3: 1}}, "expected a string"),
+        ({"weights": None}, "expected a list"),
+        ({"assume": ["gift | wrap"]}, "not a literal"),
+        ({"assume": ["gfit"]}, "Did you mean `gift`"),
+        ({"aggregator": "avg"}, "unknown aggregator"),
+    ],
+)
+def test_bad_queries_are_refused(shop, arguments, words):
+    assert words in refusal(shop.optimize, **arguments)
+
+
+def test_a_bad_row_is_refused(shop):
+    matrix = np.ones((40, 5))
+    matrix[37, 2] = np.nan
+    assert "not a finite" in refusal(shop.optimize_many, matrix)
+
+
+def test_reports_are_of_the_weights_as_they_were(shop):
+    weights = np.array([1, 2, 3, 5, 4])
+    result = shop.optimize(weights)
+    weights[:] = 0
+    report = result.to_dict()
+    assert (
+        sum(criterion["contribution"] for criterion in report["criteria"]) == report["value"] == 7
+    )
+    assert report["classification"]["cell"] == "P"
+
+
+def test_an_infeasible_query_has_its_conflict(shop):
+    result = shop.optimize({}, assume=["gift", "small", "large"])
+    assert (result.status, result.conflict.assumptions) == ("infeasible", ("small", "large"))
+
+
+def test_threads_share_a_space():
+    lines = "\n".join(f"exactly(2, a{i}, b{i}, c{i}, d{i})" for i in range(300))
+    space = portfolio.compile(portfolio.Problem(lines))
+    matrix = np.random.default_rng(0).integers(-99, 100, (400, 1200))
+    expected = np.sort(matrix.reshape(400, 300, 4))[:, :, :2].sum(axis=(1, 2)).tolist()
+    with ThreadPoolExecutor(8) as pool:
+        assert [result.value for result in pool.map(space.optimize, matrix)] == expected
+    assert space.optimize_many(matrix, jobs=3).values.tolist() == expected
+
+
+def test_a_space_and_its_results_can_be_pickled(shop):
+    result = shop.optimize({"small & gift": -3, "gift": 1})
+    assert pickle.loads(pickle.dumps(shop)).optimize({"small & gift": -3, "gift": 1}).value == -2
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+
+
+@needs("d4")
+def test_compiled_criteria_are_linear(tmp_path):
+    lines = [("or", "a", "b"), ("implies", "a", "c"), ("xor", "c", "d")]
+    formulas = [("or", ("and", "a", "b"), "d"), ("atmost", 1, "a", "c", "d"), "b"]
+    case = Case("abcd", "nnf", lines, [(f, 1, 0) for f in formulas], "sum", None, False, False, [])
+    portfolio.compile(case.problem()).save(tmp_path / "m.pfc")
+    space = portfolio.compile(tmp_path / "m.pfc")
+    assert (space.variables, len(space.criteria)) == (tuple("abcd"), 2)
+    for weights in np.random.default_rng(0).integers(-5, 6, (20, 3)).tolist():
+        case = replace(case, base=list(zip(formulas, weights, [0] * 3, strict=True)))
+        as_array = np.array([0, weights[2], 0, 0, *weights[:2]])
+        as_mapping = {criterion.formula: criterion.weight for criterion in case.criteria()}
+        for given_as in (as_array, as_mapping, case.criteria()):
+            case.check(result := space.optimize(given_as))
+            assert (result.backend, result.classification.family) == ("dnnf-dp", "L")
+        assert space.optimize_many([as_array] * 4).values.tolist() == [result.value] * 4
+        assert [r.value for r in space.alternatives(as_array)] == case.values()
+        assert space.options(as_array)["a"].on == case.assuming("a", True).values()[0]
+        case.check(
+            portfolio.solve(
+                portfolio.Problem(portfolio.load(tmp_path / "m.pfc"), as_mapping), "maxsat"
+            )
+        )
+
+
+def test_what_cannot_be_compiled_is_answered_by_search(write, tmp_path):
+    space = portfolio.compile(write("hard.cnf", uncompilable_cnf()), time_limit=1)
+    result = space.optimize({"x1": -2, "x2": 1})
+    assert (space.compiled, result.status, result.backend) == (False, "optimal", "maxsat")
+    assert "answered by search" in result.notes[0]
+    assert space.optimize_many(np.eye(2, 220, dtype=int)).values.tolist() == [0, 0]
+    assert "not compiled" in refusal(space.save, tmp_path / "m.pfc")
