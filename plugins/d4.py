@@ -14,6 +14,9 @@ from portfolio.plugin import (
     parse_d4,
 )
 
+_WIDE_CLAUSE = 200
+_NONE = 2  # d4's PARTIAL_ORDER_NONE
+
 
 class D4(Compiler):
     name = "d4"
@@ -32,7 +35,11 @@ class D4(Compiler):
         clauses = [list(clause) for clause in distinct if len(set(map(abs, clause))) == len(clause)]
         if not clauses or not all(clauses):  # d4 ends the process on these
             return Compiled(CircuitBuilder().build(FALSE if clauses else TRUE))
-        trace = py_d4.Solver(clauses, encoding.variables).compile()
+        options = py_d4.OptionDpllStyleMethod()
+        # No tree decomposition is narrower than the longest clause, and a wide one misleads d4.
+        if max(map(len, clauses)) > max(_WIDE_CLAUSE, encoding.variables // 20):
+            options.optionBranchingHeuristic.optionPartialOrderHeuristic.partialOrderMethod = _NONE
+        trace = py_d4.Solver(clauses, encoding.variables, options).compile()
         return Compiled(parse_d4(trace.getNNFString()))
 
 

@@ -4,8 +4,8 @@ A node is a choice `x & high | !x & low`. Constants are left out, so a plain con
 literals with at most one further node is a chain of choices whose other branches are false.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from portfolio._languages.decomposable import some_variable
@@ -57,9 +57,7 @@ def verified_order(circuit: Circuit, given: Sequence[int] | None, spell: Spell) 
     """The given order if every path follows it, or else one that they do follow."""
     nodes = decision_nodes(circuit, spell)
     if given is None:
-        # Where a node can be read as deciding on several variables, the other nodes go first.
-        clear = _some_order(nodes, {}, spell)
-        given = _some_order(nodes, {variable: at for at, variable in enumerate(clear)}, spell)
+        given = _some_order(nodes, circuit.root, spell)
     order = tuple(dict.fromkeys([*given, *circuit.variables.tolist()]))
     rank = {variable: at for at, variable in enumerate(order)}
     top: dict[int | None, int] = {None: len(order)}
@@ -81,21 +79,50 @@ def verified_order(circuit: Circuit, given: Sequence[int] | None, spell: Spell) 
     return order
 
 
-def _some_order(nodes: dict[int, _Node], rank: dict[int, int], spell: Spell) -> list[int]:
-    graph: TopologicalSorter[int] = TopologicalSorter()
-    for node, (choices, branches) in nodes.items():
-        decided = sorted(choices, key=rank.__getitem__)[:1] if rank else choices
-        for literals, below in branches:
+def _some_order(nodes: dict[int, _Node], root: int, spell: Spell) -> list[int]:
+    """A variable can come next once every node that tests it is ready to.
+
+    A node is ready for its choices when all that is tested above it has been placed, and for
+    its other literals when one choice has. Placing never hinders, so being greedy is exact.
+    """
+    # An AND that is only ever a branch of an OR is already part of that node.
+    standing = {root, *(below for node in nodes.values() for _, below in node.branches)}
+    nodes = {at: node for at, node in nodes.items() if at in standing}
+    arcs_into = Counter(below for node in nodes.values() for _, below in node.branches)
+    tests: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    unplaced: dict[tuple[int, int], int] = {}
+    for at, node in nodes.items():
+        for side, (literals, _) in enumerate(node.branches):
+            unplaced[at, side] = len(literals)
+            for literal in literals:
+                tests[abs(literal)].append((at, side))
+    unready = {variable: len(places) for variable, places in tests.items()}
+    order: list[int] = []
+    decided: set[int] = set()
+
+    def release(at: int, *, choices: bool) -> None:
+        """Make the node ready for its choices, or else for its other literals."""
+        among = set(nodes[at].choices)
+        for literals, _ in nodes[at].branches:
             for variable in map(abs, literals):
-                graph.add(variable, node)
-                if len(decided) == 1 and variable != decided[0]:
-                    graph.add(variable, decided[0])
-                if below is not None:
-                    graph.add(below, variable)
-    try:
-        return [item for item in graph.static_order() if item < FIRST_GATE]
-    except CycleError as error:
-        names = list(dict.fromkeys(spell(item) for item in error.args[1] if item < FIRST_GATE))
-        raise Refuted(
-            f"its paths test {' and '.join(f'`{name}`' for name in names[:6])} in different orders"
-        ) from None
+                if (not among or variable in among) == choices:
+                    unready[variable] -= 1
+                    order.extend([] if unready[variable] else [variable])
+
+    if root in nodes:
+        release(root, choices=True)
+    for variable in order:  # grows
+        for at, side in tests[variable]:
+            if at not in decided:
+                decided.add(at)
+                release(at, choices=False)
+            unplaced[at, side] -= 1
+            below = nodes[at].branches[side][1]
+            if not unplaced[at, side] and below is not None:
+                arcs_into[below] -= 1
+                if not arcs_into[below]:
+                    release(below, choices=True)
+    if stuck := [v for v, count in unready.items() if 0 < count < len(tests[v])]:
+        names = " and ".join(f"`{spell(variable)}`" for variable in sorted(stuck)[:6])
+        raise Refuted(f"its paths test {names} in different orders")
+    return order

@@ -19,24 +19,31 @@ class _Node(NamedTuple):
 Expression = int | _Node
 """A literal, TRUE, FALSE, or what one of this module's functions returns."""
 
+_new = tuple.__new__  # several times faster than a named tuple's own constructor
+
 
 def negation(operand: Expression) -> Expression:
     if isinstance(operand, int):
         return -operand
-    return _Node(operand.kind, not operand.negated, *operand[2:])
+    kind, negated, operands, coefficients, low, high = operand
+    return _new(_Node, (kind, not negated, operands, coefficients, low, high))
 
 
 def all_of(operands: Iterable[Expression]) -> Expression:
-    kept = [operand for operand in operands if operand != TRUE]
-    if FALSE in kept:
-        return FALSE
-    if len(kept) < 2:
-        return kept[0] if kept else TRUE
-    return _Node(AND, False, kept)
+    return _conjunction(list(operands), False)
 
 
 def any_of(operands: Iterable[Expression]) -> Expression:
-    return negation(all_of(map(negation, operands)))
+    return _conjunction(list(map(negation, operands)), True)
+
+
+def _conjunction(operands: list[Expression], negated: bool) -> Expression:
+    if TRUE in operands:
+        operands = [operand for operand in operands if operand != TRUE]
+    if len(operands) > 1 and FALSE not in operands:
+        return _new(_Node, (AND, negated, operands, (), 0, 0))
+    only = FALSE if FALSE in operands else operands[0] if operands else TRUE
+    return negation(only) if negated else only
 
 
 def implication(premise: Expression, conclusion: Expression) -> Expression:

@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +34,12 @@ class _Build(Transformer[Any, Any]):
 
     def conjunction(self, parts: list[Expression]) -> Expression:
         return expression.all_of(parts)
+
+    def longer_conjunction(self, parts: list[Any]) -> Expression:
+        return expression.all_of([parts[0], *parts[1].reading.literals(parts[1])])
+
+    def longer_disjunction(self, parts: list[Any]) -> Expression:
+        return expression.any_of([parts[0], *parts[1].reading.literals(parts[1])])
 
     def parity(self, parts: list[Expression]) -> Expression:
         return negation(expression.equivalence(*parts))
@@ -99,7 +104,6 @@ class _Build(Transformer[Any, Any]):
         end.reading.setting(key, entries)
 
 
-@cache
 def parser() -> Lark:
     folder = Path(portfolio_grammars.__file__).parent
     # Building the tables takes longer than solving a small problem. They are kept with the

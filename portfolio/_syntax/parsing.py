@@ -4,12 +4,11 @@ import re
 from collections.abc import Callable
 from functools import cache
 
-from lark import UnexpectedToken
-
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.numbers import Number
 from portfolio._logic.expression import Expression, all_of, formula_of
 from portfolio._logic.formula import Formula
+from portfolio._syntax.automaton import Automaton, Unexpected
 from portfolio._syntax.grammar import parser
 from portfolio._syntax.names import unquoted
 from portfolio._syntax.tokens import Token, terminal_pattern, tokenize
@@ -33,15 +32,12 @@ class Reading:
         self._counted = (0, 1)
 
     def parse(self) -> "Reading":
-        feed = parser().parse_interactive().parser_state.feed_token
-        previous = token = Token("END", "", 0, self)
+        pattern, automaton = _machinery()
         try:
-            for token in tokenize(self.text, _pattern(), self):
-                feed(token)  # type: ignore[arg-type]
-                previous = token
-            feed(Token("$END", "", len(self.text), self), True)  # type: ignore[arg-type]
-        except UnexpectedToken as error:
-            raise _syntax_error(previous, token, set(error.expected)) from None
+            automaton.run(tokenize(self.text, pattern, self))
+        except Unexpected as error:
+            previous = error.previous or Token("END", "", 0, self)
+            raise _syntax_error(previous, error.token, error.expected) from None
         return self
 
     def variable(self, token: Token) -> int:
@@ -51,6 +47,16 @@ class Reading:
             except PortfolioError as error:
                 raise token.error(error.message) from None
         return self._numbers[token.text]
+
+    def literals(self, run: Token) -> list[int]:
+        """The literals of a run such as `& a & !b`."""
+        try:
+            return list(map(self._numbers.__getitem__, run.text.replace(run.text[0], " ").split()))
+        except KeyError:
+            for word in re.finditer(r"[\w.]+", run.text):
+                variable = self.variable(Token("NAME", word[0], run.start + word.start(), self))
+                self._numbers[f"!{word[0]}"] = -variable
+            return self.literals(run)
 
     def constraint(self, expression: Expression, statement: Token) -> None:
         self.constraints.append((expression, one_line(statement.text), self.line(statement.start)))
@@ -80,8 +86,9 @@ class Reading:
 
 
 @cache
-def _pattern() -> re.Pattern[str]:
-    return terminal_pattern(parser().terminals, parser().lexer_conf.ignore)
+def _machinery() -> tuple[re.Pattern[str], Automaton]:
+    lark = parser()
+    return terminal_pattern(lark.terminals, lark.lexer_conf.ignore), Automaton(lark)
 
 
 def one_line(statement: str) -> str:
@@ -99,6 +106,8 @@ def parse_formula(text: str, origin: Place, number_of: Callable[[str], int]) -> 
 
 
 def _syntax_error(previous: Token, token: Token, expected: set[str]) -> PortfolioError:
+    if token.type.endswith("_RUN"):
+        token.type, token.text = "_AND", token.text[0]
     if token.type == "END":
         if previous.type == "NUMBER" and "NAME" in expected:
             return previous.error(

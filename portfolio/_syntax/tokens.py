@@ -9,9 +9,9 @@ from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact
 from portfolio._syntax.names import first_foreign_character
 
-_CAN_END_A_LINE = {"NAME", "QUOTED", "NUMBER", "TRUE", "FALSE", "RPAR", "_CLOSE_LIST", "COLON"}
+_CAN_END_A_LINE = {"NAME", "QUOTED", "NUMBER", "TRUE", "FALSE", "RPAR", "_CLOSE_LIST", "COLON", "AND_RUN", "OR_RUN"}
 _OPENING, _CLOSING = {"LPAR", "_OPEN_LIST"}, {"RPAR", "_CLOSE_LIST"}
-_ORDINARY = {"_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
+_ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
 
 
 class Token:
@@ -58,9 +58,6 @@ def tokenize(text: str, pattern: re.Pattern[str], reading: Any) -> Iterator[Toke
         token = Token(kind, match[kind], match.start(kind), reading)
         if kind in _ORDINARY:
             pass
-        elif kind == "NAME":
-            if not (token.text.isascii() and token.text.isprintable()):
-                _check_name(token)
         elif kind in _OPENING:
             unclosed.append(token)
             if len(unclosed) > limits.NESTING:
@@ -69,6 +66,9 @@ def tokenize(text: str, pattern: re.Pattern[str], reading: Any) -> Iterator[Toke
             if not unclosed:
                 raise token.error(f"this `{token.text}` closes nothing; remove it or open one")
             unclosed.pop()
+        elif kind == "NAME":
+            if not (token.text.isascii() and token.text.isprintable()):
+                _check_name(token)
         elif kind == "STRAY":
             raise _stray(token)
         elif kind in ("END", "STOP"):
@@ -82,8 +82,11 @@ def tokenize(text: str, pattern: re.Pattern[str], reading: Any) -> Iterator[Toke
             yield Token("END", text[first.start : last.end], first.start, reading)
             first = None
             continue
-        first, last = first or token, token
+        if first is None:
+            first = token
+        last = token
         yield token
+    yield Token("$END", "", len(text), reading)
 
 
 def _check_name(token: Token) -> None:

@@ -1,11 +1,11 @@
 from itertools import islice
 
 import pytest
+from brute import cases
 from hypothesis import given
+from support import hard_wcnf, refusal
 
 import portfolio
-from brute import cases
-from support import hard_wcnf, refusal
 
 
 def check_ranking(case, solutions, count):

@@ -1,10 +1,10 @@
+from brute import assignments, constraints, holds, literals, text
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from support import ROOT, pigeonhole
 
 import portfolio
-from brute import assignments, constraints, holds, literals, text
 from portfolio.plugin import INFEASIBLE, Backend, Route, Verdict, hookimpl
-from support import ROOT, pigeonhole
 
 
 def is_satisfiable(rules):

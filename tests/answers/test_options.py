@@ -1,8 +1,8 @@
+from brute import cases
 from hypothesis import given
+from support import hard_wcnf
 
 import portfolio
-from brute import cases
-from support import hard_wcnf
 
 
 def check_options(case, options):

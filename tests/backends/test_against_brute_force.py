@@ -1,13 +1,13 @@
 """Every backend, in every cell that it accepts, against the independent brute force."""
 
 import pytest
+from brute import cases
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from support import needs, optional
 
 import portfolio
-from brute import cases
 from portfolio.testing import check_backend
-from support import needs, optional
 
 DNNF = ["dnnf", "fbdd", "obdd", "sdnnf", "sdd", "dnf", "ip", "mods"]
 CELLS = {

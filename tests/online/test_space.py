@@ -5,12 +5,12 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
+from brute import Case, cases
 from hypothesis import given
 from hypothesis import strategies as st
+from support import needs, refusal, uncompilable_cnf
 
 import portfolio
-from brute import Case, cases
-from support import needs, refusal, uncompilable_cnf
 
 CIRCUITS = ["dnnf", "sdnnf", "fbdd", "obdd", "dnf"]
 SHOP = "base & (small & !large | !small & large) & (gift | !gift & wrap)"
