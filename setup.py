@@ -8,7 +8,11 @@ from setuptools import Extension, find_packages, setup
 
 KERNEL = "branching folding lanes layout linear masks memory staged sweeps wide".split()
 
-flags = [] if sys.platform == "win32" else ["-O3", "-g0", "-fwrapv", "-fno-strict-aliasing"]
+flags = (
+    []
+    if sys.platform == "win32"
+    else ["-O3", "-funroll-loops", "-g0", "-fwrapv", "-fno-strict-aliasing"]
+)
 if flags and platform.machine() == "x86_64":
     flags.append("-msse4.2")  # vector minimum and comparison; NumPy needs it too
 

@@ -93,6 +93,10 @@ def _reach(weights: Collection[int]) -> int:
 
 def _configure(parameters: Any, jobs: int) -> None:
     parameters.num_workers = jobs
+    # With few workers, the full linear relaxation is what best complements core-guided MaxSAT.
+    parameters.linearization_level = 2
+    if 1 < jobs < 8:
+        parameters.subsolvers.extend(["max_lp", "core", "default_lp", "no_lp"])
     parameters.absolute_gap_limit = 0
     parameters.catch_sigint_signal = False
 
@@ -107,13 +111,11 @@ def _model_of(encoding: Encoding, run: Run) -> Any:
     for clause in encoding.clauses:
         run.check()
         constraints.add().bool_or.literals.extend([lit - 1 if lit > 0 else lit for lit in clause])
-    for weights, literals, low, high, equals in encoding.linear:
+    for weights, literals, low, high, only_if in encoding.linear:
         variables, coefficients, constant = _over_variables(weights, literals)
-        inside = _add_linear(model, variables, coefficients, [low - constant, high - constant])
-        if equals is not None:
-            domain = [-2 * _EXACT, low - constant - 1, high - constant + 1, 2 * _EXACT]
-            inside.enforcement_literal.append(equals - 1)
-            _add_linear(model, variables, coefficients, domain).enforcement_literal.append(-equals)
+        added = _add_linear(model, variables, coefficients, [low - constant, high - constant])
+        if only_if is not None:
+            added.enforcement_literal.append(only_if - 1 if only_if > 0 else only_if)
     return model
 
 

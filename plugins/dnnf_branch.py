@@ -29,7 +29,7 @@ class DnnfBranch(Backend):
     def assess(self, task: Task) -> Verdict:
         cell = task.classification
         if not task.constraint.is_in("dnnf"):
-            return Verdict(False, f"it needs a decomposable circuit, and {cell.language} is not")
+            return Verdict(False, task.constraint.why_not_dnnf())
         if cell.aggregator == "owa":
             return Verdict(False, "it takes sum and leximax, not OWA")
         if cell.family != "G":

@@ -29,7 +29,7 @@ class DnnfDp(Backend):
     def assess(self, task: Task) -> Verdict:
         cell = task.classification
         if not task.constraint.is_in("dnnf"):
-            return Verdict(False, f"it needs a decomposable circuit, and {cell.language} is not")
+            return Verdict(False, task.constraint.why_not_dnnf())
         if cell.family != "L":
             return Verdict(False, f"it needs literals as criteria, and these are in {cell.family}")
         if cell.aggregator == "owa":

@@ -46,6 +46,10 @@ from portfolio._planning.run import Run
 from portfolio._planning.task import Task
 
 __all__ = [
+    "FALSE",
+    "INFEASIBLE",
+    "KERNEL_IS_COMPILED",
+    "TRUE",
     "Algebra",
     "Answer",
     "Backend",
@@ -59,11 +63,8 @@ __all__ = [
     "EliminationTree",
     "Encoding",
     "Expression",
-    "FALSE",
     "Formula",
     "Gate",
-    "INFEASIBLE",
-    "KERNEL_IS_COMPILED",
     "Level",
     "Model",
     "Place",
@@ -72,7 +73,6 @@ __all__ = [
     "Route",
     "Run",
     "Source",
-    "TRUE",
     "Task",
     "Verdict",
     "Vtree",

@@ -45,7 +45,8 @@ class Conflict:
         names = self.assumptions
         if len(names) < 2:
             return f"{names[0]} cannot hold" if names else "The constraint contradicts itself"
-        return f"{', '.join(names[:-1])} and {names[-1]} cannot {'both' if len(names) == 2 else 'all'} hold"
+        together = "both" if len(names) == 2 else "all"
+        return f"{', '.join(names[:-1])} and {names[-1]} cannot {together} hold"
 
     def __str__(self) -> str:
         return (

@@ -80,7 +80,7 @@ class Query:
         details = Details(
             self.constraint,
             objective,
-            outcome.candidate and outcome.candidate.reason,
+            outcome.candidate.reason if outcome.candidate else None,
             tuple(self.session.notes),
             None if lowest is None or status == "optimal" else objective.bound(lowest),
             self.conflict,

@@ -15,7 +15,6 @@ from portfolio._model.constraint import Constraint
 from portfolio._planning.hooks import Route
 from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task, task_with
-from portfolio._running.verification import verified
 
 
 def next_best(query: Query) -> Iterator[Model]:
@@ -51,7 +50,7 @@ def _by_what_ifs(query: Query, what_ifs: CircuitWhatIfs, best: Model) -> Iterato
     add(query.task.assumptions, best)
     while regions:
         _, _, region, model, literal = heapq.heappop(regions)
-        second = verified(query.task, what_ifs.best((*region, literal)))
+        second = what_ifs.best((*region, literal))
         yield second
         add((*region, -literal), model)
         add((*region, literal), second)

@@ -1,6 +1,5 @@
 """The answer to a query. Dictionaries and reports are built only when they are asked for."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,8 +51,9 @@ class Result:
         assignment: Model | None,
         backend: str | None,
         names: tuple[str, ...],
-        details: Details | Callable[[], Details],
+        details: Details | tuple[Any, ...],
     ) -> None:
+        """Not public. `details` may be a function and its arguments, to be called if needed."""
         self.status = status
         self.value = value
         self.assignment = assignment
@@ -140,5 +140,5 @@ class Result:
     def _known(self) -> Details:
         details = self._details
         if not isinstance(details, Details):
-            details = self._details = details()
+            details = self._details = details[0](*details[1:])
         return details

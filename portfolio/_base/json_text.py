@@ -15,6 +15,8 @@ def dumps(value: object) -> str:
         return "true" if value else "false"
     if isinstance(value, int | Decimal):
         return numeral(value)
+    if isinstance(value, dict) and set(map(type, value.values())) == {bool}:  # a model, in bulk
+        return json.dumps(value)
     if isinstance(value, dict):
         members = (f"{_quoted(key)}: {dumps(item)}" for key, item in value.items())
         return "{" + ", ".join(members) + "}"

@@ -19,6 +19,8 @@ _TOO_LARGE = 10**limits.DIGITS
 
 def exact(value: object, place: Place = NOWHERE, what: str = "weight") -> Number:
     """The number that `value` stands for. A float counts as the decimal that it prints as."""
+    if type(value) is int and -_TOO_LARGE < value < _TOO_LARGE:
+        return value
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         if abs(int(value)) >= _TOO_LARGE:
             raise _too_long(what, place)

@@ -75,7 +75,7 @@ def solution(result: portfolio.Result, whole: bool) -> list[str]:
         *_wrapped(on, None if whole else _MOST_NAMES),
     )
     paid = [criterion for criterion in result.criteria if criterion.contribution]
-    paid.sort(key=lambda criterion: (-criterion.priority, -abs(criterion.contribution)))
+    paid.sort(key=lambda c: (c.priority, max(c.contribution, -c.contribution)), reverse=True)
     listed = paid[: None if whole else _MOST_ROWS]
     has_priorities = len({criterion.priority for criterion in result.criteria}) > 1
     width = max((len(shown(criterion.contribution)) for criterion in listed), default=0)

@@ -89,7 +89,7 @@ def constraint_to_solve(session: Session, problem: Problem) -> Constraint:
     if problem._target is None:
         return problem._constraint
     known = problem._compiled
-    if "constraint" not in known:
+    if known.constraint is None:
         before = len(session.notes)
         seconds = min(DEFAULT_SECONDS, _SHARE * session.deadline.remaining)
         result = compiled(session, problem._constraint, problem._target, Deadline(seconds))
@@ -99,8 +99,8 @@ def constraint_to_solve(session: Session, problem: Problem) -> Constraint:
             )
         if result is None and seconds < DEFAULT_SECONDS:  # with more time it might still work
             return problem._constraint
-        known.update(notes=session.notes[before:], constraint=result or problem._constraint)
-    for note in known["notes"]:
+        known.notes = tuple(session.notes[before:])
+        known.constraint = result or problem._constraint
+    for note in known.notes:
         session.note(note)
-    constraint: Constraint = known["constraint"]
-    return constraint
+    return known.constraint

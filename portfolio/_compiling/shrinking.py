@@ -23,7 +23,7 @@ def shrunk(circuit: Circuit) -> Circuit:
 
 
 def _factored(circuit: Circuit) -> Circuit:
-    """Move what all branches of an OR have in common out of it: `s & a | s & b` is `s & (a | b)`."""
+    """Move out of an OR what all its branches have: `s & a | s & b` is `s & (a | b)`."""
     builder = CircuitBuilder()
     factors: list[frozenset[int]] = []
     for is_or, children in circuit.gates():

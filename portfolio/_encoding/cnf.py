@@ -17,14 +17,14 @@ _NATIVE_ROOM = 2**53
 class Linear(NamedTuple):
     """`low <= sum of the coefficients whose literal holds <= high`.
 
-    It must hold if `equals` is None, and else holds just when that literal does.
+    It must hold when the literal `only_if` does, or always if that is None.
     """
 
     coefficients: Sequence[int]
     literals: Sequence[int]
     low: int
     high: int
-    equals: int | None
+    only_if: int | None
 
 
 class Encoder(Algebra[int]):
@@ -129,9 +129,12 @@ class Encoder(Algebra[int]):
 
     def linear(self, gate: Gate, operands: Sequence[int]) -> int:
         if self._is_native(gate, operands):
-            equals = self.fresh()
-            self.linear_constraints.append(Linear(gate.coefficients, operands, *gate[3:], equals))
-            return equals
+            return self.conjoin(
+                [
+                    self._native_at_least(gate, operands, gate.low),
+                    -self._native_at_least(gate, operands, gate.high + 1),
+                ]
+            )
         try:
             return super().linear(gate, operands)
         except BudgetExceeded:
@@ -144,12 +147,27 @@ class Encoder(Algebra[int]):
         """Require the formula or the literal `unless`, with no variable for the top gate."""
         escape = [unless] if unless else []
         top = formula.gates[-1]
-        if top.kind != AND:
-            self.add([self.fold(formula), *escape])
-            return
         inputs = self.fold_inputs(formula.gates[:-1], top.inputs)
+        if top.kind == LINEAR and formula.root > 0 and self._is_native(top, inputs):
+            self.linear_constraints.append(
+                Linear(top.coefficients, inputs, *top[3:], unless and -unless)
+            )
+            return
+        if top.kind != AND:
+            literal = self.apply(top, inputs)
+            self.add([literal if formula.root > 0 else -literal, *escape])
+            return
         for clause in [[i] for i in inputs] if formula.root > 0 else [[-i for i in inputs]]:
             self.add(clause + escape)
+
+    def _native_at_least(self, gate: Gate, operands: Sequence[int], bound: int) -> int:
+        total = sum(gate.coefficients)
+        if not 0 < bound <= total:
+            return FALSE if bound else TRUE
+        reached = self.fresh()
+        self.linear_constraints.append(Linear(gate.coefficients, operands, bound, total, reached))
+        self.linear_constraints.append(Linear(gate.coefficients, operands, 0, bound - 1, -reached))
+        return reached
 
     def _is_native(self, gate: Gate, operands: Sequence[int]) -> bool:
         fits = sum(gate.coefficients) < _NATIVE_ROOM

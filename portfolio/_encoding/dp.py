@@ -91,7 +91,8 @@ class LinearPart:
             return np.array([never if cost is None else cost + constant for cost in exact], object)
         if costs is None:
             return np.full(2 * len(weights), never)
-        return np.where(costs == linear.NO_MODEL, never, costs + constant)
+        costs[costs == linear.NO_MODEL] = never - constant
+        return costs + constant
 
     def _lexicographic(self, assumptions: Sequence[int]) -> Model | None:
         if not self.constraint.is_consistent_with(packed(assumptions)):

@@ -46,7 +46,7 @@ def goals_of(base: WeightedBase, *, with_literals: bool = False) -> tuple[list[G
 
 
 def branching_ways(base: WeightedBase) -> int | None:
-    """A bound on the leaves of `branch_and_bound` on a circuit; None if a criterion is too large."""
+    """The most leaves of `branch_and_bound` on a circuit; None if a criterion is too large."""
     ways = 1
     for formula, weight in dict(zip(base.formulas, base.weights, strict=True)).items():
         terms = () if formula.is_literal else escapes(formula, is_reward=weight < 0)

@@ -30,7 +30,7 @@ def linearization_verdict(task: Task, diagram: str) -> Verdict:
         reason = f"`bounded_n` is set, and the criteria are held as {diagram} (Prop. 9)"
     else:
         route, cost = Route.SEARCH, 100 + cost
-        reason = f'it could define {defined} criteria; `bounded_n` with `language = "{diagram}"` asks for that'
+        reason = f"it is made for few criteria held as {diagram}, with `bounded_n` set"
     isolate = task.variables > _HARMLESS_VARIABLES or defined > _HARMLESS_VARIABLES
     return Verdict(True, reason, cost, route, isolate=isolate, patience=_PATIENCE)
 

@@ -12,7 +12,7 @@ from portfolio._planning.task import Task
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """`offset` plus the positive weights of the true literals, counting `scale` times in a bound."""
+    """`offset` plus the weights of the true literals. It counts `scale` times in `costs`."""
 
     weights: dict[int, int]
     offset: int
@@ -52,7 +52,7 @@ def encode(
 
 
 def encode_constraint(constraint: Constraint, check: Callable[[], None] = lambda: None) -> Encoding:
-    """The clauses that compile best: as few new variables as can be, each a function of the rest."""
+    """The clauses that compile best: few new variables, each a function of the others."""
     encoder = Encoder(constraint.variables, check, longest_pairwise=600)
     encoder.require_all(constraint)
     return Encoding(encoder.variables, encoder.clauses, [], [])

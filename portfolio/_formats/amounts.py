@@ -11,7 +11,7 @@ _CODES = "EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|BRL|kr\\.?|zł
 _CURRENCY_CODE = re.compile(
     rf"(?<![A-Za-z])(?:{_CODES}|(?:US|R|C|A)?\$)(?![A-Za-z])", re.IGNORECASE
 )
-_TYPOGRAPHY = str.maketrans("−–‐‑‒—’", "------'")
+_TYPOGRAPHY = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014’", "------'")
 _PLAIN = re.compile(r"-?[0-9]+")
 _UNDER_MARK = {
     mark: re.compile(

@@ -112,7 +112,7 @@ def _names(header: _Header, ids: list[int], levels: list[int]) -> dict[int, str]
         names = dict(enumerate(by_id))
     elif len(by_id) == count:
         source.warn(
-            "`.varnames` disagrees with `.suppvarnames` and `.orderedvarnames`, which were followed",
+            "`.varnames` disagrees with the other name lists, which were followed",
             header.line(".varnames"),
         )
     # The file does not say which id an unused variable has, and nothing depends on it.

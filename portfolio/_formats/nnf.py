@@ -67,7 +67,7 @@ def _c2d_circuit(
             )
         if children and not 0 <= min(children) <= max(children) < len(built):
             raise source.error(
-                f"node {len(built)} has a child that is not an earlier node; a circuit has no cycle",
+                f"node {len(built)} has a child that is no earlier node; is there a cycle?",
                 line,
             )
         used.update(children)

@@ -24,6 +24,8 @@ _Term = tuple[Number, Expression, str]
 
 def read_opb(source: Source, draft: Draft) -> None:
     statements = list(_statements(source))
+    if not statements:
+        raise source.error("there is no objective and no constraint. Is the file truncated?")
     _declare_variables(source, draft, [body for _, _, body in statements])
     top, constraints = None, 0
     violations: list[tuple[Number, Expression]] = []
@@ -56,11 +58,11 @@ def _statements(source: Source) -> Iterator[tuple[Place, str | None, str]]:
     """The place, label and body of all that ends in a semicolon."""
     *pieces, rest = _COMMENT.sub("", source.text).split(";")
     line = 1
-    for piece in [*pieces, rest]:
+    for at, piece in enumerate([*pieces, rest]):
         start = line + piece.count("\n", 0, len(piece) - len(piece.lstrip()))
         line += piece.count("\n")
         body = " ".join(piece.split())
-        if body and piece is rest:
+        if body and at == len(pieces):
             raise source.error(
                 "the last statement has no closing `;`. Is the file truncated?", start
             )

@@ -35,7 +35,7 @@ class Document:
         return Place(self.source.name, line, key=f"{table}.{key}" if table else key)
 
     def origin(self, table: str, key: str, value: str) -> Place:
-        """The spot where a string begins, with a column only if it stands there letter for letter."""
+        """Where a string begins, with a column only if it stands there letter for letter."""
         text, place = self.source.text, self.place(table, key)
         if found := self._find(table, key):
             opening = re.compile(r"""\s*("{3}\n?|'{3}\n?|["'])""").match(text, found.end())

@@ -1,7 +1,8 @@
 """Many linear queries at once, by the method of `linear`.
 
 Each slot holds 32 costs side by side, one for each query. The loops over them have a literal
-length, so that the C compiler turns them into a few vector instructions.
+length, so that the C compiler turns them into a few vector instructions. That is all its gain,
+so this module is only used compiled.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ import cython
 import numpy as np
 
 if cython.compiled:
+    from cython.cimports.libc.string import memcpy
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, int64s, uint8s
     from cython.cimports.portfolio._kernel.sweeps import Workspace, borrow
 else:
@@ -23,45 +25,57 @@ Lane = cython.fused_type(cython.int, cython.longlong, cython.double)
 Weight = cython.fused_type(cython.longlong, cython.double)
 
 _INFINITY = cython.declare(cython.double, float("inf"))
+_SPREAD = bytes(byte >> bit & 1 for byte in range(256) for bit in range(8))
 _ROOM = cython.declare(cython.longlong, 2**60)
 
 
 def minimize_rows(
-    program: Any, rows: Any, assumptions: bytes, sign: cython.int, values: Any, models: Any
+    program: Any,
+    rows: Any,
+    spans: Any,
+    assumptions: bytes,
+    sign: cython.int,
+    values: Any,
+    models: Any,
 ) -> None:
     """Fill `values` and `models` for int64 or finite float64 rows, under possible assumptions.
 
-    Integers take 32-bit lanes where they fit. Raises OverflowError past 64 bits.
+    `spans` yields the ranges of rows to do, and can be shared by threads. Integers take 32-bit
+    lanes where they fit. Raises OverflowError past 64 bits.
     """
     block: _Block = _Block(program, assumptions, sign, models)
-    memory = np.zeros(program.slots * LANES, np.int64)
+    memory = np.empty(program.slots * LANES + 8, np.int64)
+    memory = memory[-memory.ctypes.data % 64 // 8 :]  # so that no vector straddles cache lines
     narrow, wide, real = int32s(memory), int64s(memory), float64s(memory)
     integers, integer_values = int64s(rows), int64s(values)
     reals, real_values = float64s(rows), float64s(values)
     is_real: cython.bint = rows.dtype == np.float64
-    total: cython.Py_ssize_t = len(rows)
     width: cython.Py_ssize_t = program.variables
     terms: cython.longlong = (width + 1) * (block.assumed_count + 1)
+    end: cython.Py_ssize_t
     index: cython.Py_ssize_t
-    with cython.nogil:
-        while block.first < total:
-            block.count = min(32, total - block.first)
-            bits: cython.longlong = 0
-            for index in range(block.first * width, (block.first + block.count) * width):
-                bits |= integers[index] ^ (integers[index] >> 63)
-            infinite: cython.longlong = (bits + 1) * width + 1
-            if is_real:
-                _solve(block, reals, real, _INFINITY, real_values)
-            elif bits < (1 << 30) // terms - 1:
-                _solve(block, integers, narrow, cython.cast(cython.int, infinite), integer_values)
-            elif bits < _ROOM // terms - 1:
-                _solve(block, integers, wide, infinite, integer_values)
-            else:
-                break
-            block.first += block.count
+    for block.first, end in spans:
+        with cython.nogil:
+            while block.first < end:
+                block.count = min(32, end - block.first)
+                bits: cython.longlong = 0
+                for index in range(block.first * width, (block.first + block.count) * width):
+                    bits |= integers[index] ^ (integers[index] >> 63)
+                infinite: cython.longlong = (bits + 1) * width + 1
+                if is_real:
+                    _solve(block, reals, real, _INFINITY, real_values)
+                elif bits < (1 << 30) // terms - 1:
+                    _solve(
+                        block, integers, narrow, cython.cast(cython.int, infinite), integer_values
+                    )
+                elif bits < _ROOM // terms - 1:
+                    _solve(block, integers, wide, infinite, integer_values)
+                else:
+                    break
+                block.first += block.count
+        if block.first < end:
+            raise OverflowError
     block.work.home.append(block.work)
-    if block.first < total:
-        raise OverflowError
 
 
 @cython.final
@@ -79,6 +93,7 @@ class _Block:
     chosen: cython.p_uchar
     chosen_words: cython.p_longlong
     truth: cython.p_uchar
+    spread: cython.p_uchar
 
     def __init__(self, program: Any, assumptions: bytes, sign: int, models: Any) -> None:
         self.work = borrow(program)
@@ -86,6 +101,7 @@ class _Block:
         self.assumed, self.assumed_count = int32s(assumptions), len(assumptions) // 4
         self.chosen, self.chosen_words = uint8s(self.arrays[1]), int64s(self.arrays[1])
         self.sign, self.first, self.truth = sign, 0, uint8s(models)
+        self.spread = uint8s(_SPREAD)
 
 
 @cython.cfunc
@@ -216,8 +232,19 @@ def _store_models(block: _Block, costs: cython.pointer[Lane]) -> cython.void:
     for index in range(32 * width):
         cheaper: cython.uchar = costs[32 * width + index] > 0
         chosen[index] |= cheaper & (chosen[32 * width + index] ^ 1)
-    for tile in range(0, width, 256):
+    # Transposing bytes one by one would take longer than the passes. So eight variables become
+    # a byte for each lane, and a table spreads that over the eight bytes of the row.
+    words = block.chosen_words
+    spare: cython.Py_ssize_t = 64 * width
+    for tile in range(0, width - 7, 8):
+        for lane in range(4):
+            packed: cython.longlong = 0
+            for index in range(8):
+                packed |= words[4 * (tile + index) + lane] << index
+            words[spare // 8 + lane] = packed
         for lane in range(block.count):
             row: cython.Py_ssize_t = (block.first + lane) * width
-            for index in range(tile, min(tile + 256, width)):
-                truth[row + index] = chosen[32 * index + lane]
+            memcpy(truth + row + tile, block.spread + 8 * chosen[spare + lane], 8)
+    for index in range(width - width % 8, width):
+        for lane in range(block.count):
+            truth[(block.first + lane) * width + index] = chosen[32 * index + lane]

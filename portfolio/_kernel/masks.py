@@ -95,7 +95,7 @@ def shared_variable(program: Any, variables: list[int]) -> int | None:
             masks.add(negative, bit)
         with cython.nogil:
             meeting: cython.Py_ssize_t = masks.sweep(False)
-        for bit, (positive, negative) in enumerate(slots if meeting else ()):
+        for bit in range(len(block) if meeting else 0):
             if masks.has(masks.left[meeting], bit) and masks.has(masks.right[meeting], bit):
                 return block[bit]
         for positive, negative in slots:

@@ -23,8 +23,7 @@ def _address(buffer: object) -> cython.p_void:
         address: cython.p_void = view.buf
         PyBuffer_Release(cython.address(view))
         return address
-    else:
-        raise NotImplementedError
+    raise NotImplementedError
 
 
 def _view(buffer: Any, code: Any) -> object:
@@ -35,26 +34,22 @@ def _view(buffer: Any, code: Any) -> object:
 def uint8s(buffer: object) -> cython.p_uchar:
     if cython.compiled:
         return cython.cast(cython.p_uchar, _address(buffer))
-    else:
-        return _view(buffer, "B")
+    return _view(buffer, "B")
 
 
 def int32s(buffer: object) -> cython.p_int:
     if cython.compiled:
         return cython.cast(cython.p_int, _address(buffer))
-    else:
-        return _view(buffer, "i")
+    return _view(buffer, "i")
 
 
 def int64s(buffer: object) -> cython.p_longlong:
     if cython.compiled:
         return cython.cast(cython.p_longlong, _address(buffer))
-    else:
-        return _view(buffer, "q")
+    return _view(buffer, "q")
 
 
 def float64s(buffer: object) -> cython.p_double:
     if cython.compiled:
         return cython.cast(cython.p_double, _address(buffer))
-    else:
-        return _view(buffer, "d")
+    return _view(buffer, "d")

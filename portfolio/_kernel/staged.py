@@ -43,8 +43,7 @@ def leximax(program: Any, weights: Any, assumptions: bytes, sign: cython.longlon
         return None
     total: cython.Py_ssize_t = len(weights)
     count: cython.Py_ssize_t = len(assumptions) // 4
-    ascending = weights.argsort()
-    worst_first = ascending if sign < 0 else ascending[::-1].copy()
+    worst_first = _sorted_indices(weights, sign)
     room = 2 * total + count + 2
     arrays = _empty(room, _INT64), _empty(room, _INT64), _empty(room, _INT64)
     variable, delta, ends = int64s(arrays[0]), int64s(arrays[1]), int64s(arrays[2])
@@ -77,6 +76,30 @@ def leximax(program: Any, weights: Any, assumptions: bytes, sign: cython.longlon
         if truth[abs(assumed[index]) - 1] != (assumed[index] > 0):
             return None
     return _scores(weight, order, truth, first_reward, total), model
+
+
+@cython.cfunc
+def _sorted_indices(weights: Any, sign: cython.longlong) -> Any:
+    """The variables, worst weight first; by counting, where the weights lie close together."""
+    weight = int64s(weights)
+    total: cython.Py_ssize_t = len(weights)
+    index: cython.Py_ssize_t
+    bits: cython.longlong = 0
+    for index in range(total):
+        bits |= weight[index] ^ (weight[index] >> 63)
+    if bits > 4 * total + 256:
+        ascending = weights.argsort()
+        return ascending if sign < 0 else ascending[::-1].copy()
+    result, counts = _empty(total, _INT64), np.zeros(2 * bits + 4, _INT64)
+    order, start = int64s(result), int64s(counts)
+    for index in range(total):
+        start[bits + 2 - sign * weight[index]] += 1
+    for index in range(2 * bits + 3):
+        start[index + 1] += start[index]
+    for index in range(total):
+        order[start[bits + 1 - sign * weight[index]]] = index
+        start[bits + 1 - sign * weight[index]] += 1
+    return result
 
 
 @cython.cfunc

@@ -91,7 +91,7 @@ def _verify_decomposable(
     elif language == "fbdd":
         diagrams.decision_nodes(circuit, spell)
     elif language == "obdd":
-        order = known.order or (known.vtree and known.vtree.order)
+        order = known.order or (known.vtree.order if known.vtree else None)
         return replace(known, order=diagrams.verified_order(circuit, order, spell))
     elif language == "sdd" and not is_within(known.language, "sdd"):
         # That primes form a partition is not plain from an NNF, except in an OBDD.

@@ -60,14 +60,15 @@ class Algebra(ABC, Generic[T]):
             return positive if reference > 0 else self.negate(positive)
 
         for gate in gates:
-            operands = list(map(value, gate.inputs))
-            if gate.kind == AND:
-                built.append(self.conjoin(operands))
-            elif gate.kind == XOR:
-                built.append(self.choose(operands[0], self.negate(operands[1]), operands[1]))
-            else:
-                built.append(self.linear(gate, operands))
+            built.append(self.apply(gate, list(map(value, gate.inputs))))
         return list(map(value, references))
+
+    def apply(self, gate: Gate, operands: Sequence[T]) -> T:
+        if gate.kind == AND:
+            return self.conjoin(operands)
+        if gate.kind == XOR:
+            return self.choose(operands[0], self.negate(operands[1]), operands[1])
+        return self.linear(gate, operands)
 
 
 def _decisions(coefficients: list[int], gate: Gate, budget: int) -> list[tuple[int, int, int]]:

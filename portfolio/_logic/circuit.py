@@ -95,7 +95,9 @@ class CircuitBuilder:
         self._references: dict[tuple[bool, tuple[int, ...]], int] = {}
 
     def conjoin(self, children: Iterable[int]) -> int:
-        kept = sorted(child for child in children if child != TRUE)
+        kept = sorted(children)
+        if TRUE in kept:
+            kept = [child for child in kept if child != TRUE]
         if not kept or kept[0] == FALSE:
             return FALSE if kept else TRUE
         return self._gate(False, kept)

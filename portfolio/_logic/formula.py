@@ -67,6 +67,8 @@ class Formula:
     @property
     def is_positive(self) -> bool:
         """Whether no literal is negative once all negations are pushed down to the variables."""
+        if not self.gates:
+            return not FALSE < self.root < 0
         seen = {self.root}
         for index in reversed(range(len(self.gates))):
             gate = self.gates[index]

@@ -53,7 +53,7 @@ def smoothed(circuit: Circuit, variables: int) -> Circuit:
     built: list[int] = []
     for is_or, children, masks, scope in scopes(circuit, order):
         nodes = [child if child < FIRST_GATE else built[child - FIRST_GATE] for child in children]
-        if is_or:
+        if is_or and masks.count(scope) < len(masks):
             nodes = [
                 node if mask == scope else builder.conjoin([node, free(scope ^ mask)])
                 for node, mask in zip(nodes, masks, strict=True)

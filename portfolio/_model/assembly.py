@@ -1,6 +1,7 @@
 """Checking a finished draft as a whole, and turning it into the parts of a problem."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 from portfolio._base.errors import NOWHERE, PortfolioError, excerpt
@@ -61,10 +62,8 @@ def constraint_of(draft: Draft) -> tuple[Constraint, str | None]:
         target = claim or "d-dnnf"
         # Formulas that happen to be decomposable still need a compiler to be deterministic.
         if isinstance(written, Circuit) or not is_within(target, "d-nnf"):
-            try:
+            with suppress(Refuted):
                 asked, target = verify(written, asked, target, draft.vocabulary.spell), None
-            except Refuted:
-                pass
     elif claim:
         asked = _verified(draft, written, asked, claim)
     elif order and known.language == "obdd":
@@ -127,6 +126,14 @@ def _constraint(draft: Draft, written: Conjunction | Circuit, known: Recognition
     elif circuit is None and source is None:
         source = Conjunction(rules=(Rule(written.formula(), "the circuit", draft.place),))
     variables = len(draft.vocabulary) + len(draft.definitions)
+    shared = draft.vocabulary.spell(known.shared) if known.shared else None
     return Constraint(
-        variables, known.language, source, circuit, known.order, known.vtree, draft.definitions
+        variables,
+        known.language,
+        source,
+        circuit,
+        known.order,
+        known.vtree,
+        draft.definitions,
+        shared,
     )

@@ -31,6 +31,17 @@ class Constraint:
     vtree: Vtree | None = None
     definitions: Mapping[Formula, int] = field(default_factory=dict)
     """The criteria that were compiled in, each with the variable that equals it."""
+    shared: str | None = None
+    """The name of a variable that keeps the constraint from being decomposable."""
+
+    def why_not_dnnf(self) -> str:
+        """Words for a backend that needs a circuit, where there is none."""
+        cause = (
+            f"two parts of a conjunction share the variable `{self.shared}`"
+            if self.shared
+            else f"the constraint is in {self.language}"
+        )
+        return f"it needs a decomposable circuit, but {cause}"
 
     def is_in(self, language: str) -> bool:
         return is_within(self.language, language)

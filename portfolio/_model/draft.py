@@ -49,7 +49,7 @@ class Draft:
     def number_variables(
         self, count: int, names: Mapping[int, str] | None = None, place: Place = NOWHERE
     ) -> None:
-        """Begin with the variables 1 to `count`. One without a name is called `x` and its number."""
+        """Begin with the variables 1 to `count`. Those without a name are called `x1`, `x2`..."""
         limits.check_variable_count(count, place)
         self.vocabulary.number(count, names or {})
 
@@ -89,7 +89,7 @@ class Draft:
         name: str | None = None,
         priority: object = 0,
     ) -> None:
-        """Add a criterion: a variable's name, a formula's text, or an expression with its `text`."""
+        """Add a variable's name, a formula's text, or an expression with its `text`."""
         if not isinstance(condition, str):
             formula = formula_of(condition)
         else:

@@ -78,7 +78,8 @@ class Objective:
     def value(self, truths: Sequence[bool]) -> Value:
         values = []
         for level in self.levels:
-            scores = list(compress(level.values(), map(truths.__getitem__, level)))
+            held = truths if len(level) == len(truths) else map(truths.__getitem__, level)
+            scores = list(compress(level.values(), held))
             values.append(self._aggregated(scores, len(level)))
         return self._of_levels(values)
 

@@ -1,7 +1,7 @@
 """A problem: a constraint, a weighted base and a request."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,14 @@ from portfolio._model.vocabulary import Vocabulary
 Base = Mapping[str, Any] | Iterable[Criterion | tuple[Any, ...]]
 
 
+@dataclass
+class Compilation:
+    """What came of `compile = true`, kept for all the problems that share the constraint."""
+
+    constraint: Constraint | None = None
+    notes: tuple[str, ...] = ()
+
+
 class Problem:
     """An immutable problem. The arguments mean what the keys of a TOML problem mean.
 
@@ -26,8 +34,7 @@ class Problem:
     _constraint: Constraint
     _target: str | None
     """The language that the constraint is to be compiled to before solving."""
-    _compiled: dict[str, Any]
-    """Holds the outcome of that, for all the problems that share the constraint."""
+    _compiled: Compilation
 
     def __init__(
         self,
@@ -124,7 +131,7 @@ class Problem:
         """A problem with no objective, over a constraint that is already verified."""
         problem = cls.__new__(cls)
         problem._vocabulary, problem._constraint = vocabulary, constraint
-        problem._target, problem._compiled, problem._warnings = None, {}, ()
+        problem._target, problem._compiled, problem._warnings = None, Compilation(), ()
         problem._objective, problem._assumptions = assembly.objective_of(Draft()), ()
         return problem
 
@@ -133,7 +140,7 @@ class Problem:
         self._assumptions = assembly.assumptions_of(draft)
         self._objective = assembly.objective_of(draft)
         self._warnings = tuple(draft.warnings)
-        self._compiled = {}
+        self._compiled = Compilation()
         if parent is None:
             self._constraint, self._target = assembly.constraint_of(draft)
         elif len(draft.vocabulary) == len(parent._vocabulary):
@@ -153,6 +160,9 @@ def _add_base(draft: Draft, base: Base) -> None:
     )
     for index, entry in enumerate(entries):
         place = Place(key=f"base[{index}]")
+        if type(entry) is tuple and len(entry) == 2:
+            draft.add_criterion(settings.text(entry[0], place), entry[1], place)
+            continue
         if isinstance(entry, tuple | list) and 2 <= len(entry) <= 4:
             entry = Criterion(*entry)
         if not isinstance(entry, Criterion):

@@ -82,6 +82,8 @@ class Vocabulary:
 
     def formula(self, text: str, place: Place) -> Formula:
         """The variable of exactly this name, or else the text parsed as a formula."""
+        if text in self.numbers:
+            return Formula((), self.numbers[text])
         stripped = text.strip()
         if stripped in self.compiled:
             return self.compiled[stripped]

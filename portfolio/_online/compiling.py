@@ -51,6 +51,7 @@ def compile(
             )
         if ready is not None:
             constraint = ready
+            constraint.smooth_program  # noqa: B018 - small beside compiling, large beside a query
         elif constraint.circuit is None:
             session.note("the constraint is not compiled, so queries are answered by search")
         elif constraint.language in ("dnnf", "d-dnnf") and not _is_pfc(source):

@@ -46,6 +46,7 @@ class Direct:
         for text, formula in self._vocabulary.compiled.items():
             self._literals[text] = self._constraint.definitions[formula]
         self._escapes: dict[str, tuple[tuple[Term, ...], tuple[Term, ...]]] = {}
+        self._for_sums = self.planned("sum")
 
     def planned(self, aggregator: str, terms: int = 0) -> Candidate | None:
         """The first backend for literals and so many terms, if it only runs the kernel."""
@@ -83,20 +84,43 @@ class Direct:
             literals += term
         return packed(literals)
 
-    def for_array(
-        self, weights: Any, aggregator: str, assumptions: bytes, sign: int
+    def answer(self, weights: Any, aggregator: str, assumptions: bytes, sign: int) -> Answer | None:
+        """`weights` is a dict, a list of criteria, or a contiguous array."""
+        if type(weights) is dict:
+            return self._for_mapping(weights, assumptions, sign) if aggregator == "sum" else None
+        if type(weights) is list or weights.dtype == object:
+            return None
+        if aggregator == "leximax" and len(weights) == self.program.variables:
+            return self._for_leximax(weights, assumptions, sign)
+        if aggregator != "sum":
+            return None
+        if weights.dtype == np.float64:
+            return self.for_sum(self.widened(weights), assumptions, sign, linear.minimize_reals)
+        return self.for_sum(self.widened(weights), assumptions, sign)
+
+    def for_sum(
+        self, weights: Any, assumptions: bytes, sign: int, minimize: Any = linear.minimize
     ) -> Answer | None:
-        """`weights` is a contiguous int64 or float64 array over all the program's variables."""
-        candidate = self.planned(aggregator)
+        """The sum of an array over all the program's variables."""
+        if self._for_sums is None:
+            return None
+        try:
+            value, model = minimize(self.program, weights, assumptions, sign) or _NO_MODEL
+        except OverflowError:
+            return None
+        return value, model, self._for_sums
+
+    def widened(self, weights: Any) -> Any:
+        """An array, or rows, with a zero for each compiled criterion that has no weight."""
+        missing = self.program.variables - weights.shape[-1]
+        return (
+            np.pad(weights, [(0, 0)] * (weights.ndim - 1) + [(0, missing)]) if missing else weights
+        )
+
+    def _for_leximax(self, weights: Any, assumptions: bytes, sign: int) -> Answer | None:
+        candidate, is_real = self.planned("leximax"), weights.dtype.kind == "f"
         if candidate is None:
             return None
-        is_real = weights.dtype == np.float64
-        if aggregator == "sum":
-            try:
-                minimize = linear.minimize_reals if is_real else linear.minimize
-                return *(minimize(self.program, weights, assumptions, sign) or _NO_MODEL), candidate
-            except OverflowError:
-                return None
         if is_real and not np.isfinite(weights).all():
             return None
         found = staged.leximax(
@@ -109,7 +133,7 @@ class Direct:
             scores = sign * -np.sort(-sign * np.where(model, weights, 0.0)) + 0.0
         return scores.tolist(), model, candidate
 
-    def for_mapping(self, weights: dict[Any, Any], assumptions: bytes, sign: int) -> Answer | None:
+    def _for_mapping(self, weights: dict[Any, Any], assumptions: bytes, sign: int) -> Answer | None:
         """A sum of literals and a few terms."""
         try:
             try:
@@ -138,7 +162,10 @@ class Direct:
             if others or weights.dtype != np.int64 or not self.planned("sum"):
                 return None
             costs = linear.what_ifs(
-                self._constraint.smooth_program, weights, self.assumptions(assume), sign
+                self._constraint.smooth_program,
+                self.widened(weights),
+                self.assumptions(assume),
+                sign,
             )
         except (TypeError, OverflowError):
             return None

@@ -41,7 +41,8 @@ def local(work: Work, space: Space | None, jobs: int) -> Iterator[Pool]:
 
     executor = ThreadPoolExecutor(jobs)
     try:
-        yield partial(executor.submit, in_process if space is None else partial(work, space)), jobs
+        answer = in_process if space is None else partial(work, space)
+        yield lambda item: executor.submit(answer, item), jobs
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
         with lock:

@@ -1,9 +1,10 @@
 """Many queries in one call."""
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from portfolio._answers.result import Result
 from portfolio._kernel import lanes
 from portfolio._kernel.layout import Program
 
-_SLOTS_PER_THREAD = 1_000_000  # less work than this does not pay for starting a thread
+_SLOTS_PER_SPAN = 400_000
+_SLOTS_PER_THREAD = 15_000_000  # some milliseconds, which is what waking a virtual core can take
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,21 +33,28 @@ def in_lanes(
     """The values and models of linear sums, under assumptions that allow a model."""
     values, models = np.empty(len(rows), rows.dtype), np.empty(rows.shape, np.bool_)
 
-    def work(span: tuple[int, int]) -> None:
-        part = slice(*span)
-        lanes.minimize_rows(program, rows[part], assumptions, sign, values[part], models[part])
+    step = lanes.LANES * (1 + _SLOTS_PER_SPAN // (lanes.LANES * program.slots))
+    spans = [(first, min(first + step, len(rows))) for first in range(0, len(rows), step)]
+    threads = min(jobs, len(spans), len(rows) * program.slots // _SLOTS_PER_THREAD)
+    shared = iter(spans)
 
-    blocks = -(-len(rows) // lanes.LANES)
-    threads = max(1, min(jobs, blocks, len(rows) * program.slots // _SLOTS_PER_THREAD))
-    first, *others = pairwise(lanes.LANES * (blocks * at // threads) for at in range(threads + 1))
-    if not others:
-        work(first)
-        return values, models
-    with ThreadPoolExecutor(len(others)) as pool:
-        waiting = pool.map(work, others)
-        work(first)
-        list(waiting)
+    def work(thread: int) -> None:
+        if threads > 1:
+            _keep_to_own_cores(thread, threads)
+        lanes.minimize_rows(program, rows, shared, assumptions, sign, values, models)
+
+    if threads > 1:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(work, range(threads)))
+    else:
+        work(0)
     return values, models
+
+
+def _keep_to_own_cores(thread: int, threads: int) -> None:
+    """A scheduler may leave short-lived threads all on the core that they started on."""
+    with suppress(AttributeError, OSError):
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[thread::threads])
 
 
 def one_by_one(optimize: Callable[[Any], Result], rows: Any, width: int) -> Results:

@@ -18,13 +18,15 @@ from portfolio._kernel.memory import KERNEL_IS_COMPILED
 from portfolio._model import settings
 from portfolio._model.objective import Criterion
 from portfolio._model.problem import Problem
-from portfolio._online.direct import Answer, Direct
+from portfolio._online.direct import Direct
 from portfolio._online.rows import Results, in_lanes, one_by_one
 from portfolio._online.saving import save
+from portfolio._planning.planner import Candidate
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._running.session import Session, cores
 
-_INT64, _FLOAT64 = np.dtype(np.int64), np.dtype(np.float64)
+_ASSUME = Place(key="assume")
+_ARRAY, _INT64, _FLOAT64 = np.ndarray, np.dtype(np.int64), np.dtype(np.float64)
 
 
 class Space:
@@ -45,7 +47,7 @@ class Space:
         """False if nothing could compile the constraint. Queries are then answered by search."""
         self.notes: tuple[str, ...] = tuple(notes)
         self._direct = Direct(problem, registry or default_registry()) if self.compiled else None
-        self._shape = (len(self.variables),)
+        self._shape = (len(self.variables) + len(self.criteria),)
 
     @property
     def size(self) -> int:
@@ -65,22 +67,30 @@ class Space:
         jobs: int | None = None,
     ) -> Result:
         """The best model. Integers and decimals are exact; a float array is summed in float64."""
+        # This is the hot path: on a small model, each call or attribute is a visible cost.
         if type(assume) is not tuple:
-            assume = tuple(settings.texts(assume, Place(key="assume")))
-        weights = self._snapshot(weights)
-        is_simple = owa is None and top is None and (maximize is False or maximize is True)
-        if is_simple and (
-            found := self._directly(weights, aggregator, assume, -1 if maximize else 1)
-        ):
+            assume = tuple(assume if type(assume) is list else settings.texts(assume, _ASSUME))
+        is_plain = (
+            type(weights) is _ARRAY and weights.dtype is _INT64 and weights.shape == self._shape
+        )
+        weights = weights.copy() if is_plain else self._snapshot(weights)
+        direct, found = self._direct, None
+        if direct and owa is None and top is None and type(maximize) is bool:
+            assumptions = direct.assumptions(assume) if assume else b""
+            if is_plain and aggregator == "sum":
+                found = direct.for_sum(weights, assumptions, 1 - 2 * maximize)
+            else:
+                found = direct.answer(weights, aggregator, assumptions, 1 - 2 * maximize)
+        if found:
             value, model, candidate = found
-            details = partial(
+            details = (
                 self._details,
                 weights,
                 aggregator,
                 assume,
                 maximize,
                 model is None,
-                candidate.reason,
+                candidate,
             )
             if model is None:
                 return Result("infeasible", None, None, candidate.name, self.variables, details)
@@ -103,7 +113,7 @@ class Space:
     ) -> Results:
         """One query for each row of weights, all under the same assumptions."""
         rows = self._array(matrix, dimensions=2)
-        assume = tuple(settings.texts(assume, Place(key="assume")))
+        assume = tuple(settings.texts(assume, _ASSUME))
         owa = None if owa is None else list(owa)
         optimize = partial(
             self.optimize,
@@ -126,7 +136,7 @@ class Space:
                 return Results(first.status, None, None, first.backend)
             if rows.dtype == _INT64 or (rows.dtype == _FLOAT64 and np.abs(rows).max() < 1e290):
                 with suppress(OverflowError):
-                    sign, widened = -1 if maximize else 1, self._widened(rows)
+                    sign, widened = -1 if maximize else 1, direct.widened(rows)
                     values, models = in_lanes(
                         direct.program, widened, direct.assumptions(assume), sign, cores(jobs)
                     )
@@ -163,12 +173,11 @@ class Space:
     ) -> Options:
         """For every variable, the best value with it on and with it off."""
         weights = self._snapshot(weights)
-        assume = tuple(settings.texts(assume, Place(key="assume")))
-        if self._direct and aggregator == "sum" and owa is None and type(weights) is not list:
-            widened = weights if type(weights) is dict else self._widened(weights)
-            if what_ifs := self._direct.what_ifs(widened, assume, -1 if maximize else 1):
-                best = self.optimize(weights, aggregator, assume, maximize)
-                return Options(best, best.status, *what_ifs)
+        assume = tuple(settings.texts(assume, _ASSUME))
+        direct = self._direct if aggregator == "sum" and type(weights) is not list else None
+        if direct and (what_ifs := direct.what_ifs(weights, assume, -1 if maximize else 1)):
+            best = self.optimize(weights, aggregator, assume, maximize, owa=owa)
+            return Options(best, best.status, *what_ifs)
         problem = self._query(weights, aggregator, assume, maximize, owa)
         return options(problem, None, time_limit, registry=self._registry)
 
@@ -183,28 +192,9 @@ class Space:
         state = f"in {self.language}" if self.compiled else "not compiled"
         return f"<Space: {len(self.variables)} variables, {state}>"
 
-    def _directly(
-        self, weights: Any, aggregator: str, assume: tuple[str, ...], sign: int
-    ) -> Answer | None:
-        direct = self._direct
-        if direct is None:
-            return None
-        assumptions = direct.assumptions(assume) if assume else b""
-        if type(weights) is dict:
-            return direct.for_mapping(weights, assumptions, sign) if aggregator == "sum" else None
-        if type(weights) is list or weights.dtype == object or aggregator not in ("sum", "leximax"):
-            return None
-        if self.criteria:
-            if aggregator != "sum":
-                return None
-            weights = self._widened(weights)
-        return direct.for_array(weights, aggregator, assumptions, sign)
-
     def _snapshot(self, weights: Any) -> Any:
         """A dict, a list of criteria or an array of our own, which the caller cannot change."""
-        if type(weights) is np.ndarray and weights.dtype is _INT64 and weights.shape == self._shape:
-            return weights.copy()
-        if isinstance(weights, Mapping):
+        if type(weights) is dict or isinstance(weights, Mapping):
             return dict(weights)
         if not hasattr(weights, "__array__"):
             weights = settings.sequence(weights, Place(key="weights"))
@@ -232,13 +222,6 @@ class Space:
             array, np.int64 if np.can_cast(array.dtype, np.int64) else object
         )
 
-    def _widened(self, weights: Any) -> Any:
-        """The weights with a zero for each compiled criterion that has none."""
-        missing = self._problem._constraint.variables - weights.shape[-1]
-        return (
-            np.pad(weights, [(0, 0)] * (weights.ndim - 1) + [(0, missing)]) if missing else weights
-        )
-
     def _query(
         self, weights: Any, aggregator: str, assume: Any, maximize: bool, owa: Any = None
     ) -> Problem:
@@ -255,7 +238,7 @@ class Space:
         assume: Any,
         maximize: bool,
         is_infeasible: bool,
-        reason: str,
+        candidate: Candidate,
     ) -> Details:
         problem, conflict = self._query(weights, aggregator, assume, maximize), None
         with Session(self._registry) as session:
@@ -265,7 +248,11 @@ class Space:
                 )
         session.deliver(None)
         return Details(
-            problem._constraint, problem._objective, reason, tuple(session.notes), conflict=conflict
+            problem._constraint,
+            problem._objective,
+            candidate.reason,
+            tuple(session.notes),
+            conflict=conflict,
         )
 
     def _adopted(self, result: Result, weights: Any) -> Result:

@@ -76,7 +76,7 @@ def missing_package(module: str, install: str) -> str | None:
 
 class Backend(Extension, ABC):
     cooperative = False
-    """True promises that `solve` ends soon after `run` asks it to, and never crashes the process."""
+    """True promises that `solve` ends soon after `run` asks, and never crashes the process."""
 
     @abstractmethod
     def assess(self, task: Task) -> Verdict:

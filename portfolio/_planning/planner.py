@@ -62,7 +62,7 @@ def _forced(candidates: list[Candidate], name: str, registry: Registry) -> Candi
     names = [candidate.name for candidate in candidates]
     if name not in names:
         raise PortfolioError(
-            f"unknown backend {excerpt(name)}.{suggestion(str(name), names)} The installed ones are "
+            f"unknown backend {excerpt(name)}.{suggestion(str(name), names)} Installed are "
             + ", ".join(sorted(names))
             + "".join(f"; {fault}" for fault in registry.faults)
         )

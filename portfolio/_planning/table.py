@@ -30,7 +30,8 @@ COLUMNS = ("L", "Q, P ++", "other Q, P", "G ++", "other G")
 # fmt: off
 ROWS: dict[tuple[str, ...], tuple[Cell, ...]] = {
     ("dnnf", "d-dnnf", "sd-dnnf", "fbdd"): (
-        _cell(P, 3), _cell(FPT, 7, 8), _cell(FPT, 5, 8), _cell(NP_HARD, 7, 11), _cell(NP_HARD, 5, 10),
+        _cell(P, 3), _cell(FPT, 7, 8), _cell(FPT, 5, 8),
+        _cell(NP_HARD, 7, 11), _cell(NP_HARD, 5, 10),
     ),
     ("obdd", "dnnf-t", "sdnnf", "sdd"): (
         _cell(P, 3), _cell(FPT, 7, 8), _cell(FPT, 5, 8),

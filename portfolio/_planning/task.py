@@ -51,7 +51,7 @@ def expected_constraint(problem: Problem) -> Constraint:
         source=problem._constraint.conjunction,
         circuit=None,
     )
-    return problem._compiled.get("constraint", promised)
+    return problem._compiled.constraint or promised
 
 
 def classification_under(constraint: Constraint, objective: Objective) -> Classification:

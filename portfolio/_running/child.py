@@ -6,14 +6,16 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any, BinaryIO
+from typing import Any
 
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import BudgetExceeded
 from portfolio._planning.run import Run
 
 _PR_SET_PDEATHSIG = 1
+_STACK_BYTES = 2**29
 
 
 def perform(function: Callable[..., Any], arguments: tuple[Any, ...], run: Run) -> tuple[str, Any]:
@@ -46,17 +48,11 @@ def serve(parent: int) -> None:
             outgoing.flush()
 
     inbox: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(incoming, inbox), daemon=True).start()
-    while True:
-        try:
-            function, arguments, jobs = pickle.loads(inbox.get())
-        except Exception:  # such as a plugin that only the parent can import
-            os._exit(1)
-        send("started", None)
-        send(*perform(function, arguments, Run(send, jobs)))
-
-
-def _listen(incoming: BinaryIO, inbox: "SimpleQueue[bytes]") -> None:
+    # Decision diagram packages recurse once for each variable.
+    with suppress(ValueError, RuntimeError):
+        threading.stack_size(_STACK_BYTES)
+    threading.Thread(target=_work, args=(inbox, send), daemon=True).start()
+    threading.stack_size(0)
     try:
         while True:
             inbox.put(pickle.load(incoming))
@@ -64,8 +60,18 @@ def _listen(incoming: BinaryIO, inbox: "SimpleQueue[bytes]") -> None:
         os._exit(0)  # the parent has closed the pipe, or is gone
 
 
+def _work(inbox: "SimpleQueue[bytes]", send: Callable[[str, Any], None]) -> None:
+    try:
+        while True:
+            function, arguments, jobs = pickle.loads(inbox.get())
+            send("started", None)
+            send(*perform(function, arguments, Run(send, jobs)))
+    finally:
+        os._exit(1)  # as when only the parent can import a plugin
+
+
 def _die_with(parent: int) -> None:
-    """Have Linux end this process, as `_listen` cannot while native code holds the interpreter."""
+    """Have Linux end this process, which cannot see its pipe close while native code runs."""
     if sys.platform == "linux":
         import ctypes
 

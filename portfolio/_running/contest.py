@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -82,10 +83,8 @@ class _Contest:
                 self._start_what_is_due()
                 if not self._running:
                     break
-                try:
+                with suppress(Empty):
                     self._handle(*self._events.get(timeout=min(TICK / 2, deadline.remaining)))
-                except Empty:
-                    pass
                 if not self._outcome.is_proved:
                     self._end_what_is_over_budget()
                     if time.monotonic() >= self._review_at:

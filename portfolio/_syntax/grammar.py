@@ -20,7 +20,7 @@ _Term = tuple[Number, Expression]
 class _Build(Transformer[Any, Any]):
     """Runs while parsing, so there is no tree to recurse on. All state lives in the tokens."""
 
-    def variable(self, parts: list[Token]) -> Expression:
+    def variable(self, parts: list[Token]) -> Any:
         return parts[0].reading.variable(parts[0])
 
     def constant(self, parts: list[Token]) -> Expression:

@@ -9,7 +9,18 @@ from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact
 from portfolio._syntax.names import first_foreign_character
 
-_CAN_END_A_LINE = {"NAME", "QUOTED", "NUMBER", "TRUE", "FALSE", "RPAR", "_CLOSE_LIST", "COLON", "AND_RUN", "OR_RUN"}
+_CAN_END_A_LINE = {
+    "NAME",
+    "QUOTED",
+    "NUMBER",
+    "TRUE",
+    "FALSE",
+    "RPAR",
+    "_CLOSE_LIST",
+    "COLON",
+    "AND_RUN",
+    "OR_RUN",
+}
 _OPENING, _CLOSING = {"LPAR", "_OPEN_LIST"}, {"RPAR", "_CLOSE_LIST"}
 _ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
 
