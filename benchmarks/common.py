@@ -53,4 +53,6 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 
 
 def figure(number: float) -> str:
-    return f"{number:,.0f}" if number >= 100 else f"{number:.2g}" if number < 10 else f"{number:.0f}"
+    return (
+        f"{number:,.0f}" if number >= 100 else f"{number:.2g}" if number < 10 else f"{number:.0f}"
+    )

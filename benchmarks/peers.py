@@ -26,7 +26,8 @@ class Timing(NamedTuple):
 
 
 def read_cnf(path: Path) -> list[list[int]]:
-    text = (lzma.open(path, "rt") if path.suffix == ".xz" else path.open()).read()
+    data = path.read_bytes()
+    text = (lzma.decompress(data) if path.suffix == ".xz" else data).decode()
     lines = (line.split() for line in text.splitlines() if line[:1] not in ("", "c", "p"))
     return [list(map(int, words[:-1])) for words in lines]
 
@@ -71,7 +72,9 @@ def _value(query: Query, truths: list[bool]) -> Any:
 _Solved = tuple[float, list[bool] | None, float]
 
 
-def _with_rc2(count: int, clauses: list[list[int]], levels: list[dict[int, int]], limit: float) -> _Solved:
+def _with_rc2(
+    count: int, clauses: list[list[int]], levels: list[dict[int, int]], limit: float
+) -> _Solved:
     from pysat.examples.rc2 import RC2Stratified
     from pysat.formula import WCNF
 
@@ -96,13 +99,17 @@ def _with_rc2(count: int, clauses: list[list[int]], levels: list[dict[int, int]]
         return seconds, [variable in on for variable in range(1, count + 1)], resident_mib()
 
 
-def _with_cpsat(count: int, clauses: list[list[int]], levels: list[dict[int, int]], limit: float) -> _Solved:
+def _with_cpsat(
+    count: int, clauses: list[list[int]], levels: list[dict[int, int]], limit: float
+) -> _Solved:
     from ortools.sat.python import cp_model
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     variables = [model.new_bool_var("") for _ in range(count)]
     for clause in clauses:
-        model.proto.constraints.add().bool_or.literals.extend([i - 1 if i > 0 else i for i in clause])
+        model.proto.constraints.add().bool_or.literals.extend(
+            [i - 1 if i > 0 else i for i in clause]
+        )
     seconds, pending = 0.0, list(levels)
     while pending:
         packed = pending.pop(0)

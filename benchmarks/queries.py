@@ -22,7 +22,9 @@ from benchmarks.common import (
 )
 from benchmarks.peers import Query, run_peer
 
-MODELS = "bank busybox uclibc embtoolkit uclinux-dist financial automotive01 ecos-aim711 automotive02"
+MODELS = (
+    "bank busybox uclibc embtoolkit uclinux-dist financial automotive01 ecos-aim711 automotive02"
+)
 KINDS = ("sum", "leximax 10", "leximax 200", "sum + 8 terms")
 PEERS = ("CP-SAT", "RC2")
 _TIMED, _CHECKED = 32, 3
@@ -45,7 +47,9 @@ class Row:
         return min(self.seconds[kind, peer] for peer in PEERS) / self.seconds[kind, "ours"]
 
     def peer_ms(self, kind: str, peer: str) -> str:
-        return (">" if (kind, peer) in self.stopped else "") + figure(1e3 * self.seconds[kind, peer])
+        return (">" if (kind, peer) in self.stopped else "") + figure(
+            1e3 * self.seconds[kind, peer]
+        )
 
 
 def random_queries(kind: str, variables: int) -> list[Query]:
@@ -64,7 +68,9 @@ def random_queries(kind: str, variables: int) -> list[Query]:
     return queries
 
 
-def time_ours(pfc: Path, queries: dict[str, list[Query]]) -> tuple[dict[str, float], dict[str, list[Any]], float]:
+def time_ours(
+    pfc: Path, queries: dict[str, list[Query]]
+) -> tuple[dict[str, float], dict[str, list[Any]], float]:
     space = portfolio.compile(pfc)
     seconds, values = {}, {}
     for kind, asked in queries.items():
@@ -78,7 +84,9 @@ def time_ours(pfc: Path, queries: dict[str, list[Query]]) -> tuple[dict[str, flo
         seconds[kind] = seconds_per_call(ask, inputs)
     mib = resident_mib()
     matrix = np.random.default_rng(0).integers(-100, 101, (2048, len(space.variables)))
-    assert space.optimize_many(matrix).values[:50].tolist() == [space.optimize(row).value for row in matrix[:50]]
+    assert space.optimize_many(matrix).values[:50].tolist() == [
+        space.optimize(row).value for row in matrix[:50]
+    ]
     seconds["batch"] = seconds_per_call(space.optimize_many, [matrix]) / len(matrix)
     return seconds, values, mib
 
@@ -88,7 +96,9 @@ def _as_weights(space: portfolio.Space, query: Query) -> Any:
         return np.array(query.weights)
     weights = dict(zip(space.variables, query.weights, strict=True))
     for term, weight in query.bundles:
-        weights[" & ".join(f'{"!" * (i < 0)}"{space.variables[abs(i) - 1]}"' for i in term)] = weight
+        weights[" & ".join(f'{"!" * (i < 0)}"{space.variables[abs(i) - 1]}"' for i in term)] = (
+            weight
+        )
     return weights
 
 
@@ -116,30 +126,45 @@ def measure(name: str, path: Path, limit: float) -> Row:
 def report(rows: list[Row]) -> None:
     def times(row: Row, kind: str) -> str:
         is_floor = all((kind, peer) in row.stopped for peer in PEERS)
-        return f"{'>' * is_floor}{figure(row.ratio(kind))}x ({figure(1e6 * row.seconds[kind, 'ours'])})"
+        microseconds = figure(1e6 * row.seconds[kind, "ours"])
+        return f"{'>' * is_floor}{figure(row.ratio(kind))}x ({microseconds})"
 
     kinds = (*KINDS, "batch")
     means = [f"**{figure(geometric_mean(row.ratio(kind) for row in rows))}x**" for kind in kinds]
     print_table(
         "Times faster than the faster peer; for batch, than our single call (our microseconds)",
         ("model", *kinds),
-        [*([row.name, *(times(row, kind) for kind in kinds)] for row in rows), ["geometric mean", *means]],
+        [
+            *([row.name, *(times(row, kind) for kind in kinds)] for row in rows),
+            ["geometric mean", *means],
+        ],
     )
     print_table(
         "The peers, in milliseconds: CP-SAT / RC2",
         ("model", *KINDS),
-        ([row.name, *(" / ".join(row.peer_ms(k, peer) for peer in PEERS) for k in KINDS)] for row in rows),
+        (
+            [row.name, *(" / ".join(row.peer_ms(k, peer) for peer in PEERS) for k in KINDS)]
+            for row in rows
+        ),
     )
     print_table(
         "Compiling, and the memory of a whole process",
-        ("model", "variables", "arcs", "compile (s)", "pays off after (sums)", "MiB: ours / CP-SAT / RC2"),
+        (
+            "model",
+            "variables",
+            "arcs",
+            "compile (s)",
+            "pays off after (sums)",
+            "MiB: ours / CP-SAT / RC2",
+        ),
         (
             [
                 row.name,
                 f"{row.variables:,}",
                 f"{row.arcs:,}",
                 figure(row.compile_seconds),
-                1 + int(row.compile_seconds / ((row.ratio("sum") - 1) * row.seconds["sum", "ours"])),
+                1
+                + int(row.compile_seconds / ((row.ratio("sum") - 1) * row.seconds["sum", "ours"])),
                 " / ".join(f"{row.mib[name]:.0f}" for name in ("ours", *PEERS)),
             ]
             for row in rows
@@ -166,7 +191,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("models", nargs="*", help=f"default: {MODELS}, or all if those are absent")
-    parser.add_argument("--limit", type=float, default=5, help="seconds after which a peer is stopped")
+    parser.add_argument(
+        "--limit", type=float, default=5, help="seconds after which a peer is stopped"
+    )
     parser.add_argument("--plot", type=Path, help="write a picture here")
     arguments = parser.parse_args()
     present = sorted({path.name.partition(".cnf")[0] for path in arguments.folder.glob("*.cnf*")})
