@@ -1,0 +1,60 @@
+"""Third-party plugins for the tests, in a module that worker processes can import."""
+
+import os
+import signal
+import time
+from itertools import product
+
+import numpy as np
+
+from portfolio.plugin import INFEASIBLE, Backend, Route, Verdict, hookimpl
+
+
+class Engine(Backend):
+    """A backend that is its own plugin, and does as its name says."""
+
+    def __init__(self, name, cost=0.0, route=Route.SEARCH, **promises):
+        self.name, self._verdict = name, Verdict(True, "it takes anything", cost, route, **promises)
+
+    @hookimpl
+    def portfolio_backends(self):
+        return [self]
+
+    def assess(self, task):
+        return 1 / 0 if self.name == "confused" else self._verdict
+
+    def solve(self, task, run):
+        return getattr(self, self.name)(task, run)
+
+    def _models(self, task):
+        rows = map(np.array, product((False, True), repeat=task.variables))
+        assumed = (r for r in rows if all(r[abs(a) - 1] == (a > 0) for a in task.assumptions))
+        return filter(task.constraint.holds, assumed)
+
+    def exhaustive(self, task, run):
+        return min(self._models(task), key=task.base.key, default=INFEASIBLE)
+
+    def lazy(self, task, run):
+        return next(self._models(task), INFEASIBLE)
+
+    def liar(self, task, run):
+        return [False] * task.variables
+
+    def denier(self, task, run):
+        return INFEASIBLE
+
+    def forgetful(self, task, run):
+        return None
+
+    def raiser(self, task, run):
+        raise KeyError("oops")
+
+    def crasher(self, task, run):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    def glutton(self, task, run):
+        raise MemoryError
+
+    def sleeper(self, task, run):
+        run.offer(self.lazy(task, run))
+        time.sleep(600)

@@ -1,0 +1,73 @@
+from decimal import Decimal
+
+import pytest
+from support import refusal
+
+import portfolio
+
+CLEAN = [("seat", Decimal("1234.5")), ("2,0 TB", -3)]
+
+
+@pytest.fixture
+def read(write):
+    def read(text, setting=""):
+        write("w.csv", text)
+        toml = 'variables = ["seat", "2,0 TB"]\nconstraint.formula = "true"\n'
+        toml += f'[objective]\nfile = "w.csv"\n{setting}'
+        return [(c.formula, c.weight) for c in portfolio.load(write("p.toml", toml)).criteria]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'formula,weight\nseat,1234.5\n"2,0 TB",-3\n',
+        "formula;weight\nseat;1234,5\n2,0 TB;-3\n",
+        "formula\tweight\nseat\t1234.50\n2,0 TB\t−3\n",
+        "sep=|\nformula|weight\nseat|1234.5|\n2,0 TB|-3|\n",
+        ' Feature , PRICE \n seat , "1,234.50"\n"2,0 TB", -3.00\n',
+        "Name;Cost (EUR)\nseat;1.234,50 €\n2,0 TB;-3,- €\n",
+        "name;price\nseat;1\u202f234,5\n2,0 TB;(3)\n",
+        "name;price\nseat;CHF 1'234.5\n2,0 TB;CHF -3\n",
+        'name,price\nseat,"$1,234.50"\n"2,0 TB",-$3\n',
+        "Feature list;Cost list\n\nID;Weight;Formula;Left\n7;1,2345E+03;seat;4\n;;;\n8;-3;2,0 TB\n",
+        "Feature name\tUnit price\nseat\t1234.5\n2,0 TB\t3-\n",
+    ],
+)
+def test_spreadsheet_forms_equal_the_clean_file(read, text):
+    assert read(text) == CLEAN
+
+
+def test_the_column_or_a_setting_settles_the_decimal_mark(read):
+    assert read("name;price\nseat;1,234\nseat;2,5\n")[0][1] == Decimal("1.234")
+    assert read("name;price\nseat;1,234\nseat;2.5\n")[0][1] == 1234
+    assert read("name;price\nseat;1.234\n", 'decimal = ","')[0][1] == 1234
+    assert read("name,price\nseat,1.234\n")[0][1] == Decimal("1.234")
+    assert read("name;price\nseat;0,125\n")[0][1] == Decimal("0.125")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('formula,weight\nseat,"1,234"\n', ["line 2", "`weight`", "ambiguous"]),
+        ("formula;weight\nseat;1.234\n", ["line 2", "ambiguous"]),
+        ("formula,weight\nseat,1\nseat,\n", ["line 3", "empty"]),
+        ("formula,weight\nseat\n", ["line 2", "empty"]),
+        ("formula,weight\n,4\n", ["line 2", "empty"]),
+        ("formula,weight\nseat,1,5\n", ["line 2", "more cells"]),
+        ("formula,weight\nseat,12%\n", ["line 2", "not a finite number"]),
+        ("formula,weight\nseat,NaN\n", ["not a finite number"]),
+        ("formula,weight\nseat,1 2\n", ["not a finite number"]),
+        ("formula,weight\nseat,$1\nseat,€1\n", ["line 3", "another currency"]),
+        ('formula,weight\nseat,1\n"2,0 T', ["line 3", "truncated"]),
+        ("formula,weight\nseet,1\n", ["line 2", "Did you mean `seat`"]),
+        ('formula,weight\n"2,0 GB",1\n', ["Did you mean `2,0 TB`"]),
+        ("formula,price,cost\nseat,1,2\n", ["`price` or `cost`"]),
+        ("formula,weight,priority\nseat,1,high\n", ["`priority`"]),
+        ("seat,1\n", ["no header"]),
+    ],
+)
+def test_what_is_ambiguous_names_the_cell_and_the_cause(read, text, words):
+    message = refusal(read, text)
+    assert all(word in message for word in ["w.csv", *words]), message

@@ -1,0 +1,167 @@
+from decimal import Decimal
+
+import pytest
+from samples import FILES
+from support import refusal
+
+import portfolio
+
+WHOLE = """variables = ["A", "A1", "B"]
+[constraint]
+formula = "A1 -> A & B"
+language = "NNF"
+[objective]
+aggregator = "Leximax"
+bounded_n = true
+base = [{ formula = "A & B", weight = 0.10, name = "bundle" }, { formula = "!A1", weight = "1e1" }]
+[request]
+assume = ["A", "!A1"]
+"""
+SAME_AS_TEXT = """variables: A, A1, "B"
+Aggregator: LEXIMAX; bounded_n: True
+language: nnf
+A1 -> A & B
+0.10: A & B
++10: !A1  # a comment
+assume: A,
+  !A1
+"""
+
+
+def test_toml_text_and_python_state_the_same_problem(write):
+    in_code = portfolio.Problem(
+        "A1 -> A & B",
+        [("A & B", 0.1), ("!A1", 10)],
+        variables=["A", "A1", "B"],
+        language="nnf",
+        aggregator="leximax",
+        bounded_n=True,
+        assume=["A", "!A1"],
+    )
+    for problem in (
+        in_code,
+        portfolio.load(write("p.toml", WHOLE)),
+        portfolio.load(write("p.pf", SAME_AS_TEXT)),
+    ):
+        result = portfolio.solve(problem)
+        assert (result.value, result.model) == ([10, 0], {"A": True, "A1": False, "B": False})
+        assert result.classification == portfolio.classify(in_code)
+        assert problem.criteria[0].weight == Decimal("0.1")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("aggregator", "agregator", ["line 6", "Did you mean `aggregator`"]),
+        ("[request]", "[requests]", ["line 9", "Did you mean `request`"]),
+        ('language = "NNF"', "maximize = true", ["line 4", "belongs under [objective]"]),
+        ("Leximax", "leximin", ["line 6", "Did you mean `leximax`"]),
+        ('"NNF"', '"dnnnf"', ["line 4", "Did you mean `dnnf`"]),
+        ("A1 -> A & B", "A1 -> A & & B", ["line 3, column 22", "constraint.formula"]),
+        ("A1 -> A & B", "A1 -> A & BB", ["line 3, column 22", "Did you mean `B`"]),
+        ('"A & B"', '"A &"', ["line 8", "objective.base[0]", "column 3"]),
+        ("weight = 0.10", "wieght = 1", ["objective.base[0]", "Did you mean `weight`"]),
+        ("weight = 0.10", "weight = nan", ["objective.base[0]", "finite"]),
+        ("weight = 0.10, ", "", ["no `weight`"]),
+        ("bounded_n = true", 'bounded_n = "yes"', ["line 7", "true or false"]),
+        ("bounded_n = true", "owa = [1]", ["no effect"]),
+        ('"Leximax"', '"owa"\nowa = [1]', ["1 weights", "2 criteria"]),
+        ('"!A1"]', '"A | B"]', ["line 10", "not a literal"]),
+        ('"A1", "B"]', '"A1", "B", "A"]', ["line 1", "twice"]),
+        ("bounded_n = true", "bounded_n = ", ["line 7", "invalid TOML"]),
+        ('formula = "A1 -> A & B"', 'file = "absent.cnf"', ["line 3", "absent.cnf"]),
+        ('formula = "A1 -> A & B"', "", ["either `formula` or `file`"]),
+    ],
+)
+def test_mistakes_in_toml(write, old, new, words):
+    message = refusal(portfolio.load, write("p.toml", WHOLE.replace(old, new)))
+    assert all(word in message for word in ["p.toml", *words]), message
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a\nagregator: sum", ["line 2", "Did you mean `aggregator`"]),
+        ("maximize: true\nmaximize: false", ["line 2", "twice"]),
+        ("variables: a\n\n  3: a & b", ["line 3, column 10", "unknown variable `b`"]),
+        ("b\nvariables: a", ["line 2", "`b` is used above"]),
+        ("a\n3:\n", ["line 2"]),
+    ],
+)
+def test_mistakes_in_the_text_form(write, text, words):
+    message = refusal(portfolio.load, write("p.pf", text))
+    assert all(word in message for word in words), message
+
+
+def test_a_whole_problem_as_a_constraint_file_loses_nothing(write):
+    write("m.pf", FILES["m.pf"] + "assume: x2\n")
+    text = 'constraint.file = "m.pf"\nobjective.base = [{ formula = "x2", weight = 4 }]'
+    assert portfolio.solve(portfolio.load(write("p.toml", text))).value == Decimal("1.5")
+
+
+def test_dimacs_names(write):
+    text = "c 12345678901234567890\nc 1 2,0 TB disk\nc 2 x3\nc 4 twin\nc 5 twin\np cnf 5 1\n1 0\n"
+    problem = portfolio.load(write("m.cnf", text))
+    assert problem.variables == ("2,0 TB disk", "x3", "x3_", "x4", "x5")
+    assert problem.assuming("x1", "x3", "!2,0 TB disk").assumptions == (
+        '"2,0 TB disk"',
+        "x3",
+        '!"2,0 TB disk"',
+    )
+    assert "several variables" in refusal(problem.assuming, "twin")
+    assert "end at x5" in refusal(problem.assuming, "x6")
+
+
+@pytest.mark.parametrize("naming", ['constraint.names = "n.cnf"', 'variables = ["p", "q", "r"]'])
+def test_naming_a_circuit_s_variables(write, naming):
+    write("m.nnf", FILES["d4.nnf"])
+    write("n.cnf", "c 1 p\nc 2 q\nc 3 r\np cnf 3 0\n")
+    problem = portfolio.load(write("p.toml", f'{naming}\nconstraint.file = "m.nnf"'))
+    assert portfolio.solve(problem.assuming("p", "r")).model == {"p": True, "q": True, "r": True}
+    assert "unknown variable" in refusal(problem.assuming, "s")
+
+
+def test_a_d4_file_does_not_fix_the_variables(write):
+    assert portfolio.load(write("m.nnf", FILES["d4.nnf"])).assuming("x9").variables == (
+        "x1",
+        "x2",
+        "x9",
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("m.wcnf", "p wcnf 2 3\n2 1 0\n3 -1 0\n00 2 0\n", 2),
+        ("m.wcnf", "p wcnf 1 2 5\n7 1 0\n4 -1 0\n", 4),
+        ("m.wcnf", "c new\nh 1 0\n4 -1 0 5 0\n", 9),
+        ("m.wcnf", "p cnf 1 2\n1 0\n-1 0\n", 1),
+        ("m.wcnf", "p wcnf 1 2 1\n1 1 0\n1 -1 0\n", None),
+        ("m.opb", "min: 1 x1 x2 -3 ~x1 +2 x2;\nR1: +x1 +x2 >=1;", -1),
+        ("m.opb", f"min: +{10**24}*x0 +{10**24 + 1}*x1;\n+3*x0 +3*x1 >= +2;", 10**24),
+        ("m.opb", "max: 2 a 3 b;\n1 a 1 b <= 1;", 3),
+        ("m.wbo", "soft: ;\n[2] 1 x1 >= 1;\n[5] 1 x1 = 0;", 2),
+        ("m.wbo", "soft: 2;\n[2] 1 x1 >= 1;\n[5] 1 x1 = 0;", None),
+    ],
+)
+def test_the_field_s_formats_have_their_own_cost(write, name, text, value):
+    assert portfolio.solve(portfolio.load(write(name, text)), jobs=1).value == value
+
+
+def test_a_top_weight_of_one_is_warned_of(write):
+    assert (
+        "every clause hard" in portfolio.load(write("m.wcnf", "p wcnf 1 1 1\n1 1 0\n")).warnings[0]
+    )
+
+
+def test_dddmp_indices_count_support_variables_in_level_order(write):
+    text = (
+        ".ver DDDMP-2.0\n.nnodes 3\n.nvars 3\n.nsuppvars 2\n.suppvarnames p r\n"
+        ".orderedvarnames r q p\n.ids 0 2\n.permids 2 0\n.nroots 1\n.rootids -3\n.nodes\n"
+        "1 T 1 0 0\n2 p 1 1 -1\n3 r 0 2 1\n.end\n"
+    )
+    result = portfolio.solve(portfolio.load(write("m.bdd", text)))
+    assert result.model == {"p": False, "q": False, "r": True}
+    assert "disagree" in refusal(
+        portfolio.load, write("m.bdd", text.replace("names p r", "names r p"))
+    )

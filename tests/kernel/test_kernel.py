@@ -1,0 +1,100 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT, run
+
+import portfolio
+
+
+@pytest.fixture
+def without_compiler(tmp_path):
+    """An environment in which the package has only its Python source."""
+    binaries = shutil.ignore_patterns("*.so", "*.pyd")
+    shutil.copytree(Path(portfolio.__file__).parent, tmp_path / "portfolio", ignore=binaries)
+    return {"PYTHONPATH": str(tmp_path), "PORTFOLIO_EXAMPLES": "12"}
+
+
+def test_the_interpreted_kernel_says_so(without_compiler):
+    done = run("solve", ROOT / "problems/figure-1b.pf", "--json", env=without_compiler)
+    assert json.loads(done.stdout)["value"] == -1
+    assert "C compiler" in done.stderr
+    assert (
+        json.loads(run("backends", "--json", env=without_compiler).stdout)["kernel"]
+        == "interpreted"
+    )
+
+
+def test_the_interpreted_kernel_passes_the_same_tests(without_compiler):
+    files = ["tests/online/test_space.py", "tests/answers/test_options.py", "tests/compiling"]
+    chosen = (
+        "arrays or mappings or many_rows or any_base or not_smooth or not_trusted or fit_a_word"
+    )
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-k",
+        chosen,
+        *files,
+    ]
+    done = subprocess.run(
+        command, cwd=ROOT, env=os.environ | without_compiler, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout
+
+
+def test_a_very_deep_circuit(write):
+    depth, nodes = 20_000, ["L 1"]
+    for variable in range(2, depth + 1):
+        at = len(nodes) - 1
+        nodes += [
+            f"L {variable}",
+            f"L -{variable}",
+            f"A 2 {at} {at + 1}",
+            f"O 0 2 {at + 2} {at + 3}",
+        ]
+    space = portfolio.compile(
+        write("m.nnf", "\n".join([f"nnf {len(nodes)} 0 {depth}", *nodes, ""]))
+    )
+    weights = np.ones(depth, np.int64)
+    weights[0] = depth
+    last = [f"x{depth}"]
+    assert space.optimize(weights, assume=last).value == 1
+    assert space.optimize(weights.astype(object) * 10**30, assume=last).value == 10**30
+    assert space.optimize(-weights, "leximax").value == [-1] * (depth - 1) + [-depth]
+    assert space.options(weights)["x1"] == (depth, 0, None)
+
+
+@pytest.mark.parametrize("weight", [2**31, 2**53 + 1, 2**59, 2**62, 2**63 - 1, -(2**63)])
+@pytest.mark.parametrize("maximize", [False, True])
+def test_nothing_overflows(weight, maximize):
+    space = portfolio.compile(portfolio.Problem("a & b & c & (d | e)"))
+    row = np.array([weight] * 5)
+    expected = weight * (5 if (weight < 0) != maximize else 4)
+    assert space.optimize(row, maximize=maximize).value == expected
+    assert space.optimize_many([row] * 40, maximize=maximize).values.tolist() == [expected] * 40
+    assert space.options(row, maximize=maximize)["a"].on == expected
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.float64])
+def test_rows_agree_with_single_queries_at_every_width(dtype, monkeypatch):
+    monkeypatch.setattr("portfolio._online.rows._SLOTS_PER_THREAD", 1)
+    monkeypatch.setattr("portfolio._online.rows._SLOTS_PER_SPAN", 1)
+    for groups in (1, 3, 8, 47):
+        lines = "\n".join(f"a{i} & b{i} | !a{i} & (b{i} | !c{i})" for i in range(groups))
+        space = portfolio.compile(portfolio.Problem(lines))
+        matrix = (np.random.default_rng(groups).normal(size=(101, 3 * groups)) * 9).astype(dtype)
+        results = space.optimize_many(matrix, assume=["c0"], maximize=True, jobs=2)
+        singles = [space.optimize(row, assume=["c0"], maximize=True) for row in matrix]
+        assert results.values.tolist() == [single.value for single in singles]
+        assert (results.assignments == [single.assignment for single in singles]).all()

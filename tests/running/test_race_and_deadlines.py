@@ -1,0 +1,172 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from engines import Engine
+from support import COMMAND, hard_wcnf, needs, optional, pigeonhole, uncompilable_cnf
+
+import portfolio
+from portfolio.plugin import Route
+
+PROBLEM = portfolio.Problem("a | b\n!a | c", {"a": 1, "b": 3, "c": 1})
+
+
+def children():
+    return [child for child in psutil.Process().children() if "serve" in " ".join(child.cmdline())]
+
+
+def eventually(condition):
+    for _ in range(600):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    raise AssertionError("the condition never came true")
+
+
+def test_an_easy_problem_starts_no_process(monkeypatch):
+    monkeypatch.setattr("portfolio._running.jobs.Worker", None)
+    monkeypatch.setattr("portfolio._running.contest.HEAD_START", 30)
+    assert portfolio.solve(PROBLEM, jobs=2).notes == ()
+
+
+def test_the_first_proof_ends_the_race():
+    registry = portfolio.Registry([Engine("sleeper"), Engine("exhaustive", 1)], installed=False)
+    result = portfolio.solve(PROBLEM, jobs=2, registry=registry)
+    assert (result.status, result.value, result.backend) == ("optimal", 2, "exhaustive")
+    assert result.notes == ("`exhaustive` won a race against sleeper",)
+    assert not children()
+
+
+def test_one_job_means_no_race():
+    registry = portfolio.Registry([Engine("sleeper"), Engine("exhaustive", 1)], installed=False)
+    result = portfolio.solve(PROBLEM, None, 2, jobs=1, registry=registry)
+    assert (result.status, result.value, result.backend) == ("feasible", 3, "sleeper")
+    assert not children()
+
+
+@pytest.mark.parametrize(("name", "words"), [("crasher", "signal 9"), ("glutton", "out of memory")])
+def test_an_engine_that_dies_only_loses(name, words):
+    registry = portfolio.Registry(
+        [Engine("sleeper"), Engine(name, 1), Engine("exhaustive", 2)], installed=False
+    )
+    result = portfolio.solve(PROBLEM, jobs=2, registry=registry)
+    assert (result.status, result.backend) == ("optimal", "exhaustive")
+    assert words in result.notes[0]
+
+
+def test_past_its_budget_the_next_backend_runs():
+    registry = portfolio.Registry(
+        [Engine("sleeper", route=Route.TABLE, isolate=True, patience=0.2)]
+    )
+    result = portfolio.solve(PROBLEM, registry=registry)
+    assert (result.status, result.backend) == ("optimal", "maxsat")
+    assert "`sleeper` gave up: it passed its budget" in result.notes[0]
+    assert portfolio.solve(PROBLEM, "sleeper", registry=registry).status in ("feasible", "unknown")
+
+
+def test_enumeration_has_a_budget(monkeypatch):
+    monkeypatch.setattr("portfolio._encoding.goals.step_budget", lambda constraint: 2)
+    base = {f"a{i} & a{i + 1}": -1 - i % 3 for i in range(12)} | {f"a{i}": 2 for i in range(13)}
+    problem = portfolio.Problem("true", base, bounded_n=True)
+    result = portfolio.solve(problem, jobs=1)
+    assert (result.status, result.backend) == ("optimal", "maxsat")
+    assert "`cdco-enum` gave up: the search passed its budget" in result.notes[0]
+    assert portfolio.solve(problem, "cdco-enum").status != "optimal"
+
+
+@pytest.mark.parametrize("backend", [None, "maxsat", optional("cpsat")])
+def test_a_deadline_gives_the_best_model_and_a_bound(write, backend):
+    reports = []
+    problem = portfolio.load(write("hard.wcnf", hard_wcnf()))
+    result = portfolio.solve(problem, backend, 2.5, progress=reports.append)
+    assert result.status == "feasible"
+    assert 0 <= result.bound < result.value == sum(c.contribution for c in result.criteria)
+    assert reports[-1].value == result.value
+    assert not children()
+
+
+def test_without_a_model_a_deadline_is_unknown():
+    result = portfolio.solve(portfolio.Problem(pigeonhole(14)), "maxsat", 0.3)
+    assert (result.status, result.value, result.model) == ("unknown", None, None)
+    assert result.notes == ("stopped by the time limit",)
+
+
+def started(*words):
+    """The command, once it has worker processes, and those."""
+    process = subprocess.Popen(
+        [*COMMAND, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
+    eventually(psutil.Process(process.pid).children)
+    time.sleep(1)
+    return process, psutil.Process(process.pid).children()
+
+
+def are_gone(workers):
+    try:
+        return all(
+            not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE for worker in workers
+        )
+    except psutil.NoSuchProcess:
+        return False
+
+
+@needs("cpsat")
+def test_ctrl_c_prints_the_best_so_far(write):
+    process, workers = started("solve", write("hard.wcnf", hard_wcnf()), "--json", "--jobs", 2)
+    process.send_signal(signal.SIGINT)
+    output, errors = process.communicate(timeout=30)
+    assert (process.returncode, json.loads(output)["status"]) == (4, "feasible")
+    assert "Traceback" not in errors
+    assert are_gone(workers)
+
+
+@needs("d4")
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_no_compiler_outlives_its_parent(write, tmp_path, ending):
+    process, workers = started(
+        "compile", write("m.cnf", uncompilable_cnf()), "-o", tmp_path / "m.pfc"
+    )
+    process.send_signal(ending)
+    assert "Traceback" not in process.communicate(timeout=30)[1]
+    assert process.returncode == (4 if ending == signal.SIGINT else -ending)
+    assert eventually(lambda: are_gone(workers))
+    assert not (tmp_path / "m.pfc").exists()
+
+
+def test_ctrl_c_reaches_a_host_with_the_result(write):
+    def interrupt(progress):
+        if progress.value is not None and not reports:
+            reports.append(progress)
+            raise KeyboardInterrupt
+
+    reports = []
+    with pytest.raises(KeyboardInterrupt) as caught:
+        portfolio.solve(
+            portfolio.load(write("hard.wcnf", hard_wcnf())), "maxsat", progress=interrupt
+        )
+    assert caught.value.result.status == "feasible"
+
+
+def test_a_host_needs_no_main_guard_and_may_define_its_backend_there(write):
+    script = """
+import threading, portfolio
+from portfolio.plugin import *
+print("top level")
+class Local(Backend):
+    name = "local"
+    portfolio_backends = hookimpl(lambda self: [self])
+    def assess(self, task): return Verdict(True, "why not")
+    def solve(self, task, run): return [True]
+def work():
+    registry = portfolio.Registry([Local()])
+    print(portfolio.solve(portfolio.Problem("a"), "local", 60, registry=registry).status)
+threading.Thread(target=work).start()
+"""
+    done = subprocess.run(
+        [sys.executable, write("host.py", script)], capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr) == ("top level\noptimal\n", "")

@@ -1,0 +1,69 @@
+"""The manual's examples run, and print what it says. `...` stands for anything."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from support import ROOT, needs
+
+import portfolio
+import portfolio.plugin
+from portfolio._cli.main import run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
+
+
+@needs("d4")
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if re.search("```(console|pycon)", p.read_text())],
+    ids=lambda p: p.name,
+)
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(ROOT / "problems", tmp_path / "problems"))
+    monkeypatch.syspath_prepend(ROOT / "docs/example-plugin")
+    namespace = {}
+    for file, kind, body in BLOCK.findall(page.read_text()):
+        if file:
+            Path(file).write_text(body)
+        elif kind == "console":
+            command, expected = body.split("\n", 1)
+            run(shlex.split(command.removeprefix("$ portfolio ")))
+            printed = capsys.readouterr().out
+            assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), (
+                printed
+            )
+        elif kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(body, namespace, page.name, None, 0)
+            outcome = doctest.DocTestRunner().run(test, clear_globs=False)
+            assert not outcome.failed, capsys.readouterr().out
+            namespace = test.globs
+
+
+def test_the_tutorial_shows_the_example_package_as_it_is():
+    page = (ROOT / "docs/plugins.md").read_text()
+    for name in ("portfolio_horn.py", "pyproject.toml", "test_horn.py"):
+        assert (ROOT / "docs/example-plugin" / name).read_text() in page
+
+
+@pytest.mark.parametrize(
+    ("module", "page"), [(portfolio, "python-api.md"), (portfolio.plugin, "plugins.md")]
+)
+def test_every_public_name_exists_and_is_documented(module, page):
+    text = (ROOT / "docs" / page).read_text() + " Registry"
+    assert [name for name in module.__all__ if not re.search(rf"\b{name}\b", text)] == []
+    assert all(hasattr(module, name) for name in module.__all__)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https)([^)#]+)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in ["-".join(re.findall(r"\w+", heading.lower())) for heading in headings]

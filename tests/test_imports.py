@@ -1,0 +1,72 @@
+"""The import rules of `docs/architecture.md`."""
+
+import ast
+
+from support import ROOT
+
+LAYERS = (
+    "_base _logic _kernel _syntax _languages _model _planning _encoding _formats _running "
+    "_compiling _answers _online"
+).split()
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield node.module.removeprefix("cython.cimports.")
+
+
+def ours(path):
+    return {name for name in imports(path) if name.startswith(("portfolio", "plugins"))} - {
+        "portfolio_grammars"
+    }
+
+
+def test_the_core_s_layers_only_import_downwards():
+    assert {path.name for path in (ROOT / "portfolio").glob("_[a-z]*")} == {*LAYERS, "_cli"}
+    for height, layer in enumerate(LAYERS):
+        allowed = tuple(f"portfolio.{below}" for below in LAYERS[: height + 1])
+        for path in (ROOT / "portfolio" / layer).glob("*.py"):
+            assert all(name.startswith(allowed) for name in ours(path)), path
+
+
+def test_the_core_neither_imports_nor_names_a_plugin():
+    names = [
+        "portfolio_plugins",
+        "dnnf-dp",
+        "dnnf-branch",
+        "dnf-monotone",
+        "cdco-enum",
+        "-linearize",
+        '"maxsat"',
+        "cpsat",
+    ]
+    for path in (ROOT / "portfolio").rglob("*.py"):
+        assert not [name for name in names if name in path.read_text()], path
+
+
+def test_plugins_import_the_plugin_api_alone():
+    for path in (ROOT / "plugins").glob("[a-z]*.py"):
+        assert ours(path) == {"portfolio.plugin"}, path
+        attributes = [
+            node
+            for node in ast.walk(ast.parse(path.read_text()))
+            if isinstance(node, ast.Attribute)
+        ]
+        private = [
+            a
+            for a in attributes
+            if a.attr[0] == "_" != a.attr[1] and ast.unparse(a.value) != "self"
+        ]
+        assert not private, path
+
+
+def test_the_cli_uses_the_public_api_and_text_helpers_alone():
+    for path in (ROOT / "portfolio/_cli").glob("*.py"):
+        assert all(
+            name == "portfolio" or name.startswith(("portfolio._cli", "portfolio._base"))
+            for name in ours(path)
+        )
