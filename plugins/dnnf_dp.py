@@ -35,7 +35,9 @@ class DnnfDp(Backend):
         if cell.aggregator == "owa":
             return Verdict(False, "OWA does not add up over a circuit (Prop. 4)")
         cost = 1e-9 * (task.constraint.size + task.variables) * (1 + len(task.base.stages) / 8)
-        return Verdict(True, "a linear base on a DNNF (Prop. 3)", cost, Route.TABLE, on_kernel=True)
+        reason = "a linear base on a DNNF (Prop. 3)"
+        reason += "" if KERNEL_IS_COMPILED else ", on the slow, interpreted kernel"
+        return Verdict(True, reason, cost, Route.TABLE, on_kernel=True)
 
     def solve(self, task: Task, run: Run) -> Answer:
         model = minimize_linear(task)

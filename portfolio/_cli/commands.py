@@ -28,10 +28,11 @@ T = TypeVar("T")
 
 def _load(arguments: Namespace) -> portfolio.Problem:
     problem = portfolio.load(arguments.file)
+    if assumed := getattr(arguments, "assume", []):
+        problem = problem.assuming(*assumed)
     for warning in problem.warnings:
         tell("warning", warning)
-    assumed = getattr(arguments, "assume", [])
-    return problem.assuming(*assumed) if assumed else problem
+    return problem
 
 
 def _load_in_time(arguments: Namespace) -> tuple[portfolio.Problem | None, float | None]:

@@ -51,6 +51,8 @@ def read_price_list(source: Source, draft: Draft, decimal_mark: str | None = Non
                 for role, at in columns.items()
             }
         )
+    if not records:
+        source.warn("the price list has a header but no rows", header_line)
     weights = parse_amounts(
         [record["weight"] for record in records], decimal_mark, comma_separated=delimiter == ","
     )

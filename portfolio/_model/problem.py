@@ -109,7 +109,7 @@ class Problem:
         draft.vocabulary = self._extendable_vocabulary()
         draft.assume(literals, Place(key="assume"))
         twin = Problem._of(draft, self)
-        twin._objective, twin._warnings = self._objective, self._warnings
+        twin._objective, twin._warnings = self._objective, self._warnings + twin._warnings
         twin._assumptions = tuple(dict.fromkeys(self._assumptions + twin._assumptions))
         return twin
 

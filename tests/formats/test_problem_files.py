@@ -165,3 +165,8 @@ def test_dddmp_indices_count_support_variables_in_level_order(write):
     assert "disagree" in refusal(
         portfolio.load, write("m.bdd", text.replace("names p r", "names r p"))
     )
+
+
+def test_an_assumption_that_occurs_nowhere_else_is_warned_of():
+    (warning,) = portfolio.Problem("roof | wheels").assuming("whels").warnings
+    assert "Did you mean `wheels`" in warning
