@@ -29,7 +29,7 @@ from portfolio.plugin import (
 
 _QUOTED = r""""[^"\n]*"|(?<![\w'])'[^'\n]*'"""
 _PIECES = re.compile(rf"{_QUOTED}|//.*|/\*(?:[\s\S]*?\*/)?|[(\[{{}}\])\n]")
-_ARITHMETIC = re.compile(rf"{_QUOTED}|<=>|=>|([<>]=?|[=!]=)")
+_ARITHMETIC = re.compile(rf"{_QUOTED}|<=>|=>|(<?->|[<>]=?|[=!]=)")
 _CARDINALITY = re.compile(r"\[\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9}|\*)\s*)?\]")
 _GROUPS = {"or": (1, None), "alternative": (1, 1), "optional": (0, None), "mandatory": (0, None)}
 _SECTIONS = ("namespace", "include", "imports", "features", "constraints")
@@ -207,7 +207,10 @@ class _Model:
     def _parsed(self, line: _Line, start: str) -> Any:
         from lark import UnexpectedInput
 
-        if any(match[1] for match in _ARITHMETIC.finditer(line.text)):
+        operators = {match[1] for match in _ARITHMETIC.finditer(line.text)} - {None}
+        if operators & {"->", "<->"}:
+            raise self._source.error("UVL writes `=>` and `<=>`, not `->` and `<->`", line.number)
+        if operators:
             raise self._source.error(f"`{line.text[:160]}` uses arithmetic, {_BEYOND}", line.number)
         try:
             return _parser().parse(line.text, start=start)

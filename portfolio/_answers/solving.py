@@ -7,7 +7,8 @@ from portfolio._answers.query import Query
 from portfolio._answers.ranking import next_best
 from portfolio._answers.result import Details, Result
 from portfolio._base.deadline import Stopped
-from portfolio._base.errors import BudgetExceeded, PortfolioError, excerpt
+from portfolio._base.errors import BudgetExceeded
+from portfolio._base.numbers import positive_count
 from portfolio._model.problem import Problem
 from portfolio._planning.registry import Registry
 from portfolio._running.session import Progress, Session
@@ -28,8 +29,7 @@ def solve(
     `time_limit` is in seconds and covers compiling. `top` asks for that many `solutions`. `jobs`
     bounds the cores; with 1, equal input gives equal output. Ctrl-C raises `Interrupted`.
     """
-    if top is not None and (not isinstance(top, int) or top < 1):
-        raise PortfolioError(f"`top` must be 1 or more, not {excerpt(top)}")
+    top = None if top is None else positive_count(top, "top")
     session = Session(registry, time_limit, jobs, progress)
     query = Query(session, problem, backend)
     solutions: list[Result] = []

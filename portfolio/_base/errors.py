@@ -58,7 +58,7 @@ def excerpt(value: object, width: int = 60) -> str:
     return f"`{text if len(text) <= width else text[: width - 3] + '...'}`"
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.5) -> str:
     """A sentence that offers the nearest known word, or nothing where none is near."""
     from difflib import get_close_matches
 
@@ -67,7 +67,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     # The fine comparison is slow, so a large vocabulary is first thinned by shared letter pairs.
     pairs = {folded[at : at + 2] for at in range(len(folded))}
     likely = sorted(by_folded, key=lambda name: -sum(pair in name for pair in pairs))[:500]
-    nearest = get_close_matches(folded, likely, n=1, cutoff=0.5)
+    nearest = get_close_matches(folded, likely, n=1, cutoff=likeness)
     return f" Did you mean {excerpt(by_folded[nearest[0]], 200)}?" if nearest else ""
 
 

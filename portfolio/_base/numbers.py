@@ -55,6 +55,14 @@ def _too_long(what: str, place: Place) -> PortfolioError:
     )
 
 
+def positive_count(value: object, what: str) -> int:
+    if not isinstance(value, int | np.integer) or value < 1:
+        raise PortfolioError(
+            f"`{what}` must be an integer of 1 or more, not {excerpt(repr(value))}"
+        )
+    return int(value)
+
+
 def decimal_places(numbers: Sequence[Number]) -> int:
     """The power of ten that makes all the numbers whole."""
     exponents = (number.as_tuple().exponent for number in numbers if isinstance(number, Decimal))

@@ -34,7 +34,7 @@ class Source:
     def __init__(
         self, path: PathLike, warn: Callable[[str], None], named_at: Place = NOWHERE
     ) -> None:
-        self.path = Path(path)
+        self.path = _checked_path(path)
         self.name = str(self.path)
         self._warn = warn
         self._named_at = named_at
@@ -205,6 +205,12 @@ class Source:
             return ""
 
 
+def _checked_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise PortfolioError(f"expected a path, not {excerpt(path)}")
+    return Path(path)
+
+
 def _marked_encoding(head: bytes) -> str | None:
     """The encoding that a byte-order mark tells, or UTF-16 where every other byte is zero."""
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
@@ -215,17 +221,22 @@ def _marked_encoding(head: bytes) -> str | None:
 
 def write_atomically(path: PathLike, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole."""
-    target = Path(path)
-    packer = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}.get(target.suffix.lower())
-    scratch = target.parent / f".{target.name}.{os.urandom(4).hex()}.tmp"
+    path = _checked_path(path)
+    if packer := {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}.get(path.suffix.lower()):
+        data = import_module(packer).compress(data)
     try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(data)
+            return
+        target = Path(os.path.realpath(path))
+        scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
         try:
             with scratch.open("xb") as stream:
-                stream.write(import_module(packer).compress(data) if packer else data)
+                stream.write(data)
                 stream.flush()
                 os.fsync(stream.fileno())
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise PortfolioError(f"cannot write {target}: {error.strerror or error}") from None
+        raise PortfolioError(f"cannot write {path}: {error.strerror or error}") from None

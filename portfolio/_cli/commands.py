@@ -1,5 +1,6 @@
 """What each command does. Each returns its exit code."""
 
+import os
 import sys
 import threading
 import time
@@ -181,8 +182,13 @@ def compile(arguments: Namespace) -> int:
 
 
 def export(arguments: Namespace) -> int:
-    text = portfolio.export(_load(arguments), arguments.output, header=not arguments.no_header)
-    if arguments.output is None:
+    problem, output = _load(arguments), arguments.output
+    if output and os.path.isfile(output) and os.path.getsize(output):
+        is_wcnf = Source(output, print).suffix == ".wcnf"
+        if not is_wcnf or os.path.samefile(arguments.file, output):
+            raise portfolio.PortfolioError(f"{output} would be lost; name a new .wcnf file")
+    text = portfolio.export(problem, output, header=not arguments.no_header)
+    if output is None:
         say(*text.splitlines())
     return 0
 

@@ -34,9 +34,6 @@ def run(words: Sequence[str] | None = None) -> int:
         tell("error", "out of memory" if isinstance(stop, MemoryError) else "interrupted")
         return commands.STOPPED
     except BrokenPipeError:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # or the last flush fails too
         return _CLOSED_PIPE
     except Exception:
         traceback.print_exc()

@@ -26,7 +26,15 @@ def shown(value: object, most: int | None = 12) -> str:
 
 def say(*lines: str) -> None:
     status_line.clear()
-    print("\n".join(map(printable, lines)), flush=True)
+    try:
+        print("\n".join(map(printable, lines)), flush=True)
+    except OSError as error:
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # or the last flush fails too
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise portfolio.PortfolioError(f"cannot write the output: {error.strerror}") from None
 
 
 def tell(kind: str, message: str) -> None:

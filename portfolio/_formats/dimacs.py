@@ -39,9 +39,16 @@ def read_names(source: Source) -> tuple[int | None, dict[int, str]]:
 
 
 def comment_names(source: Source, count: int | None) -> dict[int, str]:
-    # Prose that begins with a number comes before the list of names, so the last comment wins.
-    named = ((int(number), name.strip()) for number, name in _NAMING.findall(source.text))
-    return {number: name for number, name in named if number and (count is None or number <= count)}
+    named = [(int(number), name.strip()) for number, name in _NAMING.findall(source.text)]
+    names: dict[int, str] = {}
+    in_run: dict[int, str] = {}
+    for at, (number, name) in enumerate(named):
+        # Prose can begin with a number too, but does not stand in the run of numbers.
+        follows = at > 0 and named[at - 1][0] == number - 1
+        leads = at + 1 < len(named) and named[at + 1][0] == number + 1
+        if number and (count is None or number <= count):
+            (in_run if follows or leads else names)[number] = name
+    return names | in_run
 
 
 def _header(source: Source, line: str, number: int) -> list[int]:

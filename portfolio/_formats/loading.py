@@ -1,8 +1,6 @@
 """From a path to a Problem."""
 
-import os
-
-from portfolio._base.errors import PluginError, PortfolioError, excerpt
+from portfolio._base.errors import PluginError, PortfolioError
 from portfolio._base.source import PathLike, Source
 from portfolio._model.draft import Draft
 from portfolio._model.problem import Problem
@@ -11,8 +9,6 @@ from portfolio._planning.registry import Registry, default_registry
 
 def load(path: PathLike, *, registry: Registry | None = None) -> Problem:
     """Read a problem, or a bare constraint, in the format that the file's suffix tells."""
-    if not isinstance(path, str | os.PathLike):
-        raise PortfolioError(f"expected a path, not {excerpt(path)}")
     registry = registry or default_registry()
     draft = Draft()
 

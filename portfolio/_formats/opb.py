@@ -10,13 +10,14 @@ from portfolio._logic.expression import Expression, all_of, between, negation
 from portfolio._model.draft import Draft
 
 _NAME = r"[^\W\d][\w.\[\]]*+"
-_NUMBER = r"[0-9]++(?:\.[0-9]++)?"
-_COMMENT = re.compile(r"^[ \t]*+\*.*", re.MULTILINE)
-_LABEL = re.compile(rf"({_NAME})\s*+:")
+_NUMBER = r"[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++(?![\w.]))?+"
+_COMMENT = re.compile(r"(?:^|(?<=;))[ \t]*+\*.*", re.MULTILINE)
+_LABEL = re.compile(rf"({_NAME})\s*+:|@(\S++)")
 _WEIGHT = re.compile(r"\[([^\]]*+)\]")
 _RELATION = re.compile(r"(>=|<=|≥|≤|=|>|<)")
 _TERM = re.compile(rf"\s*+([-+−])?\s*+({_NUMBER})?((?:\s*+\*?\s*+~?{_NAME})*+)\s*+")
 _LITERAL = re.compile(rf"(~?)({_NAME})")
+_NUMBER_OR_NAME = re.compile(rf"{_NUMBER}|({_NAME})")
 _NUMBERED = re.compile(r"x[1-9][0-9]{0,9}")
 
 _Term = tuple[Number, Expression, str]
@@ -24,7 +25,8 @@ _Term = tuple[Number, Expression, str]
 
 def read_opb(source: Source, draft: Draft) -> None:
     statements = list(_statements(source))
-    if not statements:
+    declared = _declared(source, "constraint")
+    if not statements and declared != 0:
         raise source.error("there is no objective and no constraint. Is the file truncated?")
     _declare_variables(source, draft, [body for _, _, body in statements])
     top, constraints = None, 0
@@ -49,7 +51,6 @@ def read_opb(source: Source, draft: Draft) -> None:
     if top is not None:
         where = next(place for place, label, _ in statements if label == "soft")
         draft.require(_compared(violations, "<", top), f"soft: {top}", where)
-    declared = _declared(source, "constraint")
     if declared is not None:
         source.check_count("constraints", declared, constraints, 1)
 
@@ -67,7 +68,7 @@ def _statements(source: Source) -> Iterator[tuple[Place, str | None, str]]:
                 "the last statement has no closing `;`. Is the file truncated?", start
             )
         if label := _LABEL.match(body):
-            yield source.place(start), label[1], body[label.end() :].strip()
+            yield source.place(start), label[1] or label[2], body[label.end() :].strip()
         elif body:
             yield source.place(start), None, body
 
@@ -78,10 +79,18 @@ def _declared(source: Source, what: str) -> int | None:
 
 
 def _declare_variables(source: Source, draft: Draft, bodies: list[str]) -> None:
-    names = dict.fromkeys(name for body in bodies for _, name in _LITERAL.findall(body))
-    if all(map(_NUMBERED.fullmatch, names)):
-        count = max([_declared(source, "variable") or 0, *(int(name[1:]) for name in names)])
+    names = dict.fromkeys(name for body in bodies for name in _NUMBER_OR_NAME.findall(body) if name)
+    declared = _declared(source, "variable")
+    odd = next((name for name in names if not _NUMBERED.fullmatch(name)), None)
+    if odd is None:
+        count = max([declared or 0, *(int(name[1:]) for name in names)])
         draft.number_variables(count, place=source.place(1))
+    elif declared is not None and len(names) > declared:
+        source.warn(
+            f"the header declares {declared} variables, but the file has {len(names)} names, "
+            f"{excerpt(odd)} among them",
+            1,
+        )
     draft.fix_variables(names, source.place())
 
 

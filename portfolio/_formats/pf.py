@@ -1,6 +1,6 @@
 """The text form of a problem."""
 
-from portfolio._base.errors import Place, choice
+from portfolio._base.errors import Place, choice, excerpt
 from portfolio._base.numbers import Number
 from portfolio._base.source import Source
 from portfolio._logic.expression import Expression
@@ -36,10 +36,14 @@ class _ProblemReading(Reading):
 
     def setting(self, key: Token, entries: list[tuple[Token, Token]]) -> None:
         place, draft = self.place(key.start), self._draft
-        name = _KEYS.get(key.text.lower().replace("_", "-")) or choice(
-            key.text, _KEYS.values(), "setting", place
-        )
         values = [self.text[first.start : last.end] for first, last in entries]
+        name = _KEYS.get(key.text.lower().replace("_", "-"))
+        if name is None and len(entries) == 1 and entries[0][1].type == "NUMBER":
+            raise key.error(
+                f"`{key.text}` is no setting. In a criterion the weight comes first: "
+                f"{excerpt(f'{values[0]}: {key.text}')}"
+            )
+        name = name or choice(key.text, _KEYS.values(), "setting", place)
         if name == "assume":
             draft.assume(values, place)
         elif name == "variables":

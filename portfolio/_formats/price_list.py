@@ -9,48 +9,41 @@ from portfolio._base import limits
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.source import Source
 from portfolio._formats.amounts import parse_amounts
+from portfolio._formats.headings import columns_of, is_header
 from portfolio._model.draft import Draft
 from portfolio._model.settings import priority as priority_of
+from portfolio._syntax.names import normalized
 
-# For each role, the headings that can fill it. An earlier group outranks a later one.
-_HEADINGS = {
-    "formula": (
-        {"formula"},
-        {"feature", "variable", "criterion", "option", "literal", "condition", "package"},
-        {"item", "product", "component", "part"},
-        {"name"},
-    ),
-    "weight": ({"weight"}, {"price", "cost", "penalty"}, {"value", "amount", "score"}),
-    "name": ({"name"}, {"label"}),
-    "priority": ({"priority"}, {"prio"}),
-}
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
+_DIGITS = re.compile(r"[0-9][0-9.]*\W*")
 
 _Row = tuple[int, list[str]]
 
 
 def read_price_list(source: Source, draft: Draft, decimal_mark: str | None = None) -> None:
     delimiter, header_line, header = _find_header(source)
-    columns = _columns(source, header, header_line)
-    width = max(index for index, cell in enumerate(header) if cell) + 1
-    records = []
+    width = len(header)
+    rows = []
     for line, cells in _rows(source, delimiter):
         if line <= header_line or cells == header:
             continue
         if any(cells[width:]):
-            raise source.error(
-                f"the row has more cells than the header's {width}; a cell that holds "
-                f'{excerpt(delimiter)} needs "double quotes"',
-                line,
-            )
-        cells += [""] * (width - len(cells))
-        records.append(
-            {
-                role: (cells[at], Place(source.name, line, key=f"column {excerpt(header[at])}"))
-                for role, at in columns.items()
-            }
-        )
+            raise _too_many_cells(source, delimiter, line)
+        rows.append((line, cells + [""] * (width - len(cells))))
+
+    def known_names(column: int) -> int:
+        names = {normalized(cells[column].removeprefix("!")) for _, cells in rows}
+        return len(names & draft.vocabulary.numbers.keys())
+
+    columns = columns_of(source, header, header_line, known_names)
+    if delimiter == ",":
+        _check_no_weight_spills(source, header, rows, columns["weight"] + 1)
+    keys = {at: f"column {excerpt(header[at])}" for at in columns.values()}
+    records = [
+        {role: (cells[at], Place(source.name, line, key=keys[at])) for role, at in columns.items()}
+        for line, cells in rows
+    ]
     if not records:
         source.warn("the price list has a header but no rows", header_line)
     weights = parse_amounts(
@@ -64,6 +57,24 @@ def read_price_list(source: Source, draft: Draft, decimal_mark: str | None = Non
         )
         name = record["name"][0] if "name" in record else None
         draft.add_criterion(formula, weight, place, name=name or None, priority=priority)
+
+
+def _too_many_cells(source: Source, delimiter: str, line: int) -> PortfolioError:
+    return source.error(
+        f"the row has more cells than the header; a cell that holds {excerpt(delimiter)} needs "
+        '"double quotes"',
+        line,
+    )
+
+
+def _check_no_weight_spills(
+    source: Source, header: list[str], rows: list[_Row], after: int
+) -> None:
+    """An unquoted `1,299.00` runs into the next column, and only an empty cell may show it."""
+    for line, cells in rows:
+        has_room = len(cells) > len(header) or header[after : after + 1] == [""]
+        if has_room and _DIGITS.fullmatch(cells[after]):
+            raise _too_many_cells(source, ",", line)
 
 
 def _rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[_Row]:
@@ -94,7 +105,7 @@ def _find_header(source: Source) -> tuple[str, int, list[str]]:
         for delimiter in delimiters
         for line, cells in islice(_rows(source, delimiter, strict=False), _TITLE_ROWS)
         for is_loose in (False, True)
-        if _is_header(cells, is_loose)
+        if is_header(cells, is_loose)
     ]
     if not candidates:
         first = excerpt(source.text.strip().partition("\n")[0])
@@ -105,42 +116,3 @@ def _find_header(source: Source) -> tuple[str, int, list[str]]:
         )
     _, line, delimiter, cells = min(candidates)
     return delimiter, line, cells
-
-
-def _is_header(cells: list[str], is_loose: bool) -> bool:
-    formulas, weights = (_candidates(cells, role, is_loose) for role in ("formula", "weight"))
-    return bool(formulas and weights) and len({*formulas, *weights}) > 1
-
-
-def _candidates(header: list[str], role: str, is_loose: bool = True) -> list[int]:
-    """The columns with the best heading for a role. A unit or a plural does not matter."""
-    headings = [re.sub(r"[(\[].*", "", cell).casefold() for cell in header]
-    words = [
-        [word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", text)] for text in headings
-    ]
-    for group in _HEADINGS[role]:
-        if found := [
-            at for at, heading in enumerate(words) if len(heading) == 1 and heading[0] in group
-        ]:
-            return found
-    if is_loose and role in ("formula", "weight"):  # as in `Feature name` and `Unit price`
-        usual = _HEADINGS[role][0] | _HEADINGS[role][1]
-        return [
-            at for at, heading in enumerate(words) if len(heading) in (2, 3) and usual & {*heading}
-        ]
-    return []
-
-
-def _columns(source: Source, header: list[str], line: int) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for role in _HEADINGS:
-        found = [at for at in _candidates(header, role) if at not in columns.values()]
-        if len(found) > 1 or (not found and role == "weight"):
-            rivals = " or ".join(excerpt(header[at]) for at in found) or "any column"
-            raise PortfolioError(
-                f"the {role} could be in {rivals}; give one column the heading `{role}`",
-                source.place(line),
-            )
-        if found:
-            columns[role] = found[0]
-    return columns

@@ -119,17 +119,23 @@ def _list_variables(draft: Draft, names: list[str], place: Place) -> None:
     """The list names the variables of a file that only numbers them, and else adds to them."""
     vocabulary = draft.vocabulary
     count = len(vocabulary)
-    is_nameless = vocabulary.names == [f"x{number}" for number in range(1, vocabulary.numbered + 1)]
-    if is_nameless and not any(name in vocabulary.numbers for name in names):
+    numbers = [vocabulary.numbers.get(normalized(name)) for name in names]
+    has_nameless = any(name == f"x{at}" for at, name in enumerate(vocabulary.names, 1))
+    keeps_places = all(number in (None, at) for at, number in enumerate(numbers, 1))
+    unlisted = [vocabulary.names[v - 1] for v in sorted({*range(1, count + 1)} - {*numbers})]
+    if vocabulary.numbered == count and has_nameless and keeps_places and None in numbers:
         if len(names) < count:
             raise PortfolioError(f"{len(names)} names are too few for {count} variables", place)
         draft.number_variables(len(names), dict(enumerate(names, 1)), place)
-    elif not vocabulary.closed and not vocabulary.numbered:
-        for name in set(vocabulary.names).difference(map(normalized, names)):
-            hint = suggestion(name, names)
-            raise PortfolioError(
-                f"the constraint has the unlisted variable {excerpt(name)}.{hint}", place
-            )
+    elif unlisted and not vocabulary.closed and not vocabulary.numbered:
+        hint = suggestion(unlisted[0], names)
+        raise PortfolioError(
+            f"the constraint has the unlisted variable {excerpt(unlisted[0])}.{hint}", place
+        )
+    elif unlisted and None in numbers:
+        name = names[numbers.index(None)]
+        hint = suggestion(name, unlisted)
+        draft.warn(f"{place}: the file has no {excerpt(name)}, so it is a free variable.{hint}")
     draft.fix_variables(names, place)
     if draft.definitions and len(vocabulary) > count:
         raise PortfolioError("no variable can be added to this compiled file", place)

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
-from portfolio._base.errors import NOWHERE, PortfolioError, excerpt, suggestion
+from portfolio._base.errors import NOWHERE, PortfolioError, excerpt
 from portfolio._languages.names import is_within
 from portfolio._languages.recognition import Recognition, detect, verify
 from portfolio._languages.witness import Refuted
@@ -13,16 +13,13 @@ from portfolio._logic.clauses import Conjunction, Rule
 from portfolio._model.constraint import Constraint
 from portfolio._model.draft import Draft
 from portfolio._model.objective import Objective
+from portfolio._model.typos import stray_assumptions
 
 
 def assumptions_of(draft: Draft) -> tuple[int, ...]:
     vocabulary, known = draft.vocabulary, len(draft.vocabulary)
     terms = [vocabulary.literals(text, place) for text, place in draft.assumptions]
-    for name in vocabulary.names[known:][:5]:
-        hint = suggestion(name, vocabulary.names[:known])
-        draft.warn(
-            f"the assumed variable {excerpt(name)} occurs nowhere else in the problem.{hint}"
-        )
+    draft.warnings += stray_assumptions(draft, known)
     return tuple(dict.fromkeys(literal for term in terms for literal in term))
 
 

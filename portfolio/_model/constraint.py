@@ -1,6 +1,6 @@
 """A constraint whose language has been verified."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
@@ -77,7 +77,8 @@ class Constraint:
         assert self.circuit is not None
         return Program(smoothed(self.circuit, self.variables), self.variables)
 
-    def holds(self, model: Model) -> bool:
+    def holds(self, model: Model | Sequence[bool]) -> bool:
+        model = np.asarray(model, np.bool_)
         if self.source is not None:
             return self.conjunction.holds(model)
         literals = np.arange(1, self.variables + 1, dtype=np.int32)

@@ -1,5 +1,6 @@
 """A problem: a constraint, a weighted base and a request."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +11,7 @@ from portfolio._model import assembly, settings
 from portfolio._model.constraint import Constraint
 from portfolio._model.draft import Draft
 from portfolio._model.objective import Criterion
+from portfolio._model.typos import stray_criteria
 from portfolio._model.vocabulary import Vocabulary
 
 Base = Mapping[str, Any] | Iterable[Criterion | tuple[Any, ...]]
@@ -59,9 +61,7 @@ class Problem:
                 place = Place(key="variables")
                 draft.fix_variables(settings.texts(variables, place), place)
             origin = Place(line=1, column=1, key="constraint")
-            draft.require_text(
-                settings.text(constraint, origin._replace(line=None, column=None)), origin
-            )
+            draft.require_text(_constraint_text(constraint), origin)
         elif variables is None and language is None and order is None and not compile:
             draft.vocabulary = parent._extendable_vocabulary()
         else:
@@ -137,6 +137,7 @@ class Problem:
 
     def _finish(self, draft: Draft, parent: "Problem | None") -> None:
         self._vocabulary = draft.vocabulary
+        draft.warnings += stray_criteria(draft, len(parent._vocabulary) if parent else 0)
         self._assumptions = assembly.assumptions_of(draft)
         self._objective = assembly.objective_of(draft)
         self._warnings = tuple(draft.warnings)
@@ -152,6 +153,17 @@ class Problem:
 
     def _extendable_vocabulary(self) -> Vocabulary:
         return self._vocabulary if self._vocabulary.closed else self._vocabulary.copy()
+
+
+def _constraint_text(constraint: object) -> str:
+    place = Place(key="constraint")
+    # `model.cnf` is also a well-formed variable, which would be solved without a word.
+    is_file = isinstance(constraint, str) and "." in constraint and os.path.isfile(constraint)
+    if is_file or isinstance(constraint, os.PathLike):
+        raise PortfolioError(
+            f"{excerpt(constraint)} is a file, not a formula; pass `portfolio.load(path)`", place
+        )
+    return settings.text(constraint, place)
 
 
 def _add_base(draft: Draft, base: Base) -> None:

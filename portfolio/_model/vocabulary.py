@@ -9,6 +9,8 @@ from portfolio._logic.formula import Formula
 from portfolio._syntax.names import is_bare, normalized, spelled
 
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
+_FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
+_UP_TO_COMMENT = re.compile(r'((?:[^"#]|"(?:[^"\\]|\\.)*+")*+)#')
 
 
 class Vocabulary:
@@ -110,19 +112,28 @@ class Vocabulary:
     def _parsed(self, text: str, place: Place) -> Formula:
         from portfolio._syntax.parsing import parse_formula  # Lark is slow to start
 
+        stripped, is_formula = text.strip(), _FORMULA_SIGNS.search(text)
+        negated = stripped.startswith(("!", "~", "¬")) and self.find(stripped[1:].strip())
+        if negated and not is_formula:
+            return Formula((), -negated)
         try:
+            self._check_comment(stripped, place)
             return parse_formula(text, place, self.resolve)
         except PortfolioError as error:
-            negated = text.strip()[:1] in ("!", "~", "¬") and self.find(text.strip()[1:].strip())
             if negated:
                 return Formula((), -negated)
-            if self.closed and not re.search(r'[&|^"∧∨]|[-=]>', text):
-                nearest = self.nearest(text.strip().lstrip("!"))
-                if nearest:
-                    raise PortfolioError(
-                        f"unknown variable {excerpt(text)}.{nearest}", place
-                    ) from None
+            if self.closed and not is_formula and (nearest := self.nearest(stripped.lstrip("!"))):
+                raise PortfolioError(f"unknown variable {excerpt(text)}.{nearest}", place) from None
             raise error from None
+
+    def _check_comment(self, text: str, place: Place) -> None:
+        """Taking `C#` for `C` and a comment would be a silent misread."""
+        comment = "#" in text and "\n" not in text and _UP_TO_COMMENT.match(text)
+        if comment and (comment[1][-1:].strip() or any("#" in name for name in self.names)):
+            raise PortfolioError(
+                f'the `#` in {excerpt(text)} would start a comment; a name needs "double quotes"',
+                place,
+            )
 
     def nearest(self, name: str) -> str:
         if self.numbered and _NUMBERED.fullmatch(name):

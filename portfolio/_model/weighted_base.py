@@ -45,9 +45,9 @@ class WeightedBase:
         """Weights whose plain sum orders models as the stages do. They can be very large."""
         return flattened(self.stages, len(self.formulas))
 
-    def key(self, model: Model) -> tuple[int, ...]:
+    def key(self, model: Model | Sequence[bool]) -> tuple[int, ...]:
         """Less for a better model. Under sum and OWA, its one entry is the value."""
-        truths = self._evaluator(model)
+        truths = self._evaluator(np.asarray(model, np.bool_))
         if self.aggregator == "owa":
             scores = sorted(map(int.__mul__, self.weights, truths), reverse=True)
             return (sum(map(int.__mul__, scores, self.owa)),)

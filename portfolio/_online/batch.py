@@ -43,6 +43,8 @@ def batch(
     """
     from portfolio._online import executors
 
+    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
+        raise PortfolioError(f"expected a list of files or of queries, not {excerpt(items)}")
     Deadline(time_limit)  # refuse a bad limit once, not for each item
     work = partial(_solve_file if space is None else _answer_query, time_limit=time_limit)
     if scheduler is not None:

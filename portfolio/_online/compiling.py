@@ -57,6 +57,8 @@ def compile(
         elif constraint.language in ("dnnf", "d-dnnf") and not _is_pfc(source):
             constraint = replace(constraint, circuit=shrunk(constraint.circuit))
     session.deliver(None)
+    if constraint.circuit and (problem.criteria or problem.assumptions):
+        session.note("the weights and assumptions are not kept; each query brings its own")
     return Space(
         Problem._over(constraint, vocabulary), (*problem.warnings, *session.notes), registry
     )

@@ -1,5 +1,6 @@
 """The `concurrent.futures` executors that a batch runs on."""
 
+import os
 import pickle
 import threading
 import uuid
@@ -76,11 +77,16 @@ def on_cluster(work: Work, space: Space | None, address: str) -> Iterator[Pool]:
     with client:
         client.register_plugin(Resident(pickle.dumps(space)), name=name)
         executor = client.get_executor(pure=False)
-        try:
-            yield (
-                partial(executor.submit, _on_worker, name, work),
-                max(2, sum(client.nthreads().values())),
+
+        def submit(item: Any) -> Any:
+            is_path = space is None and isinstance(item, str | os.PathLike)
+            # A worker has a working directory of its own.
+            return executor.submit(
+                _on_worker, name, work, os.path.abspath(item) if is_path else item
             )
+
+        try:
+            yield submit, max(2, sum(client.nthreads().values()))
         finally:
             executor.shutdown(wait=False)
             with suppress(OSError):

@@ -114,7 +114,7 @@ class Space:
         """One query for each row of weights, all under the same assumptions."""
         rows = self._array(matrix, dimensions=2)
         assume = tuple(settings.texts(assume, _ASSUME))
-        owa = None if owa is None else list(owa)
+        owa = None if owa is None else settings.sequence(owa, Place(key="owa"))
         optimize = partial(
             self.optimize,
             aggregator=aggregator,
@@ -204,6 +204,8 @@ class Space:
 
     def _array(self, weights: Any, dimensions: int) -> Any:
         """Contiguous int64 or float64, or objects where neither holds the numbers exactly."""
+        if type(weights) is not _ARRAY and hasattr(weights, "filled") and weights.mask.any():
+            raise PortfolioError("some weights are masked; fill them first, as in `.filled(0)`")
         try:
             array = np.asarray(weights) if hasattr(weights, "__array__") else _exact_array(weights)
         except ValueError:
@@ -262,7 +264,10 @@ class Space:
             and weights.dtype == _FLOAT64
             and result.value is not None
         ):
-            result.value = np.array(result.value, np.float64).tolist()
+            try:
+                result.value = np.array(result.value, np.float64).tolist()
+            except OverflowError:
+                raise PortfolioError("the optimum is too large for a float64") from None
         if not self.compiled:
             result._details = replace(result._known, notes=self.notes[-1:] + result.notes)
         return result

@@ -118,10 +118,8 @@ class _Contest:
             self._race_at, self._is_racing = None, True
             for job, candidate in list(self._running.items()):
                 # In a process of its own, running out of memory only loses it the race.
-                if (
-                    isinstance(job, ThreadJob)
-                    and self._session.registry._backend(candidate.name).cooperative
-                ):
+                backend = self._session.registry._backend(candidate.name)
+                if isinstance(job, ThreadJob) and backend.cooperative:
                     job.stop()
                     self._review()
                     if self._running.pop(job, None):

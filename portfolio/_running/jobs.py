@@ -71,8 +71,9 @@ class ProcessJob(Job):
     def memory(self) -> int:
         import psutil
 
+        pid = self._worker.pid
         try:
-            return int(psutil.Process(self._worker.pid).memory_info().rss)
+            return 0 if pid is None else int(psutil.Process(pid).memory_info().rss)
         except psutil.Error:
             return 0
 
@@ -90,8 +91,8 @@ class Worker:
         threading.Thread(target=self._attend, daemon=True).start()
 
     @property
-    def pid(self) -> int:
-        return self._process.pid if self._process else os.getpid()
+    def pid(self) -> int | None:
+        return self._process.pid if self._process else None
 
     def give(self, payload: bytes, send: Callable[[str, Any], None]) -> None:
         self.is_idle = False

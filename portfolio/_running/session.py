@@ -7,8 +7,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from portfolio._base.deadline import Deadline, Stopped
-from portfolio._base.errors import PortfolioError, excerpt
-from portfolio._base.numbers import Number
+from portfolio._base.numbers import Number, positive_count
 from portfolio._model.objective import Value
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._running.jobs import ENDINGS, Crew, Events
@@ -41,9 +40,7 @@ def cores(jobs: int | None) -> int:
             if hasattr(os, "sched_getaffinity")
             else os.cpu_count() or 1
         )
-    if not isinstance(jobs, int) or jobs < 1:
-        raise PortfolioError(f"the number of jobs must be 1 or more, not {excerpt(jobs)}")
-    return jobs
+    return positive_count(jobs, "jobs")
 
 
 class Session:

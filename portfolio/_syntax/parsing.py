@@ -113,6 +113,8 @@ def _syntax_error(previous: Token, token: Token, expected: set[str]) -> Portfoli
             return previous.error(
                 "a number must be followed by a variable, or by `:` and a formula"
             )
+        if re.fullmatch(r'[-−] *([\w.]+|".*")', token.text):
+            return token.error(f"a negation is written {excerpt('!' + token.text[1:].strip())}")
         missing = "a comparison such as `<= 1`" if "COMPARISON" in expected else "more"
         return previous.error(
             f"expected {missing} after {excerpt(previous.text)}. "
@@ -122,6 +124,14 @@ def _syntax_error(previous: Token, token: Token, expected: set[str]) -> Portfoli
         hint = "to continue a line, put the operator at the end of the line before"
     elif token.type in _BINARY and previous.text == token.text:
         hint = f"write a single `{token.text}`"
+    elif token.type == "NAME" and token.text.lower() in ("and", "or", "xor"):
+        hint = f"write `{token.text.lower()}` in lower case"
+    elif previous.type == "NAME" and previous.text.lower() == "not":
+        hint = "write `not` in lower case"
+    elif token.reading.text.startswith("!=", token.start):
+        hint = "to say that two variables differ, write `a ^ b`"
+    elif token.type == "COMMA":
+        hint = "to say that both hold, write `&`"
     elif token.type in _WORDS | {"NUMBER"} and previous.type in _WORDS | {"RPAR"}:
         hint = 'put an operator such as `&` before it, or a name with spaces in "double quotes"'
     elif token.type == "LPAR" and previous.type == "NAME":

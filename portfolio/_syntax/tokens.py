@@ -22,6 +22,7 @@ _CAN_END_A_LINE = {
     "OR_RUN",
 }
 _OPENING, _CLOSING = {"LPAR", "_OPEN_LIST"}, {"RPAR", "_CLOSE_LIST"}
+_LABEL = re.compile(r"[ \t]*+[-+−]?[\w.]++[ \t]*+:")  # begins a criterion or a setting
 _ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
 
 
@@ -84,7 +85,8 @@ def tokenize(text: str, pattern: re.Pattern[str], reading: Any) -> Iterator[Toke
             raise _stray(token)
         elif kind in ("END", "STOP"):
             unfinished = unclosed or last.type not in _CAN_END_A_LINE
-            if first is None or (token.text == "\n" and unfinished):
+            goes_on = token.text == "\n" and unfinished and not _LABEL.match(text, token.end)
+            if first is None or goes_on:
                 continue
             if unclosed:
                 raise unclosed[-1].error(f"this `{unclosed[-1].text}` is never closed")

@@ -125,6 +125,30 @@ def test_compile_then_solve(cli, write, tmp_path, compiler):
     assert (report["backend"], report["value"], len(report["model"])) == ("dnnf-dp", 1630.8, 15)
 
 
+def test_export_overwrites_no_problem(cli, write):
+    for name, text in (("m.pf", "1: a"), ("m.wcnf", "1 1 0\n")):
+        path = write(name, text)
+        assert (cli("export", path, "-o", path)[0], path.read_text()) == (2, text)
+    assert cli("export", "figure-1b.pf", "-o", path)[0] == 0
+
+
+def test_output_goes_through_a_link_or_a_pipe(cli, write, tmp_path):
+    link, pipe = tmp_path / "link.wcnf", tmp_path / "pipe"
+    link.symlink_to(target := write("m.wcnf", ""))
+    os.mkfifo(pipe)
+    reading = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    assert [cli("export", "figure-1b.pf", "-o", path)[0] for path in (link, pipe)] == [0, 0]
+    assert os.read(reading, 2**16) == target.read_bytes()
+    os.close(reading)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is full")
+def test_a_full_disk_is_no_fault_of_ours():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*COMMAND, "table"], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
 def test_a_missing_extra_is_named_with_its_command(cli, monkeypatch):
     monkeypatch.setattr("portfolio._planning.hooks.find_spec", lambda module: None)
     assert 'pip install "solver-portfolio[cpsat]"' in cli("backends")[1]

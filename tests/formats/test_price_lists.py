@@ -32,6 +32,11 @@ def read(write):
         "name;price\nseat;CHF 1'234.5\n2,0 TB;CHF -3\n",
         'name,price\nseat,"$1,234.50"\n"2,0 TB",-$3\n',
         "Feature list;Cost list\n\nID;Weight;Formula;Left\n7;1,2345E+03;seat;4\n;;;\n8;-3;2,0 TB\n",
+        "Product Name;Price USD\nseat;1234.5\n2,0 TB;-3\n",
+        "Item;Condition;Price\nseat;new;1234.5\n2,0 TB;used;-3\n",
+        "Package;Name;Price\nbox;seat;1234.5\nbag;2,0 TB;-3\n",
+        "Product;Name;Price\nseat;seat;1234.5\nseat;2,0 TB;-3\n",
+        "Item;FeatureName;Price in EUR excl. VAT;;\nn1;seat;1234.5;;\nn2;2,0 TB;-3;;note\n",
         "Feature name\tUnit price\nseat\t1234.5\n2,0 TB\t3-\n",
     ],
 )
@@ -64,6 +69,11 @@ def test_the_column_or_a_setting_settles_the_decimal_mark(read):
         ("formula,weight\nseet,1\n", ["line 2", "Did you mean `seat`"]),
         ('formula,weight\n"2,0 GB",1\n', ["Did you mean `2,0 TB`"]),
         ("formula,price,cost\nseat,1,2\n", ["`price` or `cost`"]),
+        ("Item,Weight (kg),Price\nseat,1,2\n", ["`Weight (kg)` or `Price`"]),
+        ("Item,Option,Price\nseat,seat,2\n", ["`Item` or `Option`"]),
+        ("Feature,Amount,Unit price\nseat,1,2\n", ["`Amount` or `Unit price`"]),
+        ("Feature,Price,Notes\nseat,1,299.00,\n", ["line 2", "more cells"]),
+        ("Feature,Price,\nseat,1,5\n", ["line 2", "more cells"]),
         ("formula,weight,priority\nseat,1,high\n", ["`priority`"]),
         ("seat,1\n", ["no header"]),
     ],
@@ -71,3 +81,10 @@ def test_the_column_or_a_setting_settles_the_decimal_mark(read):
 def test_what_is_ambiguous_names_the_cell_and_the_cause(read, text, words):
     message = refusal(read, text)
     assert all(word in message for word in ["w.csv", *words]), message
+
+
+def test_an_outranked_column_of_weights_is_named(write):
+    write("w.csv", "feature,price,weight\na,1,2\n")
+    problem = portfolio.load(write("p.toml", 'constraint.formula = "a"\nobjective.file = "w.csv"'))
+    assert problem.criteria[0].weight == 2
+    assert "from `weight`, and not from `price`" in problem.warnings[0]

@@ -86,6 +86,8 @@ def test_mistakes_in_toml(write, old, new, words):
         ("variables: a\n\n  3: a & b", ["line 3, column 10", "unknown variable `b`"]),
         ("b\nvariables: a", ["line 2", "`b` is used above"]),
         ("a\n3:\n", ["line 2"]),
+        ("a\na: -5", ["line 2", "`-5: a`"]),
+        ("(a | b\n1: b", ["line 1, column 1", "never closed"]),
     ],
 )
 def test_mistakes_in_the_text_form(write, text, words):
@@ -139,6 +141,9 @@ def test_a_d4_file_does_not_fix_the_variables(write):
         ("m.wcnf", "p wcnf 1 2 1\n1 1 0\n1 -1 0\n", None),
         ("m.opb", "min: 1 x1 x2 -3 ~x1 +2 x2;\nR1: +x1 +x2 >=1;", -1),
         ("m.opb", f"min: +{10**24}*x0 +{10**24 + 1}*x1;\n+3*x0 +3*x1 >= +2;", 10**24),
+        ("m.opb", "min: +1 x1 +1 x2;\n+1 x1 >= 1 ; * a remark\n@c2 +1 x2 >= 1;", 2),
+        ("m.opb", "min: +1e3 x1 +1.5e+02 x2 +2x3;\n+1 x1 x2 x3 >= 1;", 1152),
+        ("m.opb", "* #variable= 2 #constraint= 0\n", 0),
         ("m.opb", "max: 2 a 3 b;\n1 a 1 b <= 1;", 3),
         ("m.wbo", "soft: ;\n[2] 1 x1 >= 1;\n[5] 1 x1 = 0;", 2),
         ("m.wbo", "soft: 2;\n[2] 1 x1 >= 1;\n[5] 1 x1 = 0;", None),
@@ -170,3 +175,63 @@ def test_dddmp_indices_count_support_variables_in_level_order(write):
 def test_an_assumption_that_occurs_nowhere_else_is_warned_of():
     (warning,) = portfolio.Problem("roof | wheels").assuming("whels").warnings
     assert "Did you mean `wheels`" in warning
+
+
+@pytest.mark.parametrize(
+    ("constraint", "base", "words"),
+    [
+        ("cooling | fan", {"coolling": 5, "fan": 3}, "Did you mean `cooling`"),
+        ("tea | coffee", {"Tea": 1, "Coffee": 2}, "Did you mean `tea`"),
+        ("x1 | x2", {"roof": 1}, "no criterion has a variable of the constraint"),
+        ("True -> b", {}, "the constant is `true`"),
+    ],
+)
+def test_a_likely_typo_is_warned_of(constraint, base, words):
+    (warning,) = portfolio.Problem(constraint, base).warnings
+    assert words in warning
+
+
+def test_a_free_variable_is_no_typo():
+    assert not portfolio.Problem("option1 | fan", {"option2": 1, "fan": 1, "gift": 2}).warnings
+    assert not portfolio.Problem("true", {"a": 1}).warnings
+
+
+def test_a_path_is_not_taken_for_a_formula(write, monkeypatch):
+    path = write("m.pf", "a")
+    monkeypatch.chdir(path.parent)
+    assert "portfolio.load" in refusal(portfolio.Problem, "m.pf")
+    assert "portfolio.load" in refusal(portfolio.Problem, path)
+
+
+def test_a_hash_in_a_name_is_no_comment(write):
+    problem = portfolio.load(write("m.cnf", "c 1 C\nc 2 C#\nc 3 C #2\np cnf 3 0\n"))
+    assert problem.assuming("!C#", "C #2").assumptions == ('!"C#"', '"C #2"')
+    assert "Did you mean `C #2`" in refusal(problem.assuming, "C #3")
+    assert "would start a comment" in refusal(problem.assuming, "C & C#")
+    assert "would start a comment" in refusal(portfolio.Problem, "C", {"C#": 1})
+    assert portfolio.solve(portfolio.Problem("a", {"a & a  # twice": 1})).value == 1
+
+
+@pytest.mark.parametrize("text", ["c 2 clauses\nc 1 A\nc 2 B\n", "c 1 A\nc 2 B\nc 2 clauses\n"])
+def test_prose_does_not_replace_a_listed_name(write, text):
+    assert portfolio.load(write("m.cnf", text + "p cnf 2 0\n")).variables == ("A", "B")
+
+
+@pytest.mark.parametrize(("comment", "last"), [("c 3 variables, 1 clause\n", "c"), ("", "x3")])
+def test_a_list_names_the_variables_that_a_file_only_numbers(write, comment, last):
+    write("m.cnf", comment + "p cnf 3 1\n1 0\n")
+    path = write("p.toml", f'variables = ["a", "b", "{last}"]\nconstraint.file = "m.cnf"')
+    assert portfolio.load(path).variables == ("a", "b", last)
+
+
+def test_a_listed_name_that_a_file_lacks_is_warned_of(write):
+    write("m.cnf", "c 1 roof\nc 2 wheels\np cnf 2 0\n")
+    path = write("p.toml", 'variables = ["roof", "whels"]\nconstraint.file = "m.cnf"')
+    assert "Did you mean `wheels`" in portfolio.load(path).warnings[0]
+
+
+def test_an_exported_problem_keeps_its_names(write):
+    text = portfolio.export(portfolio.Problem("A | B", {"A": 1}))
+    assert portfolio.solve(portfolio.load(write("m.wcnf", text)).assuming("A")).value == 1
+    prose = "c 2 soft clauses\n1 1 0\n1 2 0\n"
+    assert portfolio.load(write("m.wcnf", prose)).variables == ("x1", "x2")

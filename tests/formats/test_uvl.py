@@ -67,6 +67,7 @@ def test_weights_from_an_attribute(write):
         ("   Note\n", "   Note cardinality [1..3]\n", ["line 18", "`Note`", "feature cardinality"]),
         ("Note => (", "sum(Price) < 3 & (", ["line 21", "sum(Price)", "arithmetic"]),
         ("   Note\n", "   Bag\n", ["line 19", "twice"]),
+        ("Note =>", "Note ->", ["line 21", "`=>`"]),
         ("Note =>", "Nite =>", ["line 21", "Did you mean `Note`"]),
         ("alternative", "alternate", ["line 8", "expected a group"]),
         ("include", "imports", ["line 3", "not supported"]),

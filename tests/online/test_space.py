@@ -128,6 +128,10 @@ def test_lists_of_numbers_stay_exact(shop):
         ({"weights": None}, "expected a list"),
         ({"assume": ["gift | wrap"]}, "not a literal"),
         ({"assume": ["gfit"]}, "Did you mean `gift`"),
+        ({"assume": ["-gift"]}, "`!gift`"),
+        ({"weights": np.full(5, 1e308), "maximize": True}, "too large"),
+        ({"weights": np.ma.masked_equal(np.arange(5), 2)}, "masked"),
+        ({"top": "2"}, "an integer"),
         ({"aggregator": "avg"}, "unknown aggregator"),
     ],
 )
@@ -205,3 +209,15 @@ def test_what_cannot_be_compiled_is_answered_by_search(write, tmp_path):
     assert "answered by search" in result.notes[0]
     assert space.optimize_many(np.eye(2, 220, dtype=int)).values.tolist() == [0, 0]
     assert "not compiled" in refusal(space.save, tmp_path / "m.pfc")
+
+
+def test_a_space_says_that_it_has_dropped_the_request():
+    space = portfolio.compile(portfolio.Problem("a | b", {"a": 5}, assume=["a"]))
+    assert "not kept" in space.notes[0]
+    assert [r.value for r in space.optimize({"a": 5}, top=np.int64(2)).solutions] == [0, 5]
+
+
+def test_arguments_of_the_wrong_kind(shop):
+    assert "expected a path" in refusal(shop.save, None)
+    assert "expected a list" in refusal(shop.optimize_many, np.ones((2, 5)), "owa", owa=3)
+    assert "expected a list" in refusal(list, portfolio.batch("m.pf"))

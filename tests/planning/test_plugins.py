@@ -3,7 +3,7 @@ import os
 import shutil
 import subprocess
 import sys
-from itertools import permutations
+from itertools import permutations, product
 
 import pytest
 from brute import cases
@@ -65,6 +65,16 @@ def test_a_faulty_backend_is_named_and_the_others_go_on(name, words):
     assert any(f"`{name}`" in note and words in note for note in result.notes), result.notes
     with pytest.raises(portfolio.PluginError, match=words):
         portfolio.solve(PROBLEM, name, registry=registry)
+
+
+def test_a_backend_may_hold_its_models_in_lists():
+    class Lists(Engine):
+        def solve(self, task, run):
+            models = map(list, product([False, True], repeat=task.variables))
+            return min(filter(task.constraint.holds, models), key=task.base.key)
+
+    registry = portfolio.Registry([Lists("lists")], installed=False)
+    assert portfolio.solve(PROBLEM, registry=registry).value == 2
 
 
 def test_a_clash_of_names_is_reported():
