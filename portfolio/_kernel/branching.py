@@ -104,6 +104,7 @@ class Cone:
     costs: cython.p_longlong
     is_or: cython.p_uchar
     reached: cython.p_uchar
+    pending: cython.p_int
     source: cython.p_int  # node i has arcs 2i and 2i + 1, and the root's comes last
     add: cython.p_longlong
     cap: cython.p_longlong
@@ -119,12 +120,10 @@ class Cone:
             *[np.empty(room, np.uint8) for _ in range(2)],
             np.empty(2 * room, np.int32),
             *[np.empty(2 * room, np.int64) for _ in range(4)],
+            np.empty(room, np.int32),
         )
-        self.focus, self.is_or, self.reached = (
-            int32s(arrays[0]),
-            uint8s(arrays[1]),
-            uint8s(arrays[2]),
-        )
+        self.focus, self.pending = int32s(arrays[0]), int32s(arrays[8])
+        self.is_or, self.reached = uint8s(arrays[1]), uint8s(arrays[2])
         self.source, self.add, self.cap = int32s(arrays[3]), int64s(arrays[4]), int64s(arrays[5])
         self.prices, self.costs = int64s(arrays[6]), int64s(arrays[7])
         self.model = np.empty(work.variables, np.bool_)
@@ -203,14 +202,6 @@ class Cone:
     def _cost(self, arc: cython.Py_ssize_t) -> cython.longlong:
         return min(self.costs[self.source[arc]] + self.add[arc], self.cap[arc])
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _follow(self, arc: cython.Py_ssize_t) -> cython.void:
-        source: cython.Py_ssize_t = self.source[arc]
-        self.reached[source] |= self.costs[source] + self.add[arc] <= self.cap[arc]
-
     def __call__(self, conditions: tuple[Any, ...]) -> Any:
         if self.infinite == 0:
             return None
@@ -233,21 +224,30 @@ class Cone:
     @cython.nogil
     @cython.exceptval(check=False)
     def _solve(self) -> cython.longlong:
-        costs, reached = self.costs, self.reached
+        costs, reached, pending = self.costs, self.reached, self.pending
         node: cython.Py_ssize_t
         for node in range(self.leaves, self.size):
             one: cython.longlong = self._cost(2 * node)
             other: cython.longlong = self._cost(2 * node + 1)
             costs[node] = min(one, other) if self.is_or[node] else min(one + other, _NEVER)
-        for node in range(self.size):
+        for node in range(self.leaves):
             reached[node] = 0
-        self._follow(2 * self.size)
-        for node in range(self.size - 1, self.leaves - 1, -1):
-            if reached[node] and self.is_or[node]:
-                self._follow(2 * node + (self._cost(2 * node + 1) < self._cost(2 * node)))
-            elif reached[node]:
-                self._follow(2 * node)
-                self._follow(2 * node + 1)
+        pending[0] = 2 * self.size
+        count: cython.Py_ssize_t = 1
+        while count:  # a tree has at most one pending arc for each focus variable
+            count -= 1
+            arc: cython.Py_ssize_t = pending[count]
+            node = self.source[arc]
+            if costs[node] + self.add[arc] > self.cap[arc]:
+                continue
+            if node < self.leaves:
+                reached[node] = 1
+            elif self.is_or[node]:
+                pending[count] = 2 * node + (self._cost(2 * node + 1) < self._cost(2 * node))
+                count += 1
+            else:
+                pending[count], pending[count + 1] = 2 * node, 2 * node + 1
+                count += 2
         for node in range(0, self.leaves, 2):
             cheaper: cython.bint = costs[node + 1] > 0 and not reached[node + 1]
             self.truth[self.focus[node // 2] - 1] = reached[node] or cheaper

@@ -1,8 +1,8 @@
 """Many linear queries at once, by the method of `linear`.
 
-Each slot holds 32 costs side by side, one for each query. The loops over them have a literal
-length, so that the C compiler turns them into a few vector instructions. That is all its gain,
-so this module is only used compiled.
+A *cell* holds 32 costs side by side, one for each query, and a *mask* has a bit for each query.
+The loops over lanes have a literal length, so that the C compiler turns them into a few vector
+instructions. That is all its gain, so this module is only used compiled.
 """
 
 from __future__ import annotations
@@ -15,18 +15,19 @@ import numpy as np
 if cython.compiled:
     from cython.cimports.libc.string import memcpy
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, int64s, uint8s
-    from cython.cimports.portfolio._kernel.sweeps import Workspace, borrow
+    from cython.cimports.portfolio._kernel.sweeps import Workspace
 else:
     from portfolio._kernel.memory import float64s, int32s, int64s, uint8s
-    from portfolio._kernel.sweeps import Workspace, borrow
+    from portfolio._kernel.sweeps import Workspace
 
 LANES = 32
 Lane = cython.fused_type(cython.int, cython.longlong, cython.double)
+Whole = cython.fused_type(cython.int, cython.longlong)
 Weight = cython.fused_type(cython.longlong, cython.double)
 
 _INFINITY = cython.declare(cython.double, float("inf"))
-_SPREAD = bytes(byte >> bit & 1 for byte in range(256) for bit in range(8))
 _ROOM = cython.declare(cython.longlong, 2**60)
+_TILE = cython.declare(cython.Py_ssize_t, 248)  # variables that are transposed at a time, in cache
 
 
 def minimize_rows(
@@ -43,208 +44,280 @@ def minimize_rows(
     `spans` yields the ranges of rows to do, and can be shared by threads. Integers take 32-bit
     lanes where they fit. Raises OverflowError past 64 bits.
     """
-    block: _Block = _Block(program, assumptions, sign, models)
-    memory = np.empty(program.slots * LANES + 8, np.int64)
-    memory = memory[-memory.ctypes.data % 64 // 8 :]  # so that no vector straddles cache lines
-    narrow, wide, real = int32s(memory), int64s(memory), float64s(memory)
+    try:
+        block: _Block = program.spare_blocks.pop()
+    except IndexError:
+        block = _Block(program)
+    block.assumed, block.assumed_count = int32s(assumptions), len(assumptions) // 4
+    block.sign, block.truth = sign, uint8s(models)
+    narrow, wide, real = int32s(block.cells), int64s(block.cells), float64s(block.cells)
     integers, integer_values = int64s(rows), int64s(values)
     reals, real_values = float64s(rows), float64s(values)
     is_real: cython.bint = rows.dtype == np.float64
     width: cython.Py_ssize_t = program.variables
     terms: cython.longlong = (width + 1) * (block.assumed_count + 1)
     end: cython.Py_ssize_t
-    index: cython.Py_ssize_t
+    bits: cython.longlong
     for block.first, end in spans:
         with cython.nogil:
             while block.first < end:
                 block.count = min(32, end - block.first)
-                bits: cython.longlong = 0
-                for index in range(block.first * width, (block.first + block.count) * width):
-                    bits |= integers[index] ^ (integers[index] >> 63)
-                infinite: cython.longlong = (bits + 1) * width + 1
                 if is_real:
-                    _solve(block, reals, real, _INFINITY, real_values)
-                elif bits < (1 << 30) // terms - 1:
-                    _solve(
-                        block, integers, narrow, cython.cast(cython.int, infinite), integer_values
-                    )
+                    _load(block, reals, real)
+                    _solve(block, real, _INFINITY)
+                    _add_up(block, reals, real_values)
+                elif (bits := _load(block, integers, narrow)) < (1 << 30) // terms - 1:
+                    _solve(block, narrow, cython.cast(cython.int, (bits + 1) * width + 1))
+                    _read_values(block, narrow, integer_values)
                 elif bits < _ROOM // terms - 1:
-                    _solve(block, integers, wide, infinite, integer_values)
+                    _load(block, integers, wide)
+                    _solve(block, wide, (bits + 1) * width + 1)
+                    _read_values(block, wide, integer_values)
                 else:
                     break
                 block.first += block.count
         if block.first < end:
             raise OverflowError
-    block.work.home.append(block.work)
+    program.spare_blocks.append(block)
 
 
 @cython.final
 @cython.cclass
 class _Block:
-    """The rows from `first`, and for each slot and lane whether it is on the cheapest tree."""
+    """One thread's memory, and the `count` rows from `first` that it is working on."""
 
     work: Workspace
+    cells: Any
     arrays: Any
+    cell_of: cython.p_int
+    first_spare_cell: cython.Py_ssize_t
+    lane_bits: cython.p_int
+    cheaper: cython.p_int  # for each variable, the lanes in which it is cheaper on than off
+    turns: cython.p_int  # for each OR, the lanes in which its right child is the cheaper
+    chosen: cython.p_int  # for each slot, the lanes whose cheapest tree it is on
     assumed: cython.p_int
     assumed_count: cython.Py_ssize_t
     sign: cython.int
     first: cython.Py_ssize_t
     count: cython.Py_ssize_t
-    chosen: cython.p_uchar
-    chosen_words: cython.p_longlong
     truth: cython.p_uchar
-    spread: cython.p_uchar
 
-    def __init__(self, program: Any, assumptions: bytes, sign: int, models: Any) -> None:
-        self.work = borrow(program)
-        self.arrays = assumptions, np.zeros(program.slots * LANES, np.uint8), models
-        self.assumed, self.assumed_count = int32s(assumptions), len(assumptions) // 4
-        self.chosen, self.chosen_words = uint8s(self.arrays[1]), int64s(self.arrays[1])
-        self.sign, self.first, self.truth = sign, 0, uint8s(models)
-        self.spread = uint8s(_SPREAD)
+    def __init__(self, program: Any) -> None:
+        self.work = Workspace(program)
+        self.arrays = arrays = (
+            _recycled_cells(self.work),
+            1 << np.arange(LANES, dtype=np.uint32),
+            *np.zeros((3, program.slots), np.int32),
+        )
+        self.cell_of, self.lane_bits = int32s(arrays[0]), int32s(arrays[1])
+        self.cheaper, self.turns = int32s(arrays[2]), int32s(arrays[3])
+        self.chosen = int32s(arrays[4])
+        self.first_spare_cell = arrays[0].max() + 1
+        cells = np.empty((self.first_spare_cell + _TILE + 1) * LANES, np.int64)
+        self.cells = cells[-cells.ctypes.data % 64 // 8 :]  # no vector straddles cache lines
+
+
+@cython.cfunc
+def _recycled_cells(work: Workspace) -> Any:
+    """A cell for each slot. An operation takes one that was just freed, which is still cached."""
+    arrays = np.arange(work.slots, dtype=np.int32), np.zeros(work.slots, np.int32)
+    cell_of, last_use, free = int32s(arrays[0]), int32s(arrays[1]), work.queue
+    slot: cython.Py_ssize_t
+    for slot in range(work.first_operation, work.slots):
+        last_use[work.left[slot]] = last_use[work.right[slot]] = slot
+    unused: cython.int = work.first_operation
+    count: cython.Py_ssize_t = 0
+    for slot in range(work.first_operation, work.slots):
+        if count:
+            count -= 1
+            cell_of[slot] = free[count]
+        else:
+            cell_of[slot] = unused
+            unused += 1
+        for side in range(2):
+            child: cython.int = (work.right if side else work.left)[slot]
+            if last_use[child] == slot:
+                free[count], last_use[child] = cell_of[child], 0
+                count += 1
+    return arrays[0]
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _solve(
-    block: _Block,
-    rows: cython.pointer[Weight],
-    costs: cython.pointer[Lane],
-    infinite: Lane,
-    values: cython.pointer[Weight],
-) -> cython.void:
+def _load(
+    block: _Block, rows: cython.pointer[Weight], cells: cython.pointer[Lane]
+) -> cython.longlong:
+    """Transpose the rows into shifted costs. Returns the bits that integer magnitudes use."""
+    width: cython.Py_ssize_t = block.work.variables
+    spare, lane_bits = cells + 32 * block.first_spare_cell, block.lane_bits
+    stride: cython.Py_ssize_t = 4 * _TILE
+    sign: Lane = block.sign
+    bits: cython.longlong = 0
+    lane: cython.Py_ssize_t
+    index: cython.Py_ssize_t
+    group: cython.Py_ssize_t
+    # The cell of the constant true lies under no operation, so it can collect the offset.
+    offset = cells + 64 * width
+    for lane in range(32):
+        offset[lane] = 0
+    tile: cython.Py_ssize_t = 0
+    while tile < width:
+        size: cython.Py_ssize_t = min(_TILE, width - tile)
+        for group in range(8):  # vector shuffles can interleave four rows
+            a, b = _row(block, rows, 4 * group) + tile, _row(block, rows, 4 * group + 1) + tile
+            c, d = _row(block, rows, 4 * group + 2) + tile, _row(block, rows, 4 * group + 3) + tile
+            fours = spare + stride * group
+            for index in range(size):
+                if Weight is cython.longlong or Lane is cython.double:  # the pairs that occur
+                    fours[4 * index], fours[4 * index + 1] = a[index], b[index]
+                    fours[4 * index + 2], fours[4 * index + 3] = c[index], d[index]
+                if Weight is cython.longlong:
+                    bits |= _used(a[index]) | _used(b[index]) | _used(c[index]) | _used(d[index])
+        for index in range(size):
+            on, off = cells + 32 * (tile + index), cells + 32 * (width + tile + index)
+            for group in range(8):
+                memcpy(on + 4 * group, spare + stride * group + 4 * index, 4 * cython.sizeof(sign))
+            mask: cython.int = 0
+            for lane in range(32):
+                weight: Lane = sign * on[lane]
+                reward: Lane = min(weight, 0)
+                on[lane], off[lane] = weight - reward, -reward
+                offset[lane] += reward
+                mask |= lane_bits[lane] & -cython.cast(cython.int, weight < 0)
+            block.cheaper[tile + index] = mask
+        tile += size
+    return bits
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _row(
+    block: _Block, rows: cython.pointer[Weight], lane: cython.Py_ssize_t
+) -> cython.pointer[Weight]:
+    """Spare lanes repeat the last row."""
+    return rows + (block.first + min(lane, block.count - 1)) * block.work.variables
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _used(weight: cython.longlong) -> cython.longlong:
+    return weight ^ (weight >> 63)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _solve(block: _Block, cells: cython.pointer[Lane], infinite: Lane) -> cython.void:
     width: cython.Py_ssize_t = block.work.variables
     lane: cython.Py_ssize_t
     index: cython.Py_ssize_t
-    _load(block, rows, costs)
-    # The slot of the constant true lies under no operation, so it can collect the offset.
-    offset: cython.Py_ssize_t = 64 * width
     for index in range(block.assumed_count):
         variable: cython.Py_ssize_t = abs(block.assumed[index]) - 1
-        kept: cython.Py_ssize_t = 32 * (variable + width * (block.assumed[index] < 0))
-        barred: cython.Py_ssize_t = 32 * (variable + width * (block.assumed[index] > 0))
+        is_on: cython.int = block.assumed[index] > 0
+        kept = cells + 32 * (variable + width * (1 - is_on))
+        barred = cells + 32 * (variable + width * is_on)
+        block.cheaper[variable] = -is_on
         for lane in range(32):
-            costs[offset + lane] += costs[kept + lane]
-            costs[kept + lane], costs[barred + lane] = 0, infinite
-    _sweep_up(block, costs)
-    _sweep_down(block, costs)
-    _store_models(block, costs)
-    for lane in range(block.count):
-        row: cython.Py_ssize_t = block.first + lane
-        value: Weight = 0
-        if Weight is cython.double:  # adding up afresh rounds as a single query does
-            for index in range(row * width, (row + 1) * width):
-                value += rows[index] * block.truth[index]
-        elif Lane is not cython.double:
-            if block.work.root != 2 * width:
-                value = costs[32 * block.work.root + lane]
-            value = block.sign * (value + costs[offset + lane])
-        values[row] = value
+            cells[64 * width + lane] += kept[lane]
+            kept[lane], barred[lane] = 0, infinite
+    _sweep_up(block, cells)
+    _sweep_down(block)
+    _store_models(block)
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _load(block: _Block, rows: cython.pointer[Weight], costs: cython.pointer[Lane]) -> cython.void:
-    """Transpose the rows into shifted costs. Spare lanes repeat the last row."""
-    width: cython.Py_ssize_t = block.work.variables
-    sign: Lane = block.sign
-    lane: cython.Py_ssize_t
-    index: cython.Py_ssize_t
-    tile: cython.Py_ssize_t
-    for lane in range(32):
-        costs[64 * width + lane] = 0
-    for tile in range(0, width, 64):  # a tile of the transpose stays in the fastest cache
-        end: cython.Py_ssize_t = min(tile + 64, width)
-        for lane in range(32):
-            row: cython.Py_ssize_t = (block.first + min(lane, block.count - 1)) * width
-            for index in range(tile, end):
-                if Weight is cython.longlong or Lane is cython.double:  # the pairs that occur
-                    costs[32 * index + lane] = rows[row + index]
-        for index in range(tile, end):
-            for lane in range(32):
-                weight: Lane = sign * costs[32 * index + lane]
-                reward: Lane = min(weight, 0)
-                costs[32 * index + lane] = weight - reward
-                costs[32 * (width + index) + lane] = -reward
-                costs[64 * width + lane] += reward
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _sweep_up(block: _Block, costs: cython.pointer[Lane]) -> cython.void:
+def _sweep_up(block: _Block, cells: cython.pointer[Lane]) -> cython.void:
     left, right, runs = block.work.left, block.work.right, block.work.runs
+    cell_of, lane_bits = block.cell_of, block.lane_bits
     run: cython.Py_ssize_t
     slot: cython.Py_ssize_t
     lane: cython.Py_ssize_t
     for run in range(block.work.run_count):
         for slot in range(runs[run], runs[run + 1]):
-            one: cython.Py_ssize_t = left[slot]
-            other: cython.Py_ssize_t = right[slot]
+            one = cells + 32 * cython.cast(cython.Py_ssize_t, cell_of[left[slot]])
+            other = cells + 32 * cython.cast(cython.Py_ssize_t, cell_of[right[slot]])
+            result = cells + 32 * cython.cast(cython.Py_ssize_t, cell_of[slot])
             if run % 2:
+                mask: cython.int = 0
                 for lane in range(32):
-                    costs[32 * slot + lane] = min(costs[32 * one + lane], costs[32 * other + lane])
+                    mask |= lane_bits[lane] & -cython.cast(cython.int, other[lane] < one[lane])
+                    result[lane] = min(one[lane], other[lane])
+                block.turns[slot] = mask
             else:
                 for lane in range(32):
-                    costs[32 * slot + lane] = costs[32 * one + lane] + costs[32 * other + lane]
+                    result[lane] = one[lane] + other[lane]
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _sweep_down(block: _Block, costs: cython.pointer[Lane]) -> cython.void:
-    chosen, words = block.chosen, block.chosen_words
+def _sweep_down(block: _Block) -> cython.void:
+    chosen, turns = block.chosen, block.turns
     left, right, is_or = block.work.left, block.work.right, block.work.is_or
     slot: cython.Py_ssize_t
-    lane: cython.Py_ssize_t
-    for slot in range(4 * block.work.slots):
-        words[slot] = 0
-    for lane in range(32):
-        chosen[32 * block.work.root + lane] = 1
+    for slot in range(block.work.slots):
+        chosen[slot] = 0
+    chosen[block.work.root] = -1
     for slot in range(block.work.slots - 1, block.work.first_operation - 1, -1):
-        if not words[4 * slot] | words[4 * slot + 1] | words[4 * slot + 2] | words[4 * slot + 3]:
-            continue
-        one: cython.Py_ssize_t = left[slot]
-        other: cython.Py_ssize_t = right[slot]
-        if is_or[slot]:
-            for lane in range(32):  # keep in this slot the lanes that go left
-                turns: cython.uchar = costs[32 * other + lane] < costs[32 * one + lane]
-                chosen[32 * other + lane] |= chosen[32 * slot + lane] & turns
-                chosen[32 * slot + lane] &= turns ^ 1
-        else:
-            for lane in range(4):
-                words[4 * other + lane] |= words[4 * slot + lane]
-        for lane in range(4):
-            words[4 * one + lane] |= words[4 * slot + lane]
+        mask: cython.int = chosen[slot]
+        chosen[left[slot]] |= mask & ~turns[slot]
+        chosen[right[slot]] |= mask & (turns[slot] | (is_or[slot] - 1))
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _store_models(block: _Block, costs: cython.pointer[Lane]) -> cython.void:
-    chosen, truth = block.chosen, block.truth
+def _store_models(block: _Block) -> cython.void:
+    """The literals of the cheapest trees, and the cheaper polarity of every other variable."""
+    chosen, cheaper, eights = block.chosen, block.cheaper, block.work.used
     width: cython.Py_ssize_t = block.work.variables
     lane: cython.Py_ssize_t
     index: cython.Py_ssize_t
-    tile: cython.Py_ssize_t
-    for index in range(32 * width):
-        cheaper: cython.uchar = costs[32 * width + index] > 0
-        chosen[index] |= cheaper & (chosen[32 * width + index] ^ 1)
-    # Transposing bytes one by one would take longer than the passes. So eight variables become
-    # a byte for each lane, and a table spreads that over the eight bytes of the row.
-    words = block.chosen_words
-    spare: cython.Py_ssize_t = 64 * width
-    for tile in range(0, width - 7, 8):
-        for lane in range(4):
-            packed: cython.longlong = 0
-            for index in range(8):
-                packed |= words[4 * (tile + index) + lane] << index
-            words[spare // 8 + lane] = packed
-        for lane in range(block.count):
-            row: cython.Py_ssize_t = (block.first + lane) * width
-            memcpy(truth + row + tile, block.spread + 8 * chosen[spare + lane], 8)
-    for index in range(width - width % 8, width):
-        for lane in range(block.count):
-            truth[(block.first + lane) * width + index] = chosen[32 * index + lane]
+    for index in range(width):
+        chosen[index] |= cheaper[index] & ~chosen[width + index]
+    for lane in range(block.count):
+        if lane % 8 == 0:  # vectors hold four times as many bytes as masks
+            shift: cython.int = lane
+            for index in range(width):
+                eights[index] = chosen[index] >> shift
+        truth = block.truth + (block.first + lane) * width
+        bit: cython.uchar = 1 << lane % 8
+        for index in range(width):
+            truth[index] = eights[index] & bit != 0
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _read_values(
+    block: _Block, cells: cython.pointer[Whole], values: cython.p_longlong
+) -> cython.void:
+    true: cython.Py_ssize_t = 2 * block.work.variables
+    offset = cells + 32 * true
+    least = cells + 32 * cython.cast(cython.Py_ssize_t, block.cell_of[block.work.root])
+    lane: cython.Py_ssize_t
+    for lane in range(block.count):
+        cost: cython.longlong = least[lane] if block.work.root != true else 0
+        values[block.first + lane] = block.sign * (cost + offset[lane])
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _add_up(block: _Block, rows: cython.p_double, values: cython.p_double) -> cython.void:
+    """Adding up afresh rounds as a single query does."""
+    width: cython.Py_ssize_t = block.work.variables
+    row: cython.Py_ssize_t
+    index: cython.Py_ssize_t
+    for row in range(block.first, block.first + block.count):
+        value: cython.double = 0
+        for index in range(row * width, (row + 1) * width):
+            value += rows[index] * block.truth[index]
+        values[row] = value

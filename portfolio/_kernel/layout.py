@@ -27,6 +27,7 @@ class Program:
         self.satisfiable = circuit.root != FALSE
         self.first_operation = 2 * variables + 1
         self.spare_workspaces: list[Any] = []
+        self.spare_blocks: list[Any] = []
 
         run_of_gate = _runs_of_gates(circuit)
         sizes = np.bincount(run_of_gate, np.diff(circuit.starts) - 1).astype(np.int32)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from portfolio._answers.result import Result
 from portfolio._kernel import lanes
 from portfolio._kernel.layout import Program
 
-_SLOTS_PER_SPAN = 400_000
-_SLOTS_PER_THREAD = 15_000_000  # some milliseconds, which is what waking a virtual core can take
+_SLOTS_PER_SPAN = 150_000
+_SLOTS_PER_THREAD = 1_200_000  # about the time that starting one takes
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,23 +39,28 @@ def in_lanes(
     threads = min(jobs, len(spans), len(rows) * program.slots // _SLOTS_PER_THREAD)
     shared = iter(spans)
 
-    def work(thread: int) -> None:
-        if threads > 1:
-            _keep_to_own_cores(thread, threads)
-        lanes.minimize_rows(program, rows, shared, assumptions, sign, values, models)
-
-    if threads > 1:
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(work, range(threads)))
-    else:
-        work(0)
+    work = partial(lanes.minimize_rows, program, rows, shared, assumptions, sign, values, models)
+    if threads < 2:
+        work()
+        return values, models
+    with ThreadPoolExecutor(threads - 1, initializer=_leave, initargs=(_current_core(),)) as pool:
+        helpers = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+    for helper in helpers:
+        helper.result()
     return values, models
 
 
-def _keep_to_own_cores(thread: int, threads: int) -> None:
-    """A scheduler may leave short-lived threads all on the core that they started on."""
+def _current_core() -> int | None:
+    with suppress(OSError), open("/proc/thread-self/stat", "rb") as status:
+        return int(status.read().rpartition(b")")[2].split()[36])
+    return None
+
+
+def _leave(core: int | None) -> None:
+    """Linux may keep a short-lived thread on the core that it started on, beside its parent."""
     with suppress(AttributeError, OSError):
-        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[thread::threads])
+        os.sched_setaffinity(0, os.sched_getaffinity(0) - {core})
 
 
 def one_by_one(optimize: Callable[[Any], Result], rows: Any, width: int) -> Results:
