@@ -33,8 +33,10 @@ def minimize_levels(program: Any, variables: Any, deltas: Any, ends: Any) -> Any
     return _refine(program, int64s(variables), int64s(deltas), int64s(ends), len(ends))
 
 
-def leximax(program: Any, weights: Any, assumptions: bytes, sign: cython.longlong) -> Any:
-    """The scores, worst first, and the model, for an array of 64-bit weights; or None.
+def leximax(
+    program: Any, weights: Any, criteria: int, assumptions: bytes, sign: cython.longlong
+) -> Any:
+    """The `criteria` scores, worst first, and the model, for 64-bit weights by variable; or None.
 
     The count of each score is minimised from the highest down. Zero is one of the scores: the
     one that a variable with a reward gets when it is false.
@@ -75,7 +77,7 @@ def leximax(program: Any, weights: Any, assumptions: bytes, sign: cython.longlon
     for index in range(count):
         if truth[abs(assumed[index]) - 1] != (assumed[index] > 0):
             return None
-    return _scores(weight, order, truth, first_reward, total), model
+    return _scores(weight, order, truth, first_reward, total, criteria), model
 
 
 @cython.cfunc
@@ -109,14 +111,17 @@ def _scores(
     truth: cython.p_uchar,
     first_reward: cython.Py_ssize_t,
     total: cython.Py_ssize_t,
+    criteria: cython.Py_ssize_t,
 ) -> Any:
     """Penalties paid fill the front, rewards won fill the back, and zeros stay between."""
-    scores = _empty(total, _INT64)
+    scores = _empty(criteria, _INT64)
     score = int64s(scores)
     front: cython.Py_ssize_t = 0
-    back: cython.Py_ssize_t = total - 1
+    back: cython.Py_ssize_t = criteria - 1
     index: cython.Py_ssize_t
     for index in range(first_reward):
+        if weight[order[index]] == 0:
+            break
         score[front] = weight[order[index]]
         front += truth[order[index]]
     for index in range(total - 1, first_reward - 1, -1):

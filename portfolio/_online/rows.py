@@ -70,7 +70,8 @@ def one_by_one(optimize: Callable[[Any], Result], rows: Any, width: int) -> Resu
         if result.status != "optimal":
             return Results(result.status, None, None, result.backend)
     values = np.array([result.value for result in results], object)
-    if all(isinstance(v, float) or (isinstance(v, int) and abs(v) < 2**63) for v in values.flat):
-        values = values.astype(np.float64 if rows.dtype.kind == "f" else np.int64)
+    if rows.dtype.kind == "f" or set(map(type, values.flat)) <= {int}:
+        with suppress(OverflowError):
+            values = values.astype(np.float64 if rows.dtype.kind == "f" else np.int64)
     models = np.array([result.assignment for result in results], np.bool_).reshape(len(rows), width)
     return Results("optimal", values, models, results[0].backend if results else None)

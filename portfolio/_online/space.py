@@ -76,7 +76,7 @@ class Space:
         weights = weights.copy() if is_plain else self._snapshot(weights)
         direct, found = self._direct, None
         if direct and owa is None and top is None and type(maximize) is bool:
-            assumptions = direct.assumptions(assume) if assume else b""
+            assumptions = direct.keys.assumptions(assume) if assume else b""
             if is_plain and aggregator == "sum":
                 found = direct.for_sum(weights, assumptions, 1 - 2 * maximize)
             else:
@@ -138,7 +138,7 @@ class Space:
                 with suppress(OverflowError):
                     sign, widened = -1 if maximize else 1, direct.widened(rows)
                     values, models = in_lanes(
-                        direct.program, widened, direct.assumptions(assume), sign, cores(jobs)
+                        direct.program, widened, direct.keys.assumptions(assume), sign, cores(jobs)
                     )
                     return Results(
                         "optimal", values, models[:, : len(self.variables)], first.backend
@@ -174,12 +174,20 @@ class Space:
         """For every variable, the best value with it on and with it off."""
         weights = self._snapshot(weights)
         assume = tuple(settings.texts(assume, _ASSUME))
-        direct = self._direct if aggregator == "sum" and type(weights) is not list else None
-        if direct and (what_ifs := direct.what_ifs(weights, assume, -1 if maximize else 1)):
+        direct, sign = self._direct if aggregator == "sum" else None, -1 if maximize else 1
+        is_whole = isinstance(weights, np.ndarray) and weights.dtype == _INT64
+        base = weights if is_whole else self._as_base(weights)
+        if direct and (what_ifs := direct.what_ifs(base, direct.keys.assumptions(assume), sign)):
             best = self.optimize(weights, aggregator, assume, maximize, owa=owa)
-            return Options(best, best.status, *what_ifs)
-        problem = self._query(weights, aggregator, assume, maximize, owa)
-        return options(problem, None, time_limit, registry=self._registry)
+            found = Options(best, best.status, *what_ifs)
+        else:
+            problem = self._query(weights, aggregator, assume, maximize, owa)
+            found = options(problem, None, time_limit, registry=self._registry)
+            found.best = self._adopted(found.best, weights)
+        if _are_floats(weights):
+            exactly = found._value_of
+            found._value_of = lambda entry: _in_floats(exactly(entry))
+        return found
 
     def save(self, path: PathLike) -> None:
         """Write a `.pfc`, which `portfolio.compile` opens, or a c2d `.nnf` for other tools."""
@@ -198,7 +206,7 @@ class Space:
             return dict(weights)
         if not hasattr(weights, "__array__"):
             weights = settings.sequence(weights, Place(key="weights"))
-            if all(isinstance(entry, Criterion | tuple | list) for entry in weights):
+            if all(issubclass(kind, Criterion | tuple | list) for kind in set(map(type, weights))):
                 return weights
         return self._array(weights, dimensions=1).copy()
 
@@ -224,13 +232,17 @@ class Space:
             array, np.int64 if np.can_cast(array.dtype, np.int64) else object
         )
 
+    def _as_base(self, weights: Any) -> Any:
+        if isinstance(weights, np.ndarray):
+            return list(zip(self.variables + self.criteria, weights.tolist(), strict=False))
+        return weights
+
     def _query(
         self, weights: Any, aggregator: str, assume: Any, maximize: bool, owa: Any = None
     ) -> Problem:
-        if isinstance(weights, np.ndarray):
-            weights = list(zip(self.variables + self.criteria, weights.tolist(), strict=False))
+        base = self._as_base(weights)
         return Problem(
-            self._problem, weights, aggregator=aggregator, assume=assume, maximize=maximize, owa=owa
+            self._problem, base, aggregator=aggregator, assume=assume, maximize=maximize, owa=owa
         )
 
     def _details(
@@ -259,18 +271,23 @@ class Space:
 
     def _adopted(self, result: Result, weights: Any) -> Result:
         """A result of the general route, with floats for floats and word of a missing circuit."""
-        if (
-            isinstance(weights, np.ndarray)
-            and weights.dtype == _FLOAT64
-            and result.value is not None
-        ):
-            try:
-                result.value = np.array(result.value, np.float64).tolist()
-            except OverflowError:
-                raise PortfolioError("the optimum is too large for a float64") from None
+        if _are_floats(weights):
+            for each in (result, *(result.solutions or ())):
+                each.value = _in_floats(each.value)
         if not self.compiled:
             result._details = replace(result._known, notes=self.notes[-1:] + result.notes)
         return result
+
+
+def _are_floats(weights: Any) -> bool:
+    return isinstance(weights, np.ndarray) and weights.dtype == _FLOAT64
+
+
+def _in_floats(value: Any) -> Any:
+    try:
+        return None if value is None else np.array(value, np.float64).tolist()
+    except OverflowError:
+        raise PortfolioError("the optimum is too large for a float64") from None
 
 
 def _exact_array(numbers: Any) -> Any:

@@ -221,3 +221,40 @@ def test_arguments_of_the_wrong_kind(shop):
     assert "expected a path" in refusal(shop.save, None)
     assert "expected a list" in refusal(shop.optimize_many, np.ones((2, 5)), "owa", owa=3)
     assert "expected a list" in refusal(list, portfolio.batch("m.pf"))
+
+
+PRICES = st.one_of(
+    st.integers(-9, 9),
+    st.integers(-9, 9).map(np.int16),
+    st.integers(-(10**4), 10**4).map(lambda cents: cents / 100),
+    st.integers(-99, 99).map(lambda tenths: np.float32(tenths / 10)),
+    st.decimals(-99, 99, places=3),
+    st.decimals(-9, 9, places=1).map(str),
+    st.sampled_from([1e-07, 0.1 + 0.2, 2.0**39, "1e2", ".5", "-0", Decimal("1E+2"), 2**41]),
+)
+
+
+@given(cases(CIRCUITS, "L", ["sum", "leximax"], priorities=False), st.data())
+def test_prices_of_every_type_are_exact(case, data):
+    names = data.draw(st.lists(st.sampled_from(case.names), max_size=5))
+    pairs = [(name, data.draw(PRICES)) for name in names]
+    space = space_of(case)
+    for weights in (pairs, dict(pairs), [portfolio.Criterion(*pair) for pair in pairs]):
+        given_pairs = weights.items() if isinstance(weights, dict) else pairs
+        priced = replace(case, base=[(name, Decimal(str(w)), 0) for name, w in given_pairs])
+        priced.check(space.optimize(weights, **case.request()))
+        for name, option in space.options(weights, **case.request()).items():
+            assert [option.on] == (priced.assuming(name, True).values()[:1] or [None])
+
+
+@pytest.mark.parametrize("price", ["", "-", "1.2.3", "1-", "٣", None, float("nan"), np.True_])
+def test_what_is_no_price(shop, price):
+    assert "not a finite" in refusal(shop.optimize, {"small": price})
+
+
+@pytest.mark.parametrize("third", [0.25, 1 / 3])
+def test_floats_give_floats_on_every_route(shop, third):
+    weights = np.array([1, 2, third, 0.5, 4])
+    option, best = shop.options(weights)["base"], shop.optimize(weights, top=2)
+    assert {type(value) for value in (option.on, best.value, best.solutions[1].value)} == {float}
+    assert option.on == pytest.approx(1.5 + third)
