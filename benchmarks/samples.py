@@ -119,7 +119,7 @@ def csv(count: int) -> Files:
 # With these counts, each file is at least as large as the largest public one that we have seen.
 WRITERS: dict[str, tuple[Callable[[int], Files], int]] = {
     "DIMACS": (cnf, 240_000),
-    "WCNF": (wcnf, 52_000),
+    "WCNF": (wcnf, 74_000),
     "OPB": (opb, 300),
     "NNF, c2d": (c2d, 10_000),
     "NNF, d4": (d4, 10_000),
