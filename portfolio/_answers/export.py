@@ -2,7 +2,8 @@
 
 from portfolio._base.errors import PortfolioError, printable
 from portfolio._base.numbers import numeral
-from portfolio._base.source import PathLike, write_atomically
+from portfolio._base.source import PathLike
+from portfolio._base.writing import write_atomically
 from portfolio._encoding.maxsat_form import encode
 from portfolio._model.problem import Problem, checked_problem
 from portfolio._planning.task import task_of

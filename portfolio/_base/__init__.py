@@ -1,1 +1,1 @@
-"""Errors, limits, exact numbers and the intake of text."""
+"""Errors, limits, exact numbers and files in and out."""

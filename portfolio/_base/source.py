@@ -34,7 +34,7 @@ class Source:
     def __init__(
         self, path: PathLike, warn: Callable[[str], None], named_at: Place = NOWHERE
     ) -> None:
-        self.path = _checked_path(path)
+        self.path = checked_path(path)
         self.name = str(self.path)
         self._warn = warn
         self._named_at = named_at
@@ -205,7 +205,7 @@ class Source:
             return ""
 
 
-def _checked_path(path: object) -> Path:
+def checked_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise PortfolioError(f"expected a path, not {excerpt(path)}")
     return Path(path)
@@ -217,26 +217,3 @@ def _marked_encoding(head: bytes) -> str | None:
     if encoding is None and head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     return encoding
-
-
-def write_atomically(path: PathLike, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the old one whole."""
-    path = _checked_path(path)
-    if packer := {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}.get(path.suffix.lower()):
-        data = import_module(packer).compress(data)
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_bytes(data)
-            return
-        target = Path(os.path.realpath(path))
-        scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
-        try:
-            with scratch.open("xb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise PortfolioError(f"cannot write {path}: {error.strerror or error}") from None

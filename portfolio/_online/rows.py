@@ -13,6 +13,7 @@ import numpy as np
 from portfolio._answers.result import Result
 from portfolio._kernel import lanes
 from portfolio._kernel.layout import Program
+from portfolio._kernel.memory import KERNEL_IS_COMPILED
 
 _SLOTS_PER_SPAN = 150_000
 _SLOTS_PER_THREAD = 1_200_000  # about the time that starting one takes
@@ -26,6 +27,13 @@ class Results:
     values: Any
     assignments: Any
     backend: str | None
+
+
+def suit_lanes(rows: Any) -> bool:
+    """Whether they are enough to gain, and are integers, or floats that cannot overflow."""
+    if not KERNEL_IS_COMPILED or len(rows) < 4 or rows.dtype == object:
+        return False
+    return rows.dtype.kind == "i" or -1e290 < rows.min(initial=0) <= rows.max(initial=0) < 1e290
 
 
 def in_lanes(

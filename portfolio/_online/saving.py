@@ -2,7 +2,8 @@
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import BudgetExceeded, PortfolioError, printable
-from portfolio._base.source import PathLike, Source, write_atomically
+from portfolio._base.source import PathLike, Source
+from portfolio._base.writing import write_atomically
 from portfolio._compiling.pipeline import DEFAULT_SECONDS, compiled
 from portfolio._formats.nnf import c2d_text
 from portfolio._formats.pfc import pfc_bytes
