@@ -11,7 +11,7 @@ KERNEL = "branching folding lanes layout linear masks memory staged sweeps wide"
 flags = (
     []
     if sys.platform == "win32"
-    else ["-O3", "-funroll-loops", "-g0", "-fwrapv", "-fno-strict-aliasing"]
+    else "-O3 -funroll-loops -g0 -fwrapv -fno-strict-aliasing -fno-trapping-math".split()
 )
 if flags and platform.machine() == "x86_64":
     flags.append("-msse4.2")  # vector minimum and comparison; NumPy needs it too

@@ -39,10 +39,10 @@ def minimize_rows(
     values: Any,
     models: Any,
 ) -> None:
-    """Fill `values` and `models` for int64 or finite float64 rows, under possible assumptions.
+    """Fill `values` and `models` for int64 or float64 rows, under possible assumptions.
 
     `spans` yields the ranges of rows to do, and can be shared by threads. Integers take 32-bit
-    lanes where they fit. Raises OverflowError past 64 bits.
+    lanes where they fit. Raises OverflowError past 64 bits, and on floats that are not finite.
     """
     try:
         block: _Block = program.spare_blocks.pop()
@@ -65,7 +65,8 @@ def minimize_rows(
                 if is_real:
                     _load(block, reals, real)
                     _solve(block, real, _INFINITY)
-                    _add_up(block, reals, real_values)
+                    if not _add_up(block, reals, real_values):
+                        break
                 elif (bits := _load(block, integers, narrow)) < (1 << 30) // terms - 1:
                     _solve(block, narrow, cython.cast(cython.int, (bits + 1) * width + 1))
                     _read_values(block, narrow, integer_values)
@@ -92,6 +93,7 @@ class _Block:
     cell_of: cython.p_int
     first_spare_cell: cython.Py_ssize_t
     lane_bits: cython.p_int
+    wide_bits: cython.p_longlong
     cheaper: cython.p_int  # for each variable, the lanes in which it is cheaper on than off
     turns: cython.p_int  # for each OR, the lanes in which its right child is the cheaper
     chosen: cython.p_int  # for each slot, the lanes whose cheapest tree it is on
@@ -108,10 +110,11 @@ class _Block:
             _recycled_cells(self.work),
             1 << np.arange(LANES, dtype=np.uint32),
             *np.zeros((3, program.slots), np.int32),
+            1 << np.arange(LANES, dtype=np.int64),
         )
         self.cell_of, self.lane_bits = int32s(arrays[0]), int32s(arrays[1])
         self.cheaper, self.turns = int32s(arrays[2]), int32s(arrays[3])
-        self.chosen = int32s(arrays[4])
+        self.chosen, self.wide_bits = int32s(arrays[4]), int64s(arrays[5])
         self.first_spare_cell = arrays[0].max() + 1
         cells = np.empty((self.first_spare_cell + _TILE + 1) * LANES, np.int64)
         self.cells = cells[-cells.ctypes.data % 64 // 8 :]  # no vector straddles cache lines
@@ -150,7 +153,7 @@ def _load(
 ) -> cython.longlong:
     """Transpose the rows into shifted costs. Returns the bits that integer magnitudes use."""
     width: cython.Py_ssize_t = block.work.variables
-    spare, lane_bits = cells + 32 * block.first_spare_cell, block.lane_bits
+    spare = cells + 32 * block.first_spare_cell
     stride: cython.Py_ssize_t = 4 * _TILE
     sign: Lane = block.sign
     bits: cython.longlong = 0
@@ -178,14 +181,12 @@ def _load(
             on, off = cells + 32 * (tile + index), cells + 32 * (width + tile + index)
             for group in range(8):
                 memcpy(on + 4 * group, spare + stride * group + 4 * index, 4 * cython.sizeof(sign))
-            mask: cython.int = 0
             for lane in range(32):
                 weight: Lane = sign * on[lane]
                 reward: Lane = min(weight, 0)
                 on[lane], off[lane] = weight - reward, -reward
                 offset[lane] += reward
-                mask |= lane_bits[lane] & -cython.cast(cython.int, weight < 0)
-            block.cheaper[tile + index] = mask
+            block.cheaper[tile + index] = _where_less(block, on, off)
         tile += size
     return bits
 
@@ -199,6 +200,27 @@ def _row(
 ) -> cython.pointer[Weight]:
     """Spare lanes repeat the last row."""
     return rows + (block.first + min(lane, block.count - 1)) * block.work.variables
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _where_less(
+    block: _Block, one: cython.pointer[Lane], other: cython.pointer[Lane]
+) -> cython.int:
+    """A mask. It is gathered in numbers of the lanes' own type, so that this too is vectorised."""
+    lane: cython.Py_ssize_t
+    if Lane is cython.int:
+        bits: cython.int = 0
+        for lane in range(32):
+            bits |= block.lane_bits[lane] & -cython.cast(cython.int, one[lane] < other[lane])
+        return bits
+    else:
+        wide: cython.longlong = 0
+        for lane in range(32):
+            wide |= block.wide_bits[lane] & -cython.cast(cython.longlong, one[lane] < other[lane])
+        return wide
 
 
 @cython.cfunc
@@ -235,7 +257,7 @@ def _solve(block: _Block, cells: cython.pointer[Lane], infinite: Lane) -> cython
 @cython.exceptval(check=False)
 def _sweep_up(block: _Block, cells: cython.pointer[Lane]) -> cython.void:
     left, right, runs = block.work.left, block.work.right, block.work.runs
-    cell_of, lane_bits = block.cell_of, block.lane_bits
+    cell_of = block.cell_of
     run: cython.Py_ssize_t
     slot: cython.Py_ssize_t
     lane: cython.Py_ssize_t
@@ -245,11 +267,9 @@ def _sweep_up(block: _Block, cells: cython.pointer[Lane]) -> cython.void:
             other = cells + 32 * cython.cast(cython.Py_ssize_t, cell_of[right[slot]])
             result = cells + 32 * cython.cast(cython.Py_ssize_t, cell_of[slot])
             if run % 2:
-                mask: cython.int = 0
+                block.turns[slot] = _where_less(block, other, one)
                 for lane in range(32):
-                    mask |= lane_bits[lane] & -cython.cast(cython.int, other[lane] < one[lane])
                     result[lane] = min(one[lane], other[lane])
-                block.turns[slot] = mask
             else:
                 for lane in range(32):
                     result[lane] = one[lane] + other[lane]
@@ -311,13 +331,18 @@ def _read_values(
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _add_up(block: _Block, rows: cython.p_double, values: cython.p_double) -> cython.void:
-    """Adding up afresh rounds as a single query does."""
+def _add_up(block: _Block, rows: cython.p_double, values: cython.p_double) -> cython.bint:
+    """Add up afresh, to round as a single query does. False if a cost might not be finite."""
     width: cython.Py_ssize_t = block.work.variables
     row: cython.Py_ssize_t
     index: cython.Py_ssize_t
     for row in range(block.first, block.first + block.count):
         value: cython.double = 0
+        magnitude: cython.double = 0
         for index in range(row * width, (row + 1) * width):
             value += rows[index] * block.truth[index]
+            magnitude += abs(rows[index])
         values[row] = value
+        if not magnitude < _INFINITY:
+            return False
+    return True

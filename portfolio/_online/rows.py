@@ -30,10 +30,8 @@ class Results:
 
 
 def suit_lanes(rows: Any) -> bool:
-    """Whether they are enough to gain, and are integers, or floats that cannot overflow."""
-    if not KERNEL_IS_COMPILED or len(rows) < 4 or rows.dtype == object:
-        return False
-    return rows.dtype.kind == "i" or -1e290 < rows.min(initial=0) <= rows.max(initial=0) < 1e290
+    """Whether they are machine numbers, and enough for a block of lanes to gain."""
+    return KERNEL_IS_COMPILED and len(rows) > 3 and rows.dtype != object
 
 
 def in_lanes(
