@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import time
 from itertools import product
 
@@ -21,6 +22,8 @@ class Engine(Backend):
         return [self]
 
     def assess(self, task):
+        if self.name == "quitter":
+            sys.exit(0)
         return 1 / 0 if self.name == "confused" else self._verdict
 
     def solve(self, task, run):
@@ -54,6 +57,10 @@ class Engine(Backend):
 
     def glutton(self, task, run):
         raise MemoryError
+
+    def boaster(self, task, run):
+        run.bound(1000)
+        self.sleeper(task, run)
 
     def sleeper(self, task, run):
         run.offer(self.lazy(task, run))

@@ -54,7 +54,10 @@ class Query:
 
     def subtask(self, task: Task) -> Outcome:
         """Solve a variant of the task. Raises Stopped unless that ends with a proof."""
-        outcome = run_backends(self.session, task, self.forced, None, self._distrusted)
+        session = self.session
+        outcome = run_backends(
+            session, task, self.forced, lambda _: session.report_again(), self._distrusted
+        )
         if not outcome.is_proved:
             raise Stopped
         return outcome

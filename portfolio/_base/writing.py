@@ -21,6 +21,8 @@ def write_atomically(path: PathLike, data: bytes) -> None:
         scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
         try:
             with scratch.open("xb") as stream:
+                if target.exists():
+                    scratch.chmod(target.stat().st_mode)
                 stream.write(data)
                 stream.flush()
                 os.fsync(stream.fileno())

@@ -1,6 +1,7 @@
 """Results as text for a person: whole for five variables, and still one screen for 5,000."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import portfolio
 from portfolio._cli.terminal import shown
@@ -37,6 +38,14 @@ def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _on(result: portfolio.Result) -> list[str]:
     return [name for name, truth in (result.model or {}).items() if truth]
+
+
+def _changes(names: list[str], old: Any, new: Any) -> list[str]:
+    return [
+        sign + names[index]
+        for sign, changed in (("+", new & ~old), ("-", old & ~new))
+        for index in changed.nonzero()[0].tolist()
+    ]
 
 
 def _summary(result: portfolio.Result, status: str, whole: bool) -> list[str]:
@@ -94,10 +103,9 @@ def solution(result: portfolio.Result, whole: bool) -> list[str]:
             f"{len(paid)} of {len(result.criteria)} criteria count{':' if paid else ''}",
             *rows,
         )
-    best = set(on)
+    names = list(result.model)
     for rank, other in enumerate((result.solutions or ())[1:], 2):
-        changes = [f"+{name}" for name in _on(other) if name not in best]
-        changes += [f"-{name}" for name in on if not (other.model or {})[name]]
+        changes = _changes(names, result.assignment, other.assignment)
         lines += _field(
             f"#{rank}",
             f"value {shown(other.value)}, by changing:",

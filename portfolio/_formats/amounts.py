@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact
 
 _CODES = "EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|BRL|kr\\.?|zł|Kč|Fr\\."
@@ -29,7 +29,7 @@ def parse_amounts(
     """A column of numbers. Unless the decimal `mark` is given, the column must reveal it.
 
     `1,234` alone could be either of two numbers. So could `1.234`, except in a file that commas
-    separate, where a point is what it is everywhere else in a problem.
+    separate, where a point is what it is everywhere else in a problem, unless it is in euros.
     """
     currencies: dict[str, str] = {}
     readings = [_readings(cell, place, currencies) for cell, place in cells]
@@ -42,9 +42,8 @@ def parse_amounts(
             else set(found.values())
         )
         if not marks:
-            candidates = (
-                {found["."]} if comma_separated and "," not in cell else set(found.values())
-            )
+            has_point = comma_separated and not re.search(r",|€|EUR", cell)
+            candidates = {found["."]} if has_point else set(found.values())
         if not candidates:
             raise PortfolioError(
                 f"{excerpt(cell)} is no number with the decimal mark `{mark}`", place
@@ -57,6 +56,13 @@ def parse_amounts(
             )
         amounts.append(exact(candidates.pop(), place))
     return amounts
+
+
+def is_amount(cell: str) -> bool:
+    try:
+        return bool(_readings(cell, NOWHERE, {}))
+    except PortfolioError:
+        return False
 
 
 def _readings(cell: str, place: Place, currencies: dict[str, str]) -> dict[str, str]:
@@ -91,7 +97,8 @@ def _without_currency(cell: str, place: Place, currencies: dict[str, str]) -> st
     if len(currencies) > 1:
         other = next(iter(currencies.values()))
         raise PortfolioError(f"{excerpt(cell)} is in another currency than {excerpt(other)}", place)
-    return before.strip() + after.strip()
+    amount = before.strip() + after.strip()
+    return "0" if amount == "-" else amount  # an accountant's zero
 
 
 def _signed(text: str) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from portfolio._model.draft import Draft
 
 _COMMENT = re.compile(r"^[ \t]*+c.*", re.MULTILINE)
 _NAMING = re.compile(r"^[ \t]*+c[ \t]+([0-9]{1,10})\$?[ \t]+(\S.*)", re.MULTILINE)
+_COUNTED = re.compile(r"((hard|soft) )?(variable|var|clause|literal)s?\b")
 _HEADER = re.compile(r"^[ \t]*+p[ \t].*", re.MULTILINE)
 _NOT_A_LITERAL = re.compile(r"[^-0-9 \t\n]|[0-9]{11}|[-0-9]-|-(?![0-9])")
 _SATLIB_TRAILER = re.compile(r"\n%\s*+0?\s*+\Z")
@@ -46,8 +47,12 @@ def comment_names(source: Source, count: int | None) -> dict[int, str]:
         # Prose can begin with a number too, but does not stand in the run of numbers.
         follows = at > 0 and named[at - 1][0] == number - 1
         leads = at + 1 < len(named) and named[at + 1][0] == number + 1
-        if number and (count is None or number <= count):
-            (in_run if follows or leads else names)[number] = name
+        if not number or (count is not None and number > count):
+            continue
+        if follows or leads:
+            in_run[number] = name
+        elif not _COUNTED.match(name):
+            names[number] = name
     return names | in_run
 
 

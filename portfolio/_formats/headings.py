@@ -1,76 +1,124 @@
-"""Which column of a price list holds what, by its heading."""
+"""Which column of a price list holds what: by its heading, and in doubt by its cells."""
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 
-from portfolio._base.errors import excerpt
+from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.source import Source
 
-_THINGS = "feature variable criterion option literal condition package item product component part"
-# For each role, the headings that can fill it. An earlier group outranks a later one.
+# For each role, the words that can head it. An earlier group outranks a later one.
 _HEADINGS = {
-    "formula": ({"formula"}, set(_THINGS.split()), {"name"}),
-    "weight": ({"weight"}, {"price", "cost", "penalty"}, {"value", "amount", "score"}),
-    "name": ({"name"}, {"label"}),
-    "priority": ({"priority"}, {"prio"}),
+    "formula": (
+        "formula formulae",
+        "feature variable criterion criteria option literal condition package item product "
+        "component part",
+        "name",
+    ),
+    "weight": ("weight", "price cost penalty penalties", "value amount score"),
+    "name": ("name", "label"),
+    "priority": ("priority priorities", "prio"),
+    "currency": ("currency",),
+    "remark": ("note comment remark description",),
+}
+_GROUPS = {
+    role: [{word.removesuffix("s") for word in group.split()} for group in groups]
+    for role, groups in _HEADINGS.items()
 }
 _UNIT = re.compile(r"[(\[].*")
 
 
-def is_header(cells: list[str], is_loose: bool) -> bool:
+def likely_weights(cells: list[str], is_loose: bool) -> list[int]:
+    """The columns that could be the weights, if these cells are a header."""
     formulas, weights = (_ranked(cells, role, is_loose) for role in ("formula", "weight"))
-    return bool(formulas and weights) and len({*formulas[0], *weights[0]}) > 1
+    return weights[0] if formulas and weights and len({*formulas[0], *weights[0]}) > 1 else []
 
 
-def columns_of(
-    source: Source, header: list[str], line: int, known_names: Callable[[int], int]
-) -> dict[str, int]:
-    """The column of each role. `known_names` counts the variables that a column names."""
-    columns: dict[str, int] = {}
-    for role in _HEADINGS:
-        unused = [cell if at not in columns.values() else "" for at, cell in enumerate(header)]
-        best, *lesser = _ranked(unused, role, role in ("formula", "weight")) or [[]]
-        outranked = [at for group in lesser for at in group if at not in best]
-        if role == "formula" and header[best[0]].casefold() != "formula":
-            fit = {at: known_names(at) for at in best + outranked}
-            fittest = [at for at in fit if fit[at] == max(fit.values())]
-            best = [at for at in best if at in fittest] or fittest
-        elif role == "weight" and best and _is_doubtful(header[best[0]]):
-            best += outranked
-        if len(best) > 1 or (not best and role == "weight"):
-            rivals = " or ".join(excerpt(header[at]) for at in best) or "any column"
-            raise source.error(
-                f"the {role} could be in {rivals}; give one column the heading `{role}`", line
+@dataclass
+class Header:
+    source: Source
+    line: int
+    cells: list[str]
+    known_names: Callable[[int], int]
+    """How many distinct cells of a column mention a variable."""
+    is_numeric: Callable[[int], bool]
+
+    def columns(self) -> dict[str, int]:
+        """The column of each role that is filled."""
+        columns = {"formula": self._formulas()}
+        columns["weight"] = self._weights(self._without(columns))
+        for role in ("name", "priority", "currency", "remark"):
+            for best in _ranked(self._without(columns), role, is_loose=False)[:1]:
+                columns[role] = self._only(best, role) if role == "priority" else best[0]
+        return columns
+
+    def _formulas(self) -> int:
+        best, *lesser = _ranked(self.cells, "formula", is_loose=True)
+        if len(best) == 1 and _words(self.cells[best[0]]) == ["formula"]:
+            return best[0]
+        fit = [self.known_names(at) if cell else 0 for at, cell in enumerate(self.cells)]
+        most = max(fit[at] for at in best)
+        chosen = self._only([at for at in best if fit[at] == most], "formula")
+        # Beside `Name`, a column such as `Product` may be the same in every row.
+        names = (at for group in lesser for at in group if "name" in _words(self.cells[at]))
+        rival = max(names, key=fit.__getitem__, default=chosen)
+        if most <= 1 and fit[rival] > most:
+            self._warn("formulas", rival, [chosen])
+            return rival
+        if not self._is_usual(chosen, "formula"):
+            self._warn("formulas", chosen, [at for at, n in enumerate(fit) if n and at != chosen])
+        return chosen
+
+    def _weights(self, cells: list[str]) -> int:
+        numeric = [cell if cell and self.is_numeric(at) else "" for at, cell in enumerate(cells)]
+        groups = _ranked(numeric, "weight", True) or _ranked(cells, "weight", True) or [[]]
+        rivals = [at for group in groups for at in group]
+        chosen = self._only(groups[0], "weight")
+        # Neither `Weight (kg)` nor `Amount` is more likely to be minimised than `Unit price`.
+        is_mass = _words(cells[chosen]) == ["weight"] and _UNIT.search(cells[chosen])
+        if is_mass or _words(cells[chosen])[0] in _GROUPS["weight"][-1]:
+            self._only(rivals, "weight")
+        if is_mass or not self._is_usual(chosen, "weight"):
+            rivals = [at for at, cell in enumerate(numeric) if cell]
+        self._warn("weights", chosen, [at for at in rivals if at != chosen])
+        return chosen
+
+    def _without(self, columns: dict[str, int]) -> list[str]:
+        return [cell if at not in columns.values() else "" for at, cell in enumerate(self.cells)]
+
+    def _is_usual(self, column: int, role: str) -> bool:
+        words = _words(self.cells[column])
+        return len(words) == 1 and any(words[0] in group for group in _GROUPS[role][:2])
+
+    def _only(self, columns: list[int], role: str) -> int:
+        if len(columns) != 1:
+            rivals = " or ".join(excerpt(self.cells[at]) for at in columns) or "any column"
+            raise PortfolioError(
+                f"the {role} could be in {rivals}; give one column the heading `{role}`",
+                self.source.place(self.line),
             )
-        if role == "weight" and outranked:
-            taken, left = (excerpt(header[at]) for at in (best[0], outranked[0]))
-            source.warn(f"the weights are read from {taken}, and not from {left}", line)
-        if best:
-            columns[role] = best[0]
-    return columns
+        return columns[0]
 
-
-def _is_doubtful(heading: str) -> bool:
-    """Neither `Weight (kg)` nor `Amount` is more likely to be minimised than `Unit price`."""
-    word = _words(heading)[0]
-    return word in _HEADINGS["weight"][-1] or (word == "weight" and bool(_UNIT.search(heading)))
+    def _warn(self, what: str, chosen: int, others: list[int]) -> None:
+        for other in others[:1]:
+            taken, left = excerpt(self.cells[chosen]), excerpt(self.cells[other])
+            self.source.warn(f"the {what} are read from {taken}, and not from {left}", self.line)
 
 
 def _words(heading: str) -> list[str]:
     """A unit in brackets, or a plural, does not matter."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _UNIT.sub("", heading))
-    words = re.findall(r"[^\W\d_]+", spaced.casefold())
-    return [word.removesuffix("s") for word in words]
+    return [word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", spaced.casefold())]
 
 
-def _ranked(header: list[str], role: str, is_loose: bool) -> list[list[int]]:
+def _ranked(cells: list[str], role: str, is_loose: bool) -> list[list[int]]:
     """The columns that could fill a role, in groups, best first."""
-    headings = list(enumerate(map(_words, header)))
+    headings = list(enumerate(map(_words, cells)))
     groups = [
         [at for at, words in headings if len(words) == 1 and words[0] in group]
-        for group in _HEADINGS[role]
+        for group in _GROUPS[role]
     ]
     if is_loose:  # as in `Product name` and `Unit price`
-        usual = _HEADINGS[role][0] | _HEADINGS[role][1]
+        usual = _GROUPS[role][0] | _GROUPS[role][1]
         groups.append([at for at, words in headings if 1 < len(words) < 7 and usual & {*words}])
     return [group for group in groups if group]

@@ -2,6 +2,7 @@
 
 from portfolio._base.errors import PluginError, PortfolioError
 from portfolio._base.source import PathLike, Source
+from portfolio._logic.circuit import is_well_formed
 from portfolio._model.draft import Draft
 from portfolio._model.problem import Problem
 from portfolio._planning.registry import Registry, default_registry
@@ -19,9 +20,10 @@ def load(path: PathLike, *, registry: Registry | None = None) -> Problem:
         draft.place = source.place()
         try:
             reader.read(source, draft)
+            _check_variables(draft)
         except (PortfolioError, MemoryError):
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PluginError(
                 f"the reader `{reader.name}` failed: {type(error).__name__}: {error}",
                 source.place(),
@@ -34,3 +36,14 @@ def load(path: PathLike, *, registry: Registry | None = None) -> Problem:
         return Problem._of(draft)
     except MemoryError:
         raise source.error("there is not enough memory to read this problem") from None
+
+
+def _check_variables(draft: Draft) -> None:
+    """A reader's slip must not reach the kernel, which checks no index."""
+    count = len(draft.vocabulary) + len(draft.definitions)
+    formulas = (*draft.formulas, *(rule.formula for rule in draft.rules))
+    used = set().union(*(formula.variables for formula in formulas))
+    if 0 in used or max(used, default=0) > count:
+        raise ValueError("it used a variable that it had not declared")
+    if draft.circuit is not None and not is_well_formed(draft.circuit, count):
+        raise ValueError("its circuit is not one over the variables that it declared")

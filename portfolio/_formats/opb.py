@@ -9,7 +9,8 @@ from portfolio._base.source import Source
 from portfolio._logic.expression import Expression, all_of, between, negation
 from portfolio._model.draft import Draft
 
-_NAME = r"[^\W\d][\w.\[\]]*+"
+# A hyphen is part of a name, except in `x1-2 x2` and `a-2*b`, which are sums without spaces.
+_NAME = r"(?:x[0-9]++(?=-)|[^\W\d](?:[\w.\[\]{}^]|-(?=\w)(?![0-9.]++\s*+\*))*+)"
 _NUMBER = r"[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++(?![\w.]))?+"
 _COMMENT = re.compile(r"(?:^|(?<=;))[ \t]*+\*.*", re.MULTILINE)
 _LABEL = re.compile(rf"({_NAME})\s*+:|@(\S++)")

@@ -3,19 +3,20 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from portfolio._base import limits
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.source import Source
-from portfolio._formats.amounts import parse_amounts
-from portfolio._formats.headings import columns_of, is_header
+from portfolio._formats.amounts import is_amount, parse_amounts
+from portfolio._formats.headings import Header, likely_weights
 from portfolio._model.draft import Draft
 from portfolio._model.settings import priority as priority_of
-from portfolio._syntax.names import normalized
+from portfolio._model.vocabulary import Vocabulary
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
+_SAMPLED_ROWS = 200
 _DIGITS = re.compile(r"[0-9][0-9.]*\W*")
 
 _Row = tuple[int, list[str]]
@@ -23,40 +24,49 @@ _Row = tuple[int, list[str]]
 
 def read_price_list(source: Source, draft: Draft, decimal_mark: str | None = None) -> None:
     delimiter, header_line, header = _find_header(source)
-    width = len(header)
     rows = []
     for line, cells in _rows(source, delimiter):
-        if line <= header_line or cells == header:
-            continue
-        if any(cells[width:]):
-            raise _too_many_cells(source, delimiter, line)
-        rows.append((line, cells + [""] * (width - len(cells))))
-
-    def known_names(column: int) -> int:
-        names = {normalized(cells[column].removeprefix("!")) for _, cells in rows}
-        return len(names & draft.vocabulary.numbers.keys())
-
-    columns = columns_of(source, header, header_line, known_names)
-    if delimiter == ",":
-        _check_no_weight_spills(source, header, rows, columns["weight"] + 1)
-    keys = {at: f"column {excerpt(header[at])}" for at in columns.values()}
-    records = [
-        {role: (cells[at], Place(source.name, line, key=keys[at])) for role, at in columns.items()}
-        for line, cells in rows
-    ]
-    if not records:
+        if line > header_line and cells != header:
+            if any(cells[len(header) :]):
+                raise _too_many_cells(source, delimiter, line)
+            rows.append((line, cells + [""] * (len(header) - len(cells))))
+    if not rows:
         source.warn("the price list has a header but no rows", header_line)
-    weights = parse_amounts(
-        [record["weight"] for record in records], decimal_mark, comma_separated=delimiter == ","
-    )
-    has_priorities = any(record.get("priority", ("",))[0] for record in records)
-    for record, weight in zip(records, weights, strict=True):
-        formula, place = record["formula"]
-        priority = (
-            priority_of(record["priority"][0] or 0, record["priority"][1]) if has_priorities else 0
-        )
-        name = record["name"][0] if "name" in record else None
+    sample = [cells for _, cells in rows[:_SAMPLED_ROWS]]
+    columns = Header(
+        source,
+        header_line,
+        header,
+        lambda at: sum(_mentions(draft.vocabulary, cell) for cell in {row[at] for row in sample}),
+        lambda at: any(is_amount(row[at]) for row in sample),
+    ).columns()
+    if delimiter == ",":
+        _check_no_weight_spills(source, header, rows, columns)
+
+    def column(role: str) -> list[tuple[str, Place]]:
+        at = columns.get(role)
+        key = None if at is None else f"column {excerpt(header[at])}"
+        return [
+            ("" if at is None else row[at], Place(source.name, line, key=key)) for line, row in rows
+        ]
+
+    for (one, _), (other, place) in pairwise(cell for cell in column("currency") if cell[0]):
+        if one.casefold() != other.casefold():
+            raise PortfolioError(f"{excerpt(other)} is another currency than {excerpt(one)}", place)
+    weights = parse_amounts(column("weight"), decimal_mark, comma_separated=delimiter == ",")
+    for (formula, place), weight, (name, _), (level, where) in zip(
+        column("formula"), weights, column("name"), column("priority"), strict=True
+    ):
+        priority = priority_of(level, where) if level else 0
         draft.add_criterion(formula, weight, place, name=name or None, priority=priority)
+
+
+def _mentions(vocabulary: Vocabulary, cell: str) -> bool:
+    parts = re.split(r'[!~¬&|^()"]|[-=]>', cell[:200])
+    try:
+        return any(vocabulary.find(name.strip()) for name in (cell, *parts))
+    except PortfolioError:  # the name of several variables
+        return True
 
 
 def _too_many_cells(source: Source, delimiter: str, line: int) -> PortfolioError:
@@ -68,13 +78,18 @@ def _too_many_cells(source: Source, delimiter: str, line: int) -> PortfolioError
 
 
 def _check_no_weight_spills(
-    source: Source, header: list[str], rows: list[_Row], after: int
+    source: Source, header: list[str], rows: list[_Row], columns: dict[str, int]
 ) -> None:
     """An unquoted `1,299.00` runs into the next column, and only an empty cell may show it."""
+    after = columns["weight"] + 1
     for line, cells in rows:
-        has_room = len(cells) > len(header) or header[after : after + 1] == [""]
-        if has_room and _DIGITS.fullmatch(cells[after]):
-            raise _too_many_cells(source, ",", line)
+        if after < len(cells) and _DIGITS.fullmatch(cells[after]):
+            if len(cells) > len(header) or not header[after]:
+                raise _too_many_cells(source, ",", line)
+            if after == columns.get("remark") and "." not in cells[after - 1]:
+                whole = excerpt(",".join(cells[after - 1 : after + 1]))
+                source.warn(f'if {whole} is one weight, it needs "double quotes"', line)
+                return
 
 
 def _rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[_Row]:
@@ -98,15 +113,17 @@ def _rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[_R
 
 
 def _find_header(source: Source) -> tuple[str, int, list[str]]:
+    """A title can look like a header, but has no number below it."""
     stated = re.match(r'\s*"?sep=(.)', source.text, re.IGNORECASE)
     delimiters = stated[1] if stated and stated[1] not in '"\n ' else _DELIMITERS
-    candidates = [
-        (is_loose, line, delimiter, cells)
-        for delimiter in delimiters
-        for line, cells in islice(_rows(source, delimiter, strict=False), _TITLE_ROWS)
-        for is_loose in (False, True)
-        if is_header(cells, is_loose)
-    ]
+    candidates = []
+    for delimiter in delimiters:
+        top = list(islice(_rows(source, delimiter, strict=False), _TITLE_ROWS))
+        for (line, cells), (_, below) in pairwise([*top, (0, [])]):
+            for is_loose in (False, True):
+                if weights := likely_weights(cells, is_loose):
+                    has_number = any(is_amount(below[at]) for at in weights if at < len(below))
+                    candidates.append((not has_number, is_loose, line, delimiter, cells))
     if not candidates:
         first = excerpt(source.text.strip().partition("\n")[0])
         raise source.error(
@@ -114,5 +131,5 @@ def _find_header(source: Source) -> tuple[str, int, list[str]]:
             f"price, cost); the first line is {first}. Begin with the line `formula,weight`.",
             1,
         )
-    _, line, delimiter, cells = min(candidates)
+    *_, line, delimiter, cells = min(candidates)
     return delimiter, line, cells

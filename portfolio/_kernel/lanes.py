@@ -216,11 +216,10 @@ def _where_less(
         for lane in range(32):
             bits |= block.lane_bits[lane] & -cython.cast(cython.int, one[lane] < other[lane])
         return bits
-    else:
-        wide: cython.longlong = 0
-        for lane in range(32):
-            wide |= block.wide_bits[lane] & -cython.cast(cython.longlong, one[lane] < other[lane])
-        return wide
+    wide: cython.longlong = 0
+    for lane in range(32):
+        wide |= block.wide_bits[lane] & -cython.cast(cython.longlong, one[lane] < other[lane])
+    return wide
 
 
 @cython.cfunc

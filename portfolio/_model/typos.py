@@ -8,6 +8,7 @@ from portfolio._model.draft import Draft
 
 _MOST_EXAMINED = 20
 _ALIKE = 0.8
+_SUM = re.compile(r"(sub)?total|sum", re.IGNORECASE)
 
 
 def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
@@ -29,6 +30,8 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
             + suggestion(strays[0], unpriced)
         )
         return
+    for name in filter(_SUM.fullmatch, strays):
+        yield f"{excerpt(name)} is read as a free variable; remove the row if it is a total"
     for name in strays[:_MOST_EXAMINED]:
         others = (other for other in unpriced if _stem(other) != _stem(name))  # x1 is not x2
         if hint := suggestion(name, others, _ALIKE):

@@ -9,6 +9,7 @@ from portfolio._logic.formula import Formula
 from portfolio._syntax.names import is_bare, normalized, spelled
 
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
+_TAGS = ("bool", "hidden_bool", "choice_bool", "tristate")  # Kconfig tools add one to each name
 _FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
 _UP_TO_COMMENT = re.compile(r'((?:[^"#]|"(?:[^"\\]|\\.)*+")*+)#')
 
@@ -58,6 +59,8 @@ class Vocabulary:
             raise PortfolioError(f"{excerpt(name)} names several variables; write one of {others}")
         if found is None and (match := _NUMBERED.fullmatch(name)):
             return int(match[1]) if int(match[1]) <= self.numbered else None
+        if found is None and self.numbered:
+            return next(filter(None, (self.numbers.get(f"{name} {tag}") for tag in _TAGS)), None)
         return found
 
     def declare(self, name: str) -> int:

@@ -16,12 +16,13 @@ from portfolio._base.errors import PortfolioError, excerpt, suggestion
 from portfolio._base.numbers import exact
 from portfolio._formats.loading import load
 from portfolio._online.space import Space
-from portfolio._running.session import cores
+from portfolio._running.session import Progress, cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
 Report = dict[str, Any]
+Watch = Callable[[Progress], None]
 Submit = Callable[[Any], "Future[Report]"]
 
 _QUERY_KEYS = ("id", "weights", "aggregator", "owa", "maximize", "assume", "top", "time_limit")
@@ -93,19 +94,20 @@ def _error(message: str) -> Report:
     return {"status": "error", "error": message}
 
 
-def _solve_file(_: None, path: str | os.PathLike[str], time_limit: float | None) -> Report:
+def _solve_file(
+    _: None, path: str | os.PathLike[str], watch: Watch | None, time_limit: float | None
+) -> Report:
     try:
         deadline = Deadline(time_limit)
         problem = load(path)
-        report = solve(
-            problem, None, deadline.remaining if deadline.is_set else None, jobs=1
-        ).to_dict()
+        left = deadline.remaining if deadline.is_set else None
+        report = solve(problem, None, left, jobs=1, progress=watch).to_dict()
     except PortfolioError as error:
         return _error(str(error))
     return report | {"notes": [*problem.warnings, *report["notes"]]}
 
 
-def _answer_query(space: Space, query: Any, time_limit: float | None) -> Report:
+def _answer_query(space: Space, query: Any, watch: Watch, time_limit: float | None) -> Report:
     label: Report = {}
     try:
         arguments = _arguments(query)
@@ -117,7 +119,7 @@ def _answer_query(space: Space, query: Any, time_limit: float | None) -> Report:
                 )
         limit = arguments.pop("time_limit", time_limit)
         limit = float(limit) if isinstance(limit, Decimal) else limit
-        result = space.optimize(**arguments, time_limit=limit, jobs=1)
+        result = space.optimize(**arguments, time_limit=limit, jobs=1, progress=watch)
         if result.status != "optimal" or "top" in arguments:
             return label | result.to_dict()
     except PortfolioError as error:

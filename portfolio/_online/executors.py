@@ -7,17 +7,18 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
+from portfolio._base.deadline import Stopped
 from portfolio._base.errors import PortfolioError
 from portfolio._online.space import Space
 from portfolio._planning.hooks import missing_package
 from portfolio._planning.run import Run
 from portfolio._running.jobs import ENDINGS, Crew, Events
 
-Work = Callable[[Any, Any], Any]
+Work = Callable[[Any, Any, Any], Any]
+"""Takes the Space, an item, and a `progress` function that ends the work by raising Stopped."""
 Pool = tuple[Callable[[Any], Future[Any]], int]
 """A function that submits an item, and how many items can run at once."""
 
@@ -26,6 +27,9 @@ Pool = tuple[Callable[[Any], Future[Any]], int]
 def local(work: Work, space: Space | None, jobs: int) -> Iterator[Pool]:
     """Queries share the Space in threads. Files get processes, since reading them is all Python."""
     crew, lock, closed = Crew(), threading.Lock(), threading.Event()
+
+    def in_thread(item: Any) -> Any:
+        return _while_wanted(work, space, item, closed.is_set)
 
     def in_process(item: Any) -> Any:
         events: Events = SimpleQueue()
@@ -37,12 +41,12 @@ def local(work: Work, space: Space | None, jobs: int) -> Iterator[Pool]:
             pass
         _, ending, payload = event
         if ending == "unstarted":
-            return work(None, item)
+            return in_thread(item)
         return payload if ending == "done" else {"status": "error", "error": str(payload)}
 
     executor = ThreadPoolExecutor(jobs)
     try:
-        answer = in_process if space is None else partial(work, space)
+        answer = in_process if space is None else in_thread
         yield lambda item: executor.submit(answer, item), jobs
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
@@ -52,7 +56,17 @@ def local(work: Work, space: Space | None, jobs: int) -> Iterator[Pool]:
 
 
 def _without_run(work: Work, item: Any, run: Run) -> Any:
-    return work(None, item)
+    return work(None, item, None)
+
+
+def _while_wanted(work: Work, space: Any, item: Any, is_abandoned: Callable[[], bool]) -> Any:
+    """No one can interrupt another's thread, so the work asks at each report of its progress."""
+
+    def watch(_: object) -> None:
+        if is_abandoned():
+            raise Stopped
+
+    return work(space, item, watch)
 
 
 @contextmanager
@@ -96,4 +110,6 @@ def on_cluster(work: Work, space: Space | None, address: str) -> Iterator[Pool]:
 def _on_worker(name: str, work: Work, item: Any) -> Any:
     import distributed
 
-    return work(distributed.get_worker().plugins[name].space, item)
+    worker = distributed.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return _while_wanted(work, worker.plugins[name].space, item, lambda: task.state == "cancelled")

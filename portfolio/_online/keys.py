@@ -91,7 +91,7 @@ class Keys:
 def _pairs(base: list[Any]) -> list[Any]:
     """Raises TypeError where a criterion says more than its formula and weight."""
     kinds = set(map(type, base))
-    if kinds <= {tuple, list} and set(map(len, base)) <= {2}:
+    if kinds <= {tuple} and set(map(len, base)) <= {2}:
         return base
     if kinds == {Criterion} and {entry.priority for entry in base} == {0}:
         return [(entry.formula, entry.weight) for entry in base]

@@ -1,6 +1,6 @@
 """A constraint that answers queries."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -22,7 +22,7 @@ from portfolio._online.saving import save
 from portfolio._online.weights import are_floats, checked_array, in_floats, snapshot
 from portfolio._planning.planner import Candidate
 from portfolio._planning.registry import Registry, default_registry
-from portfolio._running.session import Session, cores
+from portfolio._running.session import Progress, Session, cores
 
 _ASSUME = Place(key="assume")
 _ARRAY, _INT64 = np.ndarray, np.dtype(np.int64)
@@ -65,6 +65,7 @@ class Space:
         top: int | None = None,
         time_limit: float | None = None,
         jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
     ) -> Result:
         """The best model. Integers and decimals are exact; a float array is summed in float64."""
         # This is the hot path: on a small model, each call or attribute is a visible cost.
@@ -90,7 +91,15 @@ class Space:
                 model = model[: len(self.variables)]
             return Result("optimal", value, model, candidate.name, self.variables, details)
         problem = self._query(weights, aggregator, assume, maximize, owa)
-        result = solve(problem, None, time_limit, top=top, jobs=jobs, registry=self._registry)
+        result = solve(
+            problem,
+            None,
+            time_limit,
+            top=top,
+            jobs=jobs,
+            registry=self._registry,
+            progress=progress,
+        )
         return self._adopted(result, weights)
 
     def optimize_many(
@@ -166,8 +175,7 @@ class Space:
             found = options(problem, None, time_limit, registry=self._registry)
             found.best = self._adopted(found.best, weights)
         if are_floats(weights):
-            exactly = found._value_of
-            found._value_of = lambda entry: in_floats(exactly(entry))
+            found._value_of = partial(_read_as_float, found._value_of)
         return found
 
     def save(self, path: PathLike) -> None:
@@ -226,3 +234,7 @@ class Space:
         if not self.compiled:
             result._details = replace(result._known, notes=self.notes[-1:] + result.notes)
         return result
+
+
+def _read_as_float(value_of: Callable[[Any], Any], entry: Any) -> Any:
+    return in_floats(value_of(entry))

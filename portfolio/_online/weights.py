@@ -19,8 +19,11 @@ def snapshot(weights: Any, widths: Widths) -> Any:
         return dict(weights)
     if not hasattr(weights, "__array__"):
         weights = settings.sequence(weights, Place(key="weights"))
-        if all(issubclass(kind, Criterion | tuple | list) for kind in set(map(type, weights))):
-            return weights
+        kinds = set(map(type, weights))
+        if all(issubclass(kind, Criterion | tuple | list) for kind in kinds):
+            return (
+                [tuple(e) if type(e) is list else e for e in weights] if list in kinds else weights
+            )
     return checked_array(weights, widths, dimensions=1).copy()
 
 

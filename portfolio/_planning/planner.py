@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PluginError, PortfolioError, excerpt, suggestion
 from portfolio._model.problem import Problem, checked_problem
 from portfolio._planning.hooks import Backend, Route, Verdict
@@ -80,7 +81,8 @@ def _ask(backend: Backend, unavailable: str | None, task: Task) -> Candidate:
         if not isinstance(verdict, Verdict) or not 0 <= verdict.cost < float("inf"):
             raise TypeError("it must return a Verdict with a finite cost")
         Route(verdict.route)
-    except Exception as error:
+        Deadline(verdict.patience)
+    except (Exception, SystemExit) as error:
         reason = f"failed in `assess`: {type(error).__name__}: {error}"
         return Candidate(backend.name, False, reason, None, Verdict(False, reason), True)
     cost = float(verdict.cost) if verdict.applies else None

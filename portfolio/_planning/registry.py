@@ -53,7 +53,7 @@ class Registry:
                 for kind, extension in _extensions(manager, plugin):
                     if kind == "reader" or extension.name not in excluded:
                         self._add(kind, extension, origin)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self._fault(origin, "is broken", error)
 
     @property
@@ -138,11 +138,16 @@ def _extensions(manager: pluggy.PluginManager, plugin: object) -> Iterator[tuple
         for extension in (item for listed in lists for item in listed):
             if not isinstance(extension, _KINDS[kind]) or not isinstance(extension.name, str):
                 raise TypeError(f"portfolio_{kind}s must list {_KINDS[kind].__name__} objects")
-            if isinstance(extension, Compiler) and not (
-                extension.language in LANGUAGES and is_within(extension.language, "dnnf")
-            ):
-                raise TypeError(f"the compiler `{extension.name}` must build a subset of dnnf")
+            if isinstance(extension, Compiler):
+                _check_compiler(extension)
             yield kind, extension
+
+
+def _check_compiler(compiler: Compiler) -> None:
+    if compiler.language not in LANGUAGES or not is_within(compiler.language, "dnnf"):
+        raise TypeError(f"the compiler `{compiler.name}` must build a subset of dnnf")
+    if not isinstance(compiler.cost, int | float):
+        raise TypeError(f"the `cost` of the compiler `{compiler.name}` must be a number")
 
 
 def _rebuilt(plugins: list[object], installed: bool, exclude: Iterable[str]) -> Registry:

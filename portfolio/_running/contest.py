@@ -95,6 +95,7 @@ class _Contest:
             for job in self._running:
                 job.stop()
         if not self._outcome.is_proved:
+            self._watch = None
             self._gather_last_reports()
             if self._faults and not (deadline.passed or self._gave_up or self._outcome.key):
                 raise PluginError("; ".join(self._faults))
@@ -216,7 +217,9 @@ class _Contest:
             except WrongAnswer as error:
                 job.stop()
                 self._disqualify(self._running.pop(job), str(error))
-        self._outcome.bound = max(self._bounds.values(), default=None)
+        key = self._outcome.key
+        credible = (b for b in self._bounds.values() if not key or len(key) > 1 or b <= key[0])
+        self._outcome.bound = max(credible, default=None)
         if self._watch:
             self._watch(self._outcome)
         end = time.monotonic()

@@ -60,6 +60,7 @@ class Session:
         self.crew = Crew()
         self.notes = list(self.registry.faults)
         self.interrupted = False
+        self._latest: tuple[str, Value | None, Number | None] = "solving", None, None
 
     def __enter__(self) -> "Session":
         return self
@@ -85,7 +86,12 @@ class Session:
     def report(
         self, activity: str, value: Value | None = None, bound: Number | None = None
     ) -> None:
+        self._latest = activity, value, bound
+        self.report_again()
+
+    def report_again(self) -> None:
         if self.progress:
+            activity, value, bound = self._latest
             self.progress(Progress(activity, self.deadline.elapsed, value, bound))
 
     def deliver(self, result: Any) -> None:

@@ -37,6 +37,10 @@ def read(write):
         "Package;Name;Price\nbox;seat;1234.5\nbag;2,0 TB;-3\n",
         "Product;Name;Price\nseat;seat;1234.5\nseat;2,0 TB;-3\n",
         "Item;FeatureName;Price in EUR excl. VAT;;\nn1;seat;1234.5;;\nn2;2,0 TB;-3;;note\n",
+        "Options, prices\nFeature;Price\nseat;1234.5\n2,0 TB;-3\n",
+        "Name;Value\nCurrency;EUR\n\nCriteria;Penalties\nseat;1234.5\n2,0 TB;-3\n",
+        "Feature;Unit price;Price date\nseat;1234.5;2024-01-01\n2,0 TB;-3;2024-01-01\n",
+        "Feature;Parent feature;Price;Name;Name (DE)\nseat;;1234.5\n2,0 TB;seat;-3\n",
         "Feature name\tUnit price\nseat\t1234.5\n2,0 TB\t3-\n",
     ],
 )
@@ -74,6 +78,9 @@ def test_the_column_or_a_setting_settles_the_decimal_mark(read):
         ("Feature,Amount,Unit price\nseat,1,2\n", ["`Amount` or `Unit price`"]),
         ("Feature,Price,Notes\nseat,1,299.00,\n", ["line 2", "more cells"]),
         ("Feature,Price,\nseat,1,5\n", ["line 2", "more cells"]),
+        ("Feature,Price\nseat,€1.299\n", ["line 2", "ambiguous"]),
+        ("Feature,Price,Currency\nseat,1,EUR\nseat,9,JPY\n", ["line 3", "another currency"]),
+        ("Feature,Parent feature,Price\nseet,seat,1\n", ["Did you mean `seat`"]),
         ("formula,weight,priority\nseat,1,high\n", ["`priority`"]),
         ("seat,1\n", ["no header"]),
     ],
@@ -83,8 +90,22 @@ def test_what_is_ambiguous_names_the_cell_and_the_cause(read, text, words):
     assert all(word in message for word in ["w.csv", *words]), message
 
 
-def test_an_outranked_column_of_weights_is_named(write):
-    write("w.csv", "feature,price,weight\na,1,2\n")
-    problem = portfolio.load(write("p.toml", 'constraint.formula = "a"\nobjective.file = "w.csv"'))
-    assert problem.criteria[0].weight == 2
-    assert "from `weight`, and not from `price`" in problem.warnings[0]
+@pytest.mark.parametrize(
+    ("text", "criterion", "words"),
+    [
+        ("feature,price,weight\na,1,2", ("a", 2), "from `weight`, and not from `price`"),
+        ("feature,cost center,MSRP\na,41,2", ("a", 41), "and not from `MSRP`"),
+        ("code,parent feature,price\na,b,1", ("b", 1), "and not from `code`"),
+        ("product,name,price\ncar,a,1", ("a", 1), "from `name`, and not from `product`"),
+        ("feature,price,note\na,1,299.00", ("a", 1), "`1,299.00` is one weight"),
+        ("feature,price\na,1\nTotal,1", ("a", 1), "if it is a total"),
+        ("condition,name,price\na & b,a,1", ("a & b", 1), None),
+        ("feature,price,price list,stock\na, $-  ,retail,7", ("a", 0), None),
+    ],
+)
+def test_a_doubtful_reading_is_warned_of(write, text, criterion, words):
+    write("w.csv", text)
+    toml = 'constraint.formula = "a | b"\nobjective.file = "w.csv"'
+    problem = portfolio.load(write("p.toml", toml))
+    assert (problem.criteria[0].formula, problem.criteria[0].weight) == criterion
+    assert [words in warning for warning in problem.warnings] == [True] * bool(words)

@@ -144,6 +144,8 @@ def test_a_d4_file_does_not_fix_the_variables(write):
         ("m.opb", "min: +1 x1 +1 x2;\n+1 x1 >= 1 ; * a remark\n@c2 +1 x2 >= 1;", 2),
         ("m.opb", "min: +1e3 x1 +1.5e+02 x2 +2x3;\n+1 x1 x2 x3 >= 1;", 1152),
         ("m.opb", "* #variable= 2 #constraint= 0\n", 0),
+        ("m.opb", "min: +3 pkg-1 +5 y^{2};\n+1 pkg-1 +1 y^{2} >= 1;", 3),
+        ("m.opb", "min: +3 x1-2 x2 +1*a-4*b;", -6),
         ("m.opb", "max: 2 a 3 b;\n1 a 1 b <= 1;", 3),
         ("m.wbo", "soft: ;\n[2] 1 x1 >= 1;\n[5] 1 x1 = 0;", 2),
         ("m.wbo", "soft: 2;\n[2] 1 x1 >= 1;\n[5] 1 x1 = 0;", None),
@@ -217,7 +219,13 @@ def test_prose_does_not_replace_a_listed_name(write, text):
     assert portfolio.load(write("m.cnf", text + "p cnf 2 0\n")).variables == ("A", "B")
 
 
-@pytest.mark.parametrize(("comment", "last"), [("c 3 variables, 1 clause\n", "c"), ("", "x3")])
+def test_a_count_is_no_name_and_a_kconfig_tag_may_be_left_out(write):
+    problem = portfolio.load(write("m.cnf", "c 3 variables\nc 1 CONFIG_KILL bool\np cnf 3 0\n"))
+    assert problem.variables == ("CONFIG_KILL bool", "x2", "x3")
+    assert problem.assuming("!CONFIG_KILL").assumptions == ('!"CONFIG_KILL bool"',)
+
+
+@pytest.mark.parametrize(("comment", "last"), [("c 3 of them\n", "c"), ("", "x3")])
 def test_a_list_names_the_variables_that_a_file_only_numbers(write, comment, last):
     write("m.cnf", comment + "p cnf 3 1\n1 0\n")
     path = write("p.toml", f'variables = ["a", "b", "{last}"]\nconstraint.file = "m.cnf"')

@@ -3,14 +3,17 @@ import json
 import os
 import signal
 import subprocess
+import sys
+import time
 from itertools import count, islice
 
 import pytest
-from support import COMMAND, ROOT, refusal, run
+from support import COMMAND, ROOT, hard_wcnf, refusal, run
 
 import portfolio
 
 MODEL = ROOT / "problems/figure-1b.pf"
+LOOPBACK = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
 
 
 def reports(done):
@@ -72,15 +75,37 @@ def test_an_endless_stream_is_read_only_a_little_ahead():
     assert next(numbers) < 230
 
 
+def test_an_abandoned_batch_ends_its_queries(write):
+    script = """import sys, portfolio
+problem = portfolio.load(sys.argv[1])
+space = portfolio.compile(portfolio.Problem(variables=problem.variables))
+reports = portfolio.batch([{}, {"weights": problem.criteria}], space, jobs=2)
+print(next(reports)["status"])
+import time; time.sleep(0.5)
+reports.close()
+"""
+    command = [sys.executable, "-c", script, write("hard.wcnf", hard_wcnf())]
+    assert subprocess.run(command, capture_output=True, timeout=60).stdout == b"optimal\n"
+
+
+def test_an_abandoned_batch_frees_the_cluster(write):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=1, **LOOPBACK) as cluster:
+        address, hard = cluster.scheduler_address, write("hard.wcnf", hard_wcnf())
+        with subprocess.Popen([*COMMAND, "batch", hard, "--scheduler", address]) as process:
+            while not cluster.scheduler.tasks and process.poll() is None:
+                time.sleep(0.05)
+            time.sleep(1)
+            process.kill()
+        assert reports(run("batch", MODEL, "--scheduler", address))[0]["status"] == "optimal"
+
+
 def test_a_dask_cluster_survives_a_killed_worker():
     distributed = pytest.importorskip("distributed")
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+    with (
+        distributed.LocalCluster(n_workers=2, **LOOPBACK) as cluster,
+        distributed.Client(cluster) as client,
+    ):
         address = cluster.scheduler_address
         queries = ({"weights": {"B": -n}} for n in range(120))
         values = []

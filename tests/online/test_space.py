@@ -258,3 +258,4 @@ def test_floats_give_floats_on_every_route(shop, third):
     option, best = shop.options(weights)["base"], shop.optimize(weights, top=2)
     assert {type(value) for value in (option.on, best.value, best.solutions[1].value)} == {float}
     assert option.on == pytest.approx(1.5 + third)
+    assert pickle.loads(pickle.dumps(shop.options(weights)))["base"] == option

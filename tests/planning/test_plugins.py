@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from support import ROOT, refusal, run
 
 import portfolio
-from portfolio.plugin import Reader, Route, any_of, hookimpl
+from portfolio.plugin import CircuitBuilder, Place, Reader, Route, any_of, hookimpl
 from portfolio.testing import check_backend
 
 PROBLEM = portfolio.Problem("a | b\n!a | c", {"a": 1, "b": 3, "c": 1})
@@ -56,6 +56,7 @@ def test_select_and_classify_run_nothing(monkeypatch):
         ("forgetful", "neither INFEASIBLE nor 3 truth values"),
         ("raiser", "KeyError"),
         ("confused", "ZeroDivisionError"),
+        ("quitter", "SystemExit"),
     ],
 )
 def test_a_faulty_backend_is_named_and_the_others_go_on(name, words):
@@ -138,6 +139,26 @@ def test_a_third_party_reader(write):
     path = write("p.toml", 'constraint.file = "m.any"\nrequest.assume = ["!tea"]')
     problem = portfolio.load(path, registry=portfolio.Registry([Lists()]))
     assert portfolio.solve(problem).model == {"tea": False, "coffee": True}
+
+
+@pytest.mark.parametrize(
+    ("read", "words"),
+    [
+        (lambda draft: sys.exit(0), "SystemExit"),
+        (lambda draft: draft.require(7, "x7", Place()), "not declared"),
+        (lambda draft: draft.set_circuit(CircuitBuilder().build(7)), "its circuit"),
+    ],
+)
+def test_a_faulty_reader_is_named(write, read, words):
+    class Faulty(Reader):
+        name, suffixes = "faulty", (".any",)
+        portfolio_readers = hookimpl(lambda self: [self])
+
+        def read(self, source, draft):
+            read(draft)
+
+    with pytest.raises(portfolio.PluginError, match=f"`faulty` failed.*{words}"):
+        portfolio.load(write("m.any", "text"), registry=portfolio.Registry([Faulty()]))
 
 
 def test_the_kit_passes_a_right_backend():

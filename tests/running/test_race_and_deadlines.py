@@ -41,6 +41,12 @@ def test_the_first_proof_ends_the_race():
     assert not children()
 
 
+def test_a_bound_that_a_model_refutes_is_not_reported():
+    registry = portfolio.Registry([Engine("boaster")], installed=False)
+    result = portfolio.solve(PROBLEM, None, 2, registry=registry)
+    assert (result.status, result.bound) == ("feasible", None)
+
+
 def test_one_job_means_no_race():
     registry = portfolio.Registry([Engine("sleeper"), Engine("exhaustive", 1)], installed=False)
     result = portfolio.solve(PROBLEM, None, 2, jobs=1, registry=registry)
