@@ -87,7 +87,7 @@ def queries(model: Path, folder: Path) -> None:
     portfolio.compile(model).save(folder / "one.nnf")
     circuits = {
         f"{n} x {model.name.partition('.')[0]}": side_by_side((folder / "one.nnf").read_text(), n)
-        for n in (1, 10)
+        for n in (1, 10, 20)
     }
     circuits |= {
         f"{depth:,} levels deep": WRITERS["NNF, c2d"][0](depth)["m.nnf"]

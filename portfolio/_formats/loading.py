@@ -41,8 +41,9 @@ def load(path: PathLike, *, registry: Registry | None = None) -> Problem:
 def _check_variables(draft: Draft) -> None:
     """A reader's slip must not reach the kernel, which checks no index."""
     count = len(draft.vocabulary) + len(draft.definitions)
-    formulas = (*draft.formulas, *(rule.formula for rule in draft.rules))
-    used = set().union(*(formula.variables for formula in formulas))
+    used: set[int] = set()
+    for formula in (*draft.formulas, *(rule.formula for rule in draft.rules)):
+        used |= formula.variables
     if 0 in used or max(used, default=0) > count:
         raise ValueError("it used a variable that it had not declared")
     if draft.circuit is not None and not is_well_formed(draft.circuit, count):

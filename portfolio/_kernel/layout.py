@@ -20,6 +20,8 @@ if cython.compiled:
 else:
     from portfolio._kernel.memory import int32s, uint8s
 
+_STRETCH_ARCS = 80_000
+
 
 class Program:
     def __init__(self, circuit: Circuit, variables: int) -> None:
@@ -48,18 +50,27 @@ class Program:
 
 
 def _runs_of_gates(circuit: Circuit) -> Any:
-    """For each gate, the earliest run of its kind that its children are ready for."""
+    """For each gate, the earliest run of its kind that its children are ready for.
+
+    A large circuit is done a stretch of gates at a time, whose values then stay in cache.
+    """
     result = np.zeros(len(circuit.is_or), np.int32)
     run_of, is_or = int32s(result), uint8s(circuit.is_or)
     starts, children = int32s(circuit.starts), int32s(circuit.children)
     first_gate: cython.int = FIRST_GATE
     gate: cython.int
+    earliest: cython.int = 0
+    latest: cython.int = 0
+    stretch_end: cython.Py_ssize_t = 0
     for gate in range(len(result)):
-        run: cython.int = 0
+        if starts[gate] >= stretch_end:
+            earliest, stretch_end = latest, starts[gate] + _STRETCH_ARCS
+        run: cython.int = earliest
         for arc in range(starts[gate], starts[gate + 1]):
             if children[arc] >= first_gate:
                 run = max(run, run_of[children[arc] - first_gate])
         run_of[gate] = run + (run + is_or[gate]) % 2
+        latest = max(latest, run_of[gate])
     return result
 
 

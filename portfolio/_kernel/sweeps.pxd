@@ -22,3 +22,4 @@ cdef class Workspace:
 cdef Workspace borrow(object program)
 cdef void sweep_up(Workspace work, Costs values) noexcept nogil
 cdef void walk_down(Workspace work, Costs values, int* left, int* right) noexcept nogil
+cdef void _scan_down(Workspace work, Costs values, int* left, int* right) noexcept nogil

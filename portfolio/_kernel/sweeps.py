@@ -14,6 +14,8 @@ else:
 
     Costs = Any
 
+_CACHED_SLOTS = cython.declare(cython.Py_ssize_t, 200_000)
+
 
 class Workspace:
     """The scratch memory of one query. Threads share a program, but never a workspace."""
@@ -68,6 +70,9 @@ def walk_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.
 
     Which child is cheaper cannot be predicted, so the loop does arithmetic instead of branching.
     """
+    if work.slots > _CACHED_SLOTS:
+        _scan_down(work, values, left, right)
+        return
     used, queue, is_or = work.used, work.queue, work.is_or
     first_operation: cython.Py_ssize_t = work.first_operation
     room: cython.Py_ssize_t = work.slots
@@ -89,3 +94,24 @@ def walk_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.
         used[other] |= both
         queue[tail] = other
         tail += both & (other >= first_operation)
+
+
+def _scan_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.p_int) -> None:
+    """The same by visiting every slot in order, which is quicker once they outgrow the cache."""
+    used = work.used
+    run: cython.Py_ssize_t
+    slot: cython.Py_ssize_t
+    for slot in range(work.slots):
+        used[slot] = 0
+    used[work.root] = 1
+    for run in range(work.run_count - 1, -1, -1):
+        is_or: cython.uchar = run % 2
+        for slot in range(work.runs[run + 1] - 1, work.runs[run] - 1, -1):
+            one: cython.Py_ssize_t = left[slot]
+            other: cython.Py_ssize_t = right[slot]
+            mark: cython.uchar = used[slot]
+            if is_or:
+                used[one + (other - one) * (values[other] < values[one])] |= mark
+            else:
+                used[one] |= mark
+                used[other] |= mark

@@ -21,7 +21,8 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
             yield f"`{name}` is read as a variable; the constant is `{name.lower()}`"
     priced = {variable for formula in draft.formulas for variable in formula.variables}
     constrained = set(range(1, max(inherited, vocabulary.numbered) + 1))
-    constrained.update(*(rule.formula.variables for rule in draft.rules if priced))
+    for rule in draft.rules if priced else ():
+        constrained |= rule.formula.variables
     unpriced = [vocabulary.names[variable - 1] for variable in sorted(constrained - priced)]
     strays = [vocabulary.names[variable - 1] for variable in sorted(priced - constrained)]
     if strays and constrained and priced.isdisjoint(constrained):

@@ -75,6 +75,23 @@ def test_a_very_deep_circuit(write):
     assert space.options(weights)["x1"] == (depth, 0, None)
 
 
+def test_a_circuit_larger_than_the_cache(write):
+    pairs = 50_000
+    nodes = []
+    for a in range(1, 2 * pairs, 2):  # exactly one of a and a + 1
+        at = len(nodes)
+        nodes += [f"L {a}", f"L -{a + 1}", f"L -{a}", f"L {a + 1}"]
+        nodes += [f"A 2 {at} {at + 1}", f"A 2 {at + 2} {at + 3}", f"O 0 2 {at + 4} {at + 5}"]
+    nodes.append(f"A {pairs} " + " ".join(map(str, range(6, 7 * pairs, 7))))
+    text = "\n".join([f"nnf {len(nodes)} 0 {2 * pairs}", *nodes, ""])
+    space = portfolio.compile(write("m.nnf", text))
+    weights = np.random.default_rng(0).permutation(2 * pairs) % 7 * 2 + np.arange(2 * pairs) % 2 - 6
+    cheaper = weights.reshape(pairs, 2).min(axis=1).repeat(2) == weights
+    for row, aggregator in ((weights, "sum"), (weights / 4, "sum"), (weights + 7, "leximax")):
+        assert (space.optimize(row, aggregator).assignment == cheaper).all()
+    assert (space.optimize_many([weights] * 4).assignments == cheaper).all()
+
+
 @pytest.mark.parametrize("weight", [2**31, 2**53 + 1, 2**59, 2**62, 2**63 - 1, -(2**63)])
 @pytest.mark.parametrize("maximize", [False, True])
 def test_nothing_overflows(weight, maximize):
