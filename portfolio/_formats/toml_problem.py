@@ -120,10 +120,11 @@ def _list_variables(draft: Draft, names: list[str], place: Place) -> None:
     vocabulary = draft.vocabulary
     count = len(vocabulary)
     numbers = [vocabulary.numbers.get(normalized(name)) for name in names]
-    has_nameless = any(name == f"x{at}" for at, name in enumerate(vocabulary.names, 1))
+    nameless = sum(name == f"x{at}" for at, name in enumerate(vocabulary.names, 1))
+    can_name = vocabulary.numbered == count and nameless >= (1 if len(names) >= count else count)
     keeps_places = all(number in (None, at) for at, number in enumerate(numbers, 1))
     unlisted = [vocabulary.names[v - 1] for v in sorted({*range(1, count + 1)} - {*numbers})]
-    if vocabulary.numbered == count and has_nameless and keeps_places and None in numbers:
+    if can_name and keeps_places and None in numbers:
         if len(names) < count:
             raise PortfolioError(f"{len(names)} names are too few for {count} variables", place)
         draft.number_variables(len(names), dict(enumerate(names, 1)), place)

@@ -233,7 +233,7 @@ def test_a_list_names_the_variables_that_a_file_only_numbers(write, comment, las
 
 
 def test_a_listed_name_that_a_file_lacks_is_warned_of(write):
-    write("m.cnf", "c 1 roof\nc 2 wheels\np cnf 2 0\n")
+    write("m.cnf", "c 1 roof\nc 2 wheels\np cnf 3 0\n")
     path = write("p.toml", 'variables = ["roof", "whels"]\nconstraint.file = "m.cnf"')
     assert "Did you mean `wheels`" in portfolio.load(path).warnings[0]
 
