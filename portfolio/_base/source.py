@@ -17,7 +17,7 @@ PathLike = str | os.PathLike[str]
 
 _PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma"}
 _PACKERS |= {b"BZh%d" % level: "bz2" for level in range(1, 10)}
-_PACKED_SUFFIXES = (".gz", ".xz", ".bz2")
+PACKED_SUFFIXES = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,7 +43,7 @@ class Source:
     def suffix(self) -> str:
         """The suffix that tells the format: `.cnf` for `Model.CNF.xz`."""
         path = self.path
-        if path.suffix.lower() in _PACKED_SUFFIXES:
+        if path.suffix.lower() in PACKED_SUFFIXES:
             path = Path(path.stem)
         return path.suffix.lower()
 
@@ -67,7 +67,7 @@ class Source:
         for magic, packer in _PACKERS.items():
             if data.startswith(magic):
                 return self._unpacked(data, packer)
-        if not data and self.path.suffix.lower() in _PACKED_SUFFIXES:
+        if not data and self.path.suffix.lower() in PACKED_SUFFIXES:
             raise self.error("the compressed file is empty")
         return data
 

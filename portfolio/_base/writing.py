@@ -5,13 +5,13 @@ from importlib import import_module
 from pathlib import Path
 
 from portfolio._base.errors import PortfolioError
-from portfolio._base.source import PathLike, checked_path
+from portfolio._base.source import PACKED_SUFFIXES, PathLike, checked_path
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole."""
     path = checked_path(path)
-    if packer := {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}.get(path.suffix.lower()):
+    if packer := PACKED_SUFFIXES.get(path.suffix.lower()):
         data = import_module(packer).compress(data)
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced

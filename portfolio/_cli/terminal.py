@@ -29,9 +29,8 @@ def say(*lines: str) -> None:
     try:
         print("\n".join(map(printable, lines)), flush=True)
     except OSError as error:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # or the last flush fails too
+        # Or else the flush at exit would fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             raise
         raise portfolio.PortfolioError(f"cannot write the output: {error.strerror}") from None

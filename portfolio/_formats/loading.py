@@ -3,6 +3,7 @@
 from portfolio._base.errors import PluginError, PortfolioError
 from portfolio._base.source import PathLike, Source
 from portfolio._logic.circuit import is_well_formed
+from portfolio._logic.formula import variables_of
 from portfolio._model.draft import Draft
 from portfolio._model.problem import Problem
 from portfolio._planning.registry import Registry, default_registry
@@ -41,9 +42,7 @@ def load(path: PathLike, *, registry: Registry | None = None) -> Problem:
 def _check_variables(draft: Draft) -> None:
     """A reader's slip must not reach the kernel, which checks no index."""
     count = len(draft.vocabulary) + len(draft.definitions)
-    used: set[int] = set()
-    for formula in (*draft.formulas, *(rule.formula for rule in draft.rules)):
-        used |= formula.variables
+    used = variables_of([*draft.formulas, *(rule.formula for rule in draft.rules)])
     if 0 in used or max(used, default=0) > count:
         raise ValueError("it used a variable that it had not declared")
     if draft.circuit is not None and not is_well_formed(draft.circuit, count):

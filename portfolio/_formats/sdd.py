@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from portfolio._base import limits
 from portfolio._base.errors import excerpt
-from portfolio._base.source import Source
+from portfolio._base.source import PACKED_SUFFIXES, Source
 from portfolio._logic.circuit import CircuitBuilder
 from portfolio._logic.formula import FALSE, TRUE
 from portfolio._logic.vtree import Vtree
@@ -70,7 +70,7 @@ def read_sdd(source: Source, draft: Draft) -> None:
 
 def _vtree_beside(source: Source) -> Vtree:
     stem = source.path.name[: source.path.name.lower().rindex(".sdd")]
-    for packing in ("", ".gz", ".xz", ".bz2"):
+    for packing in ("", *PACKED_SUFFIXES):
         candidate = source.beside(f"{stem}.vtree{packing}")
         if candidate.path.is_file():
             return read_vtree(candidate)

@@ -130,6 +130,13 @@ class Formula:
         return parts
 
 
+def variables_of(formulas: Iterable[Formula]) -> set[int]:
+    found: set[int] = set()
+    for formula in formulas:
+        found |= formula.variables
+    return found
+
+
 def combined(gate: Gate, operands: Sequence[Formula]) -> Formula:
     """The gate applied to whole formulas, none of them constant. Its own inputs are ignored."""
     gates: list[Gate] = []

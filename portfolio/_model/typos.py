@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from portfolio._base.errors import excerpt, suggestion
+from portfolio._logic.formula import variables_of
 from portfolio._model.draft import Draft
 
 _MOST_EXAMINED = 20
@@ -19,10 +20,11 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
     for name in ("True", "TRUE", "False", "FALSE"):
         if vocabulary.numbers.get(name, 0) > inherited:
             yield f"`{name}` is read as a variable; the constant is `{name.lower()}`"
-    priced = {variable for formula in draft.formulas for variable in formula.variables}
-    constrained = set(range(1, max(inherited, vocabulary.numbered) + 1))
-    for rule in draft.rules if priced else ():
-        constrained |= rule.formula.variables
+    priced = variables_of(draft.formulas)
+    if not priced:
+        return
+    constrained = variables_of(rule.formula for rule in draft.rules)
+    constrained.update(range(1, max(inherited, vocabulary.numbered) + 1))
     unpriced = [vocabulary.names[variable - 1] for variable in sorted(constrained - priced)]
     strays = [vocabulary.names[variable - 1] for variable in sorted(priced - constrained)]
     if strays and constrained and priced.isdisjoint(constrained):

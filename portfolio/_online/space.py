@@ -171,7 +171,7 @@ class Space:
             best = self.optimize(weights, aggregator, assume, maximize, owa=owa)
             found = Options(best, best.status, *what_ifs)
         else:
-            problem = self._query(weights, aggregator, assume, maximize, owa)
+            problem = self._query(base, aggregator, assume, maximize, owa)
             found = options(problem, None, time_limit, registry=self._registry)
             found.best = self._adopted(found.best, weights)
         if are_floats(weights):

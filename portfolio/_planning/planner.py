@@ -80,7 +80,7 @@ def _ask(backend: Backend, unavailable: str | None, task: Task) -> Candidate:
         verdict = Verdict(False, unavailable) if unavailable else backend.assess(task)
         if not isinstance(verdict, Verdict) or not 0 <= verdict.cost < float("inf"):
             raise TypeError("it must return a Verdict with a finite cost")
-        Route(verdict.route)
+        Route(verdict.route)  # both raise on a value that is not of their kind
         Deadline(verdict.patience)
     except (Exception, SystemExit) as error:
         reason = f"failed in `assess`: {type(error).__name__}: {error}"

@@ -95,7 +95,7 @@ class _Contest:
             for job in self._running:
                 job.stop()
         if not self._outcome.is_proved:
-            self._watch = None
+            self._watch = None  # a listener that raises to stop us must not lose the last model
             self._gather_last_reports()
             if self._faults and not (deadline.passed or self._gave_up or self._outcome.key):
                 raise PluginError("; ".join(self._faults))
