@@ -1,6 +1,6 @@
 """The text form of a problem."""
 
-from portfolio._base.errors import Place, choice, excerpt
+from portfolio._base.errors import Place, choice, excerpt, suggestion
 from portfolio._base.numbers import Number
 from portfolio._base.source import Source
 from portfolio._logic.expression import Expression
@@ -39,8 +39,9 @@ class _ProblemReading(Reading):
         values = [self.text[first.start : last.end] for first, last in entries]
         name = _KEYS.get(key.text.lower().replace("_", "-"))
         if name is None and len(entries) == 1 and entries[0][1].type == "NUMBER":
+            hint = suggestion(key.text, _KEYS.values(), likeness=0.75)
             raise key.error(
-                f"`{key.text}` is no setting. In a criterion the weight comes first: "
+                f"`{key.text}` is no setting.{hint} In a criterion the weight comes first: "
                 f"{excerpt(f'{values[0]}: {key.text}')}"
             )
         name = name or choice(key.text, _KEYS.values(), "setting", place)

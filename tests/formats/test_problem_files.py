@@ -86,6 +86,7 @@ def test_mistakes_in_toml(write, old, new, words):
         ("variables: a\n\n  3: a & b", ["line 3, column 10", "unknown variable `b`"]),
         ("b\nvariables: a", ["line 2", "`b` is used above"]),
         ("a\n3:\n", ["line 2"]),
+        ("a\npriorty: 1", ["line 2", "Did you mean `priority`"]),
         ("a\na: -5", ["line 2", "`-5: a`"]),
         ("(a | b\n1: b", ["line 1, column 1", "never closed"]),
     ],
