@@ -1,4 +1,5 @@
 import os
+import time
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,38 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the shared data is absent")
     return folder
+
+
+class Clock:
+    """What deadlines read the time from. It skips ahead at an event, however fast the machine."""
+
+    limit = 600
+
+    def __init__(self):
+        self.reports = []
+        self._skipped = 0
+
+    def monotonic(self):
+        return time.monotonic() + self._skipped
+
+    def skip(self, seconds=limit):
+        self._skipped = seconds
+
+    def skipping_when(self, is_due, seconds=limit):
+        """A `progress` function that keeps the reports, and skips at the first that is due."""
+
+        def listen(report):
+            self.reports.append(report)
+            if is_due(report):
+                self.skip(seconds)
+
+        return listen
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    monkeypatch.setattr("portfolio._base.deadline.time", clock := Clock())
+    return clock
 
 
 @pytest.fixture

@@ -62,6 +62,10 @@ class Engine(Backend):
         run.bound(1000)
         self.sleeper(task, run)
 
+    def latecomer(self, task, run):
+        with run.interrupted_by(lambda: run.offer(self.exhaustive(task, run))):
+            self.sleeper(task, run)
+
     def sleeper(self, task, run):
         run.offer(self.lazy(task, run))
         time.sleep(600)

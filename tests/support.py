@@ -1,9 +1,12 @@
 """What several test files need."""
 
 import os
+import pty
 import random
+import select
 import subprocess
 import sys
+from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
 
@@ -32,6 +35,31 @@ def run(*words, env=(), **keywords):
     return subprocess.run(
         command, capture_output=True, text=True, env=environment, timeout=120, **keywords
     )
+
+
+@contextmanager
+def once_it_shows(text, *words):
+    """The command, once `text` is on its terminal, and a function that gives all that is there."""
+    ours, theirs = pty.openpty()
+    seen = bytearray()
+
+    def terminal(wait=0):
+        while select.select([ours], [], [], wait)[0]:
+            seen.extend(os.read(ours, 2**16))
+            wait = 0
+        return seen.decode()
+
+    command, environment = [*COMMAND, *map(str, words)], os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=theirs, text=True, env=environment
+    ) as process:
+        try:
+            assert any(text in terminal(wait=0.1) for _ in range(1200)), terminal()
+            yield process, terminal
+        finally:
+            process.kill()
+            os.close(ours)
+            os.close(theirs)
 
 
 def refusal(action, *arguments, **keywords):

@@ -26,6 +26,8 @@ BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(ROOT / "problems", tmp_path / "problems"))
     monkeypatch.syspath_prepend(ROOT / "docs/example-plugin")
+    # On a slow machine a race would start, and the other engine might win it.
+    monkeypatch.setattr("portfolio._running.contest.HEAD_START", 60)
     namespace = {}
     for file, kind, body in BLOCK.findall(page.read_text()):
         if file:

@@ -41,6 +41,8 @@ class Query:
             self.outcome = run_backends(
                 session, self.task, self.forced, self._watch, self._distrusted
             )
+            if not self.outcome.is_proved:
+                self._watch(self.outcome)  # only now that it is kept, since a listener may raise
             if self.outcome.status != "infeasible" or self.outcome.candidate is None:
                 return
             try:

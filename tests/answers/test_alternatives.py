@@ -54,9 +54,10 @@ def test_a_limit_is_not_taken_for_the_end(write):
         next(portfolio.alternatives(problem, time_limit=0.2, jobs=1))
 
 
-def test_a_list_that_is_cut_short_is_not_optimal():
+def test_a_list_that_is_cut_short_is_not_optimal(clock):
     problem = portfolio.Problem("true", {f"v{i}": i for i in range(60)})
-    result = portfolio.solve(problem, top=10**9, time_limit=0.5)
+    listen = clock.skipping_when(lambda report: report.activity == "listing solutions (3)")
+    result = portfolio.solve(problem, top=10**9, time_limit=clock.limit, progress=listen)
     assert result.status == "feasible"
     assert result.solutions[0].value == result.bound == 0
 

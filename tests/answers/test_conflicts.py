@@ -73,8 +73,10 @@ class KnowsPigeons(Backend):
         return INFEASIBLE
 
 
-def test_the_search_for_a_conflict_respects_the_time_limit():
+def test_the_search_for_a_conflict_respects_the_time_limit(clock):
     registry = portfolio.Registry([KnowsPigeons()])
-    result = portfolio.solve(portfolio.Problem(pigeonhole(14)), time_limit=2, registry=registry)
+    listen = clock.skipping_when(lambda report: report.activity == "looking for the conflict")
+    problem = portfolio.Problem(pigeonhole(14))
+    result = portfolio.solve(problem, time_limit=clock.limit, registry=registry, progress=listen)
     assert (result.status, result.conflict) == ("infeasible", None)
     assert "ran out of time" in result.notes[-1]

@@ -1,11 +1,10 @@
 import json
 import os
-import pty
 import subprocess
 from decimal import Decimal
 
 import pytest
-from support import COMMAND, ROOT, hard_wcnf, needs, optional, run
+from support import COMMAND, ROOT, hard_wcnf, needs, once_it_shows, optional, run
 
 import portfolio
 from portfolio._cli.main import run as run_in_process
@@ -173,24 +172,9 @@ def test_a_closed_pipe_is_quiet():
 
 
 def test_a_terminal_sees_progress_without_escape_codes(write):
-    ours, theirs = pty.openpty()
-    command = [
-        *COMMAND,
-        "solve",
-        write("hard.wcnf", hard_wcnf()),
-        "--time-limit",
-        "2",
-        "--jobs",
-        "1",
-    ]
-    subprocess.run(
-        command, stdout=subprocess.DEVNULL, stderr=theirs, env=os.environ | {"TERM": "xterm"}
-    )
-    seen = os.read(ours, 2**16).decode()
-    os.close(ours)
-    os.close(theirs)
-    assert " s  solving  best " in seen
-    assert "\x1b" not in seen
+    path = write("hard.wcnf", hard_wcnf())
+    with once_it_shows(" s  solving  best ", "solve", path, "--jobs", 1) as (_, terminal):
+        assert "\x1b" not in terminal()
 
 
 def test_a_small_problem_imports_no_engine_that_it_does_not_use():

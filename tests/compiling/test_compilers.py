@@ -77,10 +77,11 @@ def test_limits_on_time_and_memory(write):
     assert "memory limit" in portfolio.compile(path, memory_limit=2**20, registry=registry).notes[0]
 
 
-def test_a_problem_that_does_not_compile_in_time_is_still_solved(write):
+def test_a_problem_that_does_not_compile_in_time_is_still_solved(write, clock):
     write("m.cnf", uncompilable_cnf())
     problem = portfolio.load(write("p.toml", '[constraint]\nfile = "m.cnf"\ncompile = true'))
-    result = portfolio.solve(problem, time_limit=4)
+    listen = clock.skipping_when(lambda report: "compiling" in report.activity, 80)
+    result = portfolio.solve(problem, time_limit=100, progress=listen)
     assert (result.status, result.classification.language) == ("optimal", "cnf")
     assert "not compiled" in result.notes[-1]
 

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 from engines import Engine
-from support import COMMAND, hard_wcnf, needs, optional, pigeonhole, uncompilable_cnf
+from support import COMMAND, hard_wcnf, needs, once_it_shows, optional, pigeonhole, uncompilable_cnf
 
 import portfolio
 from portfolio.plugin import Route
@@ -41,15 +41,21 @@ def test_the_first_proof_ends_the_race():
     assert not children()
 
 
-def test_a_bound_that_a_model_refutes_is_not_reported():
+def has_value(report):
+    return report.value is not None
+
+
+def test_a_bound_that_a_model_refutes_is_not_reported(clock):
     registry = portfolio.Registry([Engine("boaster")], installed=False)
-    result = portfolio.solve(PROBLEM, None, 2, registry=registry)
+    listen = clock.skipping_when(has_value)
+    result = portfolio.solve(PROBLEM, None, clock.limit, registry=registry, progress=listen)
     assert (result.status, result.bound) == ("feasible", None)
 
 
-def test_one_job_means_no_race():
+def test_one_job_means_no_race(clock):
     registry = portfolio.Registry([Engine("sleeper"), Engine("exhaustive", 1)], installed=False)
-    result = portfolio.solve(PROBLEM, None, 2, jobs=1, registry=registry)
+    listen = clock.skipping_when(lambda report: has_value(report) and report.elapsed > 2)
+    result = portfolio.solve(PROBLEM, None, clock.limit, jobs=1, registry=registry, progress=listen)
     assert (result.status, result.value, result.backend) == ("feasible", 3, "sleeper")
     assert not children()
 
@@ -85,14 +91,37 @@ def test_enumeration_has_a_budget(monkeypatch):
 
 
 @pytest.mark.parametrize("backend", [None, "maxsat", optional("cpsat")])
-def test_a_deadline_gives_the_best_model_and_a_bound(write, backend):
-    reports = []
+def test_a_deadline_gives_the_best_model_and_a_bound(write, clock, backend):
     problem = portfolio.load(write("hard.wcnf", hard_wcnf()))
-    result = portfolio.solve(problem, backend, 2.5, progress=reports.append)
+    listen = clock.skipping_when(lambda r: has_value(r) and r.bound is not None and r.elapsed > 2)
+    result = portfolio.solve(problem, backend, clock.limit, progress=listen)
     assert result.status == "feasible"
     assert 0 <= result.bound < result.value == sum(c.contribution for c in result.criteria)
-    assert reports[-1].value == result.value
+    assert (clock.reports[-1].value, clock.reports[-1].bound) == (result.value, result.bound)
     assert not children()
+
+
+def solve_with_a_late_model(clock, listen):
+    engine = Engine("latecomer")
+    engine.cooperative = True
+    registry = portfolio.Registry([engine], installed=False)
+    return portfolio.solve(PROBLEM, None, clock.limit, registry=registry, progress=listen)
+
+
+def test_a_model_that_arrives_with_the_deadline_is_reported(clock):
+    result = solve_with_a_late_model(clock, clock.skipping_when(has_value))
+    assert (result.status, result.value) == ("feasible", 2)
+    assert [report.value for report in clock.reports[-2:]] == [3, 2]
+
+
+def test_a_listener_that_keeps_interrupting_loses_no_model(clock):
+    def interrupt(report):
+        if has_value(report):
+            raise KeyboardInterrupt
+
+    with pytest.raises(portfolio.Interrupted) as caught:
+        solve_with_a_late_model(clock, interrupt)
+    assert (caught.value.result.status, caught.value.result.value) == ("feasible", 2)
 
 
 def test_without_a_model_a_deadline_is_unknown():
@@ -122,11 +151,13 @@ def are_gone(workers):
 
 @needs("cpsat")
 def test_ctrl_c_prints_the_best_so_far(write):
-    process, workers = started("solve", write("hard.wcnf", hard_wcnf()), "--json", "--jobs", 2)
-    process.send_signal(signal.SIGINT)
-    output, errors = process.communicate(timeout=30)
+    path = write("hard.wcnf", hard_wcnf())
+    with once_it_shows(" best ", "solve", path, "--json", "--jobs", 2) as (process, terminal):
+        workers = eventually(psutil.Process(process.pid).children)
+        process.send_signal(signal.SIGINT)
+        output = process.communicate(timeout=30)[0]
+        assert "Traceback" not in terminal()
     assert (process.returncode, json.loads(output)["status"]) == (4, "feasible")
-    assert "Traceback" not in errors
     assert are_gone(workers)
 
 
