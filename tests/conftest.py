@@ -58,6 +58,12 @@ def clock(monkeypatch):
 
 
 @pytest.fixture
+def long_head_start(monkeypatch):
+    """For tests that name the engine: a slow machine would start a race, which either might win."""
+    monkeypatch.setattr("portfolio._running.contest.HEAD_START", 60)
+
+
+@pytest.fixture
 def write(tmp_path):
     def write(name, content):
         path = tmp_path / name

@@ -23,11 +23,9 @@ BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
     [p for p in PAGES if re.search("```(console|pycon)", p.read_text())],
     ids=lambda p: p.name,
 )
-def test_examples(page, tmp_path, monkeypatch, capsys):
+def test_examples(page, tmp_path, monkeypatch, capsys, long_head_start):
     monkeypatch.chdir(shutil.copytree(ROOT / "problems", tmp_path / "problems"))
     monkeypatch.syspath_prepend(ROOT / "docs/example-plugin")
-    # On a slow machine a race would start, and the other engine might win it.
-    monkeypatch.setattr("portfolio._running.contest.HEAD_START", 60)
     namespace = {}
     for file, kind, body in BLOCK.findall(page.read_text()):
         if file:

@@ -77,7 +77,7 @@ def test_limits_on_time_and_memory(write):
     assert "memory limit" in portfolio.compile(path, memory_limit=2**20, registry=registry).notes[0]
 
 
-def test_a_problem_that_does_not_compile_in_time_is_still_solved(write, clock):
+def test_a_problem_that_does_not_compile_in_time_is_still_solved(write, clock, long_head_start):
     write("m.cnf", uncompilable_cnf())
     problem = portfolio.load(write("p.toml", '[constraint]\nfile = "m.cnf"\ncompile = true'))
     listen = clock.skipping_when(lambda report: "compiling" in report.activity, 80)

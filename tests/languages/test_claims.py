@@ -68,7 +68,7 @@ def test_an_order_or_vtree_is_found_wherever_there_is_one(data, language, names)
     )
 
 
-def test_a_circuit_that_is_not_decomposable_never_reaches_the_dp(write):
+def test_a_circuit_that_is_not_decomposable_never_reaches_the_dp(write, long_head_start):
     write("m.nnf", "nnf 5 4 2\nL 1\nL -1\nL 2\nO 0 2 1 2\nA 2 0 3\n")
     toml = 'objective.base = [{ formula = "x2", weight = 1 }]\nconstraint.file = "m.nnf"\n'
     problem = portfolio.load(write("p.toml", toml))

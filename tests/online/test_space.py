@@ -48,7 +48,7 @@ def test_mappings(case):
     weights = {criterion.formula: criterion.weight for criterion in case.criteria()}
     space = space_of(case)
     for _ in range(2):  # the second time, the keys are known
-        result = space.optimize(weights, **case.request())
+        result = space.optimize(weights, **case.request(), jobs=1)
         case.check(result)
     assert result.backend == portfolio.select(case.problem(bounded_n=False))[0].name
 
@@ -202,7 +202,7 @@ def test_compiled_criteria_are_linear(tmp_path):
         )
 
 
-def test_what_cannot_be_compiled_is_answered_by_search(write, tmp_path):
+def test_what_cannot_be_compiled_is_answered_by_search(write, tmp_path, long_head_start):
     space = portfolio.compile(write("hard.cnf", uncompilable_cnf()), time_limit=1)
     result = space.optimize({"x1": -2, "x2": 1})
     assert (space.compiled, result.status, result.backend) == (False, "optimal", "maxsat")

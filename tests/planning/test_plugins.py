@@ -30,7 +30,7 @@ def test_ranking_is_by_route_and_cost_not_by_registration():
         assert [candidate.name for candidate in ranking] == ["exhaustive", "denier", "liar", "lazy"]
 
 
-def test_a_host_s_registry_is_its_own():
+def test_a_host_s_registry_is_its_own(long_head_start):
     registry = portfolio.Registry([Engine("exhaustive")], exclude=["cpsat"])
     assert portfolio.solve(PROBLEM, jobs=1, registry=registry).backend == "exhaustive"
     assert "cpsat" not in [
@@ -59,7 +59,7 @@ def test_select_and_classify_run_nothing(monkeypatch):
         ("quitter", "SystemExit"),
     ],
 )
-def test_a_faulty_backend_is_named_and_the_others_go_on(name, words):
+def test_a_faulty_backend_is_named_and_the_others_go_on(name, words, long_head_start):
     registry = portfolio.Registry([Engine(name, route=Route.TABLE)])
     result = portfolio.solve(PROBLEM, registry=registry)
     assert (result.value, result.backend) == (2, "maxsat")

@@ -27,9 +27,8 @@ def eventually(condition):
     raise AssertionError("the condition never came true")
 
 
-def test_an_easy_problem_starts_no_process(monkeypatch):
+def test_an_easy_problem_starts_no_process(monkeypatch, long_head_start):
     monkeypatch.setattr("portfolio._running.jobs.Worker", None)
-    monkeypatch.setattr("portfolio._running.contest.HEAD_START", 30)
     assert portfolio.solve(PROBLEM, jobs=2).notes == ()
 
 
@@ -70,7 +69,7 @@ def test_an_engine_that_dies_only_loses(name, words):
     assert words in result.notes[0]
 
 
-def test_past_its_budget_the_next_backend_runs():
+def test_past_its_budget_the_next_backend_runs(long_head_start):
     registry = portfolio.Registry(
         [Engine("sleeper", route=Route.TABLE, isolate=True, patience=0.2)]
     )
