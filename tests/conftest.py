@@ -37,16 +37,13 @@ class Clock:
     def monotonic(self):
         return time.monotonic() + self._skipped
 
-    def skip(self, seconds=limit):
-        self._skipped = seconds
-
     def skipping_when(self, is_due, seconds=limit):
         """A `progress` function that keeps the reports, and skips at the first that is due."""
 
         def listen(report):
             self.reports.append(report)
             if is_due(report):
-                self.skip(seconds)
+                self._skipped = seconds
 
         return listen
 

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 from engines import Engine
-from support import COMMAND, hard_wcnf, needs, once_it_shows, optional, pigeonhole, uncompilable_cnf
+from support import hard_wcnf, needs, once_it_shows, optional, pigeonhole, uncompilable_cnf
 
 import portfolio
 from portfolio.plugin import Route
@@ -129,16 +129,6 @@ def test_without_a_model_a_deadline_is_unknown():
     assert result.notes == ("stopped by the time limit",)
 
 
-def started(*words):
-    """The command, once it has worker processes, and those."""
-    process = subprocess.Popen(
-        [*COMMAND, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    )
-    eventually(psutil.Process(process.pid).children)
-    time.sleep(1)
-    return process, psutil.Process(process.pid).children()
-
-
 def are_gone(workers):
     try:
         return all(
@@ -163,11 +153,13 @@ def test_ctrl_c_prints_the_best_so_far(write):
 @needs("d4")
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_no_compiler_outlives_its_parent(write, tmp_path, ending):
-    process, workers = started(
-        "compile", write("m.cnf", uncompilable_cnf()), "-o", tmp_path / "m.pfc"
-    )
-    process.send_signal(ending)
-    assert "Traceback" not in process.communicate(timeout=30)[1]
+    words = "compile", write("m.cnf", uncompilable_cnf()), "-o", tmp_path / "m.pfc"
+    with once_it_shows("compiling with d4", *words) as (process, terminal):
+        workers = eventually(psutil.Process(process.pid).children)
+        eventually(lambda: workers[0].cpu_times().user > 1)  # by now it is in native code
+        process.send_signal(ending)
+        process.wait(timeout=30)
+        assert "Traceback" not in terminal()
     assert process.returncode == (4 if ending == signal.SIGINT else -ending)
     assert eventually(lambda: are_gone(workers))
     assert not (tmp_path / "m.pfc").exists()
