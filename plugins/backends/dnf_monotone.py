@@ -77,10 +77,10 @@ class _LeastModels(Algebra[_Truths]):
         for index, term in enumerate(terms):
             for literal in term:
                 holders[literal].append(index)
-        self._holders = {literal: np.array(found) for literal, found in holders.items()}
+        self._holders = {literal: np.array(found, np.intp) for literal, found in holders.items()}
 
     def literal(self, literal: int) -> _Truths:
-        truths = np.full(self._count, abs(literal) in self._assumed)
+        truths = np.full(self._count, abs(literal) in self._assumed, np.bool_)
         truths[self._holders.get(abs(literal), [])] = True
         return truths if literal > 0 else ~truths
 

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel import linear, staged, wide
 from portfolio._kernel.layout import Program
 from portfolio._logic.clauses import Model
@@ -91,7 +92,7 @@ class LinearPart:
                 found = wide.minimize(self.constraint.program, weights, assumptions)
         return None if found is None else (found[0] + constant, found[1])
 
-    def by_literal(self, assumptions: Sequence[int], never: int) -> Any:
+    def by_literal(self, assumptions: Sequence[int], never: int) -> Wholes:
         """An array of the least sum under each literal, by slot, with `never` for no model."""
         weights, words, constant = self.as_sum
         smooth = self.constraint.smooth_program
@@ -101,11 +102,11 @@ class LinearPart:
             costs = linear.what_ifs(smooth, words, packed(assumptions), 1)
         except OverflowError:
             exact = wide.what_ifs(smooth, weights, assumptions)
-            return np.array([never if cost is None else cost + constant for cost in exact], object)
+            return wholes([never if cost is None else cost + constant for cost in exact], object)
         if costs is None:
-            return np.full(2 * len(weights), never)
+            return wholes([never] * (2 * len(weights)), np.int64)
         costs[costs == linear.NO_MODEL] = never - constant
-        return costs + constant
+        return wholes(costs + constant, np.int64)
 
     def _lexicographic(self, assumptions: Sequence[int]) -> Model | None:
         if not self.constraint.is_consistent_with(packed(assumptions)):

@@ -18,13 +18,14 @@ import numpy as np
 
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.dp import LaidOut, packed
 from portfolio._kernel.multipliers import relax
 from portfolio._kernel.pareto import Lists, Outgrown, sifted
 from portfolio._kernel.slack import Slack
 from portfolio._kernel.tally import Tally
 from portfolio._logic.clauses import Model
-from portfolio._logic.sums import Bound, Sum, Wholes
+from portfolio._logic.sums import Bound, Sum
 
 MEMORY = 2**30
 """The bytes that the lists of one pass may take. Those kept for tracing get a quarter more."""
@@ -79,7 +80,7 @@ class CircuitFront:
         self._passes: list[_Pass] = []
         self._kept: dict[int, Lists] = {}
         self._lock = threading.Lock()
-        self._vectors = np.zeros((0, len(rows)), tally.amounts.dtype)
+        self._vectors = np.zeros_like(tally.amounts, shape=(0, len(rows)))
         self._sources = np.zeros(0, np.intp)
         self._literals = packed(assumptions)
         self._regions = self._decided_bundles()
@@ -89,15 +90,13 @@ class CircuitFront:
             self._window(np.zeros(len(rows)), 0.0, 1.0, self._caps)
         self._spend = lambda _: None
         constants = [measure.constant for measure in measures]
-        kind = object if self._is_wide or max(map(abs, constants)) >= 2**61 else np.int64
-        self.values = self._vectors[:, np.argsort(order)].astype(kind) + np.array(constants, kind)
+        self.values = self._vectors[:, np.argsort(order)] + constants
 
     def model(self, row: int) -> Model:
         source = int(self._sources[row])
-        paid = np.array(self._passes[source].region.paid, self._vectors.dtype)
         with self._lock:
             lists = self._kept.get(source) or self._lists(source)
-            return lists.model(self._vectors[row] - paid)
+            return lists.model(self._vectors[row] - self._passes[source].region.paid)
 
     def _decided_bundles(self) -> list[_Region]:
         regions = [_Region(self._literals, [0] * len(self._caps))]
@@ -121,14 +120,14 @@ class CircuitFront:
     def _sweep(self) -> None:
         """Each window aims at the first open corner. Its allowance shrinks if it is much work."""
         tally = self._tally
-        scales = np.array(tally.scales, tally.amounts.dtype)
+        scales = wholes(tally.scales, tally.amounts.dtype)
         done: list[tuple[Reals, float]] = []
         cheap = 4 * len(self._regions) * (_STEPS_PER_PASS + 10 * self._constraint.size)
         allowance, first = 0.1 / (1 + np.count_nonzero(tally.sizes)), self._caps
         patience = 0
         while True:
             corners = self._corners(first[1])
-            places = (corners / scales).astype(np.float64)
+            places = np.asarray(corners / scales, np.float64)
             is_open = np.ones(len(corners), np.bool_)
             for multipliers, ceiling in done[-4:]:
                 is_open &= places @ multipliers > ceiling
@@ -151,7 +150,7 @@ class CircuitFront:
 
     def _corners(self, highest: int) -> Wholes:
         """Those up to this height, in order. Further rows are at their caps."""
-        corners = np.tile(np.array(self._caps, self._vectors.dtype), (len(self._vectors) + 1, 1))
+        corners = np.tile(wholes(self._caps, self._vectors.dtype), (len(self._vectors) + 1, 1))
         corners[:-1, 0], corners[1:, 1] = self._vectors[:, 0] - 1, self._vectors[:, 1] - 1
         corners[:, 1] = np.minimum(corners[:, 1], highest)
         return corners[np.count_nonzero(self._vectors[:, 1] > highest) :]
@@ -184,10 +183,10 @@ class CircuitFront:
     def _take(self, source: int) -> None:
         """Unite a pass's vectors with those that are known."""
         region, _, _, caps = self._passes[source]
-        found = self._lists(source).vectors() + np.array(region.paid, self._vectors.dtype)
-        found = found[(found <= np.array(caps, found.dtype)).all(axis=1)]
+        found = self._lists(source).vectors() + wholes(region.paid, self._vectors.dtype)
+        found = found[(found <= wholes(caps, found.dtype)).all(axis=1)]
         vectors = np.concatenate([self._vectors, found])
-        sources = np.concatenate([self._sources, np.full(len(found), source)])
+        sources = np.concatenate([self._sources, np.full(len(found), source, np.intp)])
         rows = sifted(vectors[:, : self._count])
         self._vectors, self._sources = vectors[rows], sources[rows]
         if 4 * len(rows) * self._row_bytes > MEMORY:

@@ -90,7 +90,7 @@ class Knapsack:
             self.constraint.program, tally.reals, tally.optional, offsets, literals, np.inf
         )
         if relaxation is None:
-            return np.full(2 * self.constraint.variables, np.inf)
+            return np.full(2 * self.constraint.variables, np.inf, np.float64)
         slack = Slack(self.constraint.smooth_program, relaxation.weights, literals)
         rest = relaxation.bound - slack.least - 2 * tally.margin(relaxation.multipliers)
         return slack.by_literal() + rest
@@ -130,7 +130,7 @@ class _Search:
         relaxation = relax(
             program,
             tally.reals,
-            np.ascontiguousarray(tally.optional[:, region.decided :]),
+            np.ascontiguousarray(tally.optional[:, region.decided :], np.float64),
             tally.scaled(region.paid),
             packed(region.assumptions),
             self._upper / tally.scales[0],

@@ -59,10 +59,13 @@ def minimize_rows(
         block = _Block(program)
     block.assumed, block.assumed_count = int32s(assumptions), len(assumptions) // 4
     block.sign, block.truth = sign, uint8s(models)
-    narrow, wide, real = int32s(block.cells), int64s(block.cells), float64s(block.cells)
-    integers, integer_values = int64s(rows), int64s(values)
-    reals, real_values = float64s(rows), float64s(values)
+    narrow, wide = int32s(block.cells), int64s(block.cells)
+    real = float64s(block.cells.view(np.float64))
     is_real: cython.bint = rows.dtype == np.float64
+    if is_real:
+        reals, real_values = float64s(rows), float64s(values)
+    else:
+        integers, integer_values = int64s(rows), int64s(values)
     width: cython.Py_ssize_t = program.variables
     terms: cython.longlong = (width + 1) * (block.assumed_count + 1)
     end: cython.Py_ssize_t

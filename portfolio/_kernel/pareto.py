@@ -17,8 +17,8 @@ import cython
 import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.slack import Net
-from portfolio._logic.sums import Wholes
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, int64s, uint8s
@@ -112,7 +112,8 @@ class Lists:
     def vectors(self) -> Wholes:
         """The root's list, a row for each vector. Some may be above the caps."""
         table, root = self.pool.reshape(-1, self.width), self.nodes - 1
-        return table[self.start[root] : self.start[root] + self.count[root]] + table[root]
+        rows = table[self.start[root] : self.start[root] + self.count[root]]
+        return wholes(rows + table[root], table.dtype)
 
     def model(self, vector: Wholes) -> Truths:
         """A model for one of the root's vectors. One thread at a time may ask."""

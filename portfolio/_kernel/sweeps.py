@@ -44,7 +44,7 @@ class Workspace:
         self.left, self.right = int32s(program.left), int32s(program.right)
         self.runs, self.is_or = int32s(program.runs), uint8s(program.is_or)
         self.queue, self.used = int32s(queue), uint8s(used)
-        self.integers, self.reals = int64s(values), float64s(values)
+        self.integers, self.reals = int64s(values), float64s(values.view(np.float64))
 
 
 def borrow(program: Program) -> Workspace:

@@ -8,10 +8,11 @@ import numpy as np
 
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
+from portfolio._base.wholes import WORD, wholes
 from portfolio._kernel.goals import Term, escapes
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula
-from portfolio._logic.sums import WORD, Bound, Sum
+from portfolio._logic.sums import Bound, Sum
 
 _ROUNDING = 2.0**-50
 _FIRST_REACH = 1_000
@@ -39,7 +40,8 @@ class Tally:
             if low is not None:
                 rows.append(total.negated())
                 self.constants.append(low - total.constant)
-        self.amounts = np.array([row.vector for row in rows])
+        vectors = [row.vector for row in rows]
+        self.amounts = wholes(vectors, np.result_type(*(vector.dtype for vector in vectors)))
         self.scales: list[int] = np.abs(self.amounts).sum(axis=1).tolist()
         """Each row's magnitude, by which its floats are divided."""
         self.bundles = self._bundles_of(rows)
@@ -48,11 +50,11 @@ class Tally:
             self.constants[at] = min(max(self.constants[at], -scale), scale + 1)
         if max(self.scales) >= WORD:
             self.amounts = self.amounts.astype(object)
-        divisors = np.array(self.scales, self.amounts.dtype)[:, None]
-        self.reals: Reals = (self.amounts / divisors).astype(np.float64, copy=False)
+        divisors = wholes(self.scales, self.amounts.dtype)[:, None]
+        self.reals: Reals = np.asarray(self.amounts / divisors, np.float64)
         self.bundles.sort(key=lambda bundle: -np.abs(self.scaled(bundle.amounts)).sum())
         optional = [self.scaled(bundle.amounts) for bundle in self.bundles]
-        self.optional: Reals = np.array(optional).reshape(-1, len(rows)).T.copy()
+        self.optional: Reals = np.array(optional, np.float64).reshape(-1, len(rows)).T.copy()
         self._terms = self.amounts.shape[1] + len(self.bundles) + len(rows)
         self.first_reach = self.scales[0] // (_FIRST_REACH * self._terms)
 
@@ -71,7 +73,7 @@ class Tally:
         return totals
 
     def scaled(self, amounts: list[int]) -> Reals:
-        return np.array(list(map(int.__truediv__, amounts, self.scales)))
+        return np.array(list(map(int.__truediv__, amounts, self.scales)), np.float64)
 
     def margin(self, multipliers: Reals) -> float:
         """More than rounding can do to any sum of the floats under these multipliers."""

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from portfolio._base.run import Run
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.dp import LaidOut
 from portfolio._kernel.goals import GoalSearch, Term
 from portfolio._logic.clauses import Model
@@ -34,7 +35,7 @@ class CircuitWhatIfs:
         assert found is not None
         return found[1]
 
-    def by_literal(self, assumptions: Term) -> Any:
+    def by_literal(self, assumptions: Term) -> Wholes:
         """The least cost with each variable true, and then with each false."""
         costs = self._search.linear.by_literal(assumptions, self.never)
         if not self._search.goals:
@@ -53,13 +54,13 @@ class CircuitWhatIfs:
         index = int(among[costs.argmin()])
         return int(least), -(index + 1) if model[index] else index + 1
 
-    def _least(self, assumptions: Term, ceiling_of: Callable[[Any], int]) -> Any:
+    def _least(self, assumptions: Term, ceiling_of: Callable[[Wholes], int]) -> Wholes:
         """Costs by literal. Those above what `ceiling_of` makes of them may be too high."""
         linear, goals = self._search.linear, self._search.goals
         self._check()
         if not goals:
             return linear.by_literal(assumptions, self.never)
-        least = np.full(2 * self._variables, self.never, np.int64 if self.never < 2**61 else object)
+        least = wholes([self.never]).repeat(2 * self._variables)
         ceiling = self.never
         pending = [(-self.never, 0, assumptions, self._search.rewards)]
         while pending:

@@ -1,11 +1,9 @@
 """Choosing well-spread points of a front. A row is a point, and less is better in each column."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio._logic.sums import Wholes
+from portfolio._base.wholes import Wholes
 
 Rows = NDArray[np.intp]
 
@@ -18,8 +16,7 @@ def ends(values: Wholes) -> list[int]:
 def normalized(values: Wholes, by: Wholes) -> NDArray[np.float64]:
     """On a scale on which each column of `by` runs from 0 to 1."""
     low = by.min(axis=0)
-    places: NDArray[Any] = (values - low) / np.maximum(by.max(axis=0) - low, 1)
-    return places.astype(np.float64)
+    return np.asarray((values - low) / np.maximum(by.max(axis=0) - low, 1), np.float64)
 
 
 def well_spread(values: Wholes, count: int) -> Rows:
@@ -33,7 +30,7 @@ def well_spread(values: Wholes, count: int) -> Rows:
         after = np.searchsorted(along, marks)
         nearest = after - (marks - along[after - 1] < along[after] - marks)
         chosen = list({*chosen, *nearest.tolist()})
-    distances = np.full(len(values), np.inf)
+    distances = np.full(len(values), np.inf, np.float64)
     for at in range(count):
         if at == len(chosen):
             chosen.append(int(distances.argmax()))

@@ -1,27 +1,13 @@
 """Weighted sums in whole numbers, and bounds on them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._logic.clauses import Model
 from portfolio._logic.expression import between, formula_of
 from portfolio._logic.formula import FALSE, LINEAR, TRUE, Formula, Gate, combined
-
-Wholes = NDArray[Any]
-"""Of int64 where their magnitudes add up to less than WORD, and else of Python's integers."""
-WORD = 2**61
-
-
-def wholes(numbers: Sequence[int] | NDArray[Any]) -> Wholes:
-    """The numbers in the type that suits them. An array of int64 may come back as it is."""
-    if isinstance(numbers, np.ndarray) and numbers.dtype.kind == "i":
-        is_small = np.abs(numbers, dtype=np.float64).sum() < WORD / 2
-        return numbers if is_small else wholes(numbers.tolist())
-    return np.array(numbers, np.int64 if sum(map(abs, numbers)) < WORD else object)
 
 
 class Sum(NamedTuple):
@@ -47,7 +33,7 @@ class Sum(NamedTuple):
     def at(self, model: Model) -> int:
         truths = model.tolist() if self.bundles else []
         paid = sum(weight for formula, weight in self.bundles if formula.holds(truths))
-        return int(self.vector @ model[: len(self.vector)]) + self.constant + paid
+        return int(self.vector.dot(model[: len(self.vector)])) + self.constant + paid
 
     def negated(self) -> "Sum":
         bundles = tuple((formula, -weight) for formula, weight in self.bundles)

@@ -74,7 +74,9 @@ def forbidding(table: Table) -> Formula:
     terms = [[column.term(cell) for cell in column.cells] for column in short]
     pairs = list(zip(terms, short, strict=True))
     if len(short[0].codes) > _FEW_CLAUSES:
-        literals = sum(np.array([*map(len, own)])[column.codes].sum() for own, column in pairs)
+        literals = sum(
+            np.array([*map(len, own)], np.int64)[column.codes].sum() for own, column in pairs
+        )
         shared = diagram(table)
         if 4 * sum(len(gate.inputs) for gate in shared.gates) < literals:
             return ~shared
@@ -95,7 +97,9 @@ def merged(table: Table) -> Table:
             cells = np.array(columns[at].cells, object)[columns[at].codes[order]]
             distinct: dict[int, int] = {}
             unions = np.bitwise_or.reduceat(cells, starts).tolist()
-            codes = np.array([distinct.setdefault(cell, len(distinct)) for cell in unions])
+            codes = np.array(
+                [distinct.setdefault(cell, len(distinct)) for cell in unions], np.int64
+            )
             kept = order[starts]
             columns = [Column(c.literals, c.cells, c.codes[kept]) for c in columns]
             columns[at] = Column(columns[at].literals, list(distinct), codes)
@@ -164,7 +168,7 @@ def diagram(table: Table) -> Formula:
     """
     gates = _Gates()
     prefixes = _prefixes(table)
-    below = np.full(len(prefixes[0]), TRUE)  # for each row, the node that its next cell leads to
+    below = np.full(len(prefixes[0]), TRUE, np.int64)  # the node that each row's next cell leads to
     for column, prefix in zip(reversed(table), reversed(prefixes), strict=True):
         _, rows = np.unique(prefix * len(column.cells) + column.codes, return_index=True)
         conditions: dict[int, int] = {}
@@ -175,7 +179,7 @@ def diagram(table: Table) -> Formula:
                     conditions[cell] = gates.within(column, cell)
             arcs = [-gates.all_of([conditions[cell], child]) for child, cell in branches.items()]
             nodes.append(-gates.all_of(arcs))
-        below = np.array(nodes)[prefix]
+        below = np.array(nodes, np.int64)[prefix]
     return gates.formula(int(below[0]))
 
 

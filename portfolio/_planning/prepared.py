@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolio._base.run import Run
+from portfolio._base.wholes import Wholes
 from portfolio._logic.clauses import Model
-from portfolio._logic.sums import Sum, Wholes
+from portfolio._logic.sums import Sum
 from portfolio._planning.hooks import Answer, Backend, Verdict
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint

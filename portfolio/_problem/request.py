@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, Protocol
 from numpy.typing import NDArray
 
 from portfolio._base.numbers import Number, unscaled
+from portfolio._base.wholes import wholes
 from portfolio._kernel.goals import Term
 from portfolio._logic.formula import Formula
-from portfolio._logic.sums import Sum, wholes
+from portfolio._logic.sums import Sum
 from portfolio._problem.limits import Restriction
 from portfolio._problem.objective import Objective
 

@@ -8,8 +8,8 @@ from typing import Any, TypedDict
 import numpy as np
 
 from portfolio._base.errors import Place, PortfolioError
+from portfolio._base.wholes import WORD, wholes
 from portfolio._logic.formula import TRUE, Formula
-from portfolio._logic.sums import WORD, wholes
 from portfolio._problem import assembly, settings
 from portfolio._problem.arguments import add_base
 from portfolio._problem.arrays import are_floats, checked_array, snapshot, widened
@@ -158,8 +158,9 @@ class Requests:
         if not is_small or not all(bundle for bundle, _ in bundles):
             return objective
         shape, sign = shape_of("sum", len(bundles), 0), -1 if objective.maximize else 1
+        vector = np.asarray(total.vector, np.int64)
         numbers = len(measure.criteria), bundles, total.constant, measure.places
-        return _new(Weights, (total.vector, shape, sign, *numbers, objective, self, None))
+        return _new(Weights, (vector, shape, sign, *numbers, objective, self, None))
 
     def _objective(
         self, given: object, aggregator: str, maximize: bool, owa: Iterable[object] | None

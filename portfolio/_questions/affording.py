@@ -7,10 +7,10 @@ import numpy as np
 
 from portfolio._base.arrays import Integers
 from portfolio._base.errors import BudgetExceeded
+from portfolio._base.wholes import wholes
 from portfolio._kernel.goals import Term
 from portfolio._kernel.knapsack import Effort
 from portfolio._logic.clauses import Model
-from portfolio._logic.sums import wholes
 from portfolio._planning.task import Task
 from portfolio._running.standings import Outcome
 from portfolio._toolkit.knapsack import STEPS, knapsack_of
@@ -55,9 +55,8 @@ class LimitedWhatIfs:
         for slot in np.setdiff1d(slots, [slot for slot, _, _ in hopeful]).tolist():
             yield self._literal(slot), None
         never = self._tally.base + self._tally.scales[0] + 1
-        known = np.full(
-            2 * variables, never, wholes([self._tally.base, self._tally.scales[0]]).dtype
-        )
+        kind = wholes([self._tally.base, self._tally.scales[0]]).dtype
+        known = wholes([never], kind).repeat(2 * variables)
         for slot, literal, lower in reversed(hopeful):
             upper = int(known[slot])
             if lower < upper and (found := self._best((*assumptions, literal), upper)):

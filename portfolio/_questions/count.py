@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from portfolio._base.errors import NOWHERE, BudgetExceeded
 from portfolio._base.numbers import numeral
 from portfolio._kernel.counting import count_models, count_within
@@ -76,7 +74,7 @@ def _counted(state: State, request: Request, session: Session) -> int:
         return count_models(constraint.smooth_program, assumed)
     numbers = {formula: v for v, formula in enumerate(bundles, state.constraint.variables + 1)}
     linear = [_over(bound, numbers, constraint.variables) for bound in bounds]
-    tally = Tally(Sum(np.zeros(constraint.variables, np.int64)), linear)
+    tally = Tally(Sum.of((), constraint.variables), linear)
     return count_within(constraint.smooth_program, assumed, tally, _Meter(session).spend)
 
 

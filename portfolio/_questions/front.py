@@ -9,10 +9,11 @@ import numpy as np
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import BudgetExceeded, Place, PortfolioError
 from portfolio._base.numbers import positive_count
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.pareto import sifted
 from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread
-from portfolio._logic.sums import Bound, Sum, Wholes, wholes
+from portfolio._logic.sums import Bound, Sum
 from portfolio._planning.planner import Bid, plan, ranked
 from portfolio._planning.prepared import Points
 from portfolio._planning.task import Task, task_of
@@ -188,7 +189,7 @@ class _FrontInquiry(Inquiry):
         if found is None or not len(found.values):  # the claim of no model is left to the checks
             return False
         for values, (_, engine) in self._models.items():
-            if not (found.values <= np.array(values, self._top.dtype)).all(axis=1).any():
+            if not (found.values <= values).all(axis=1).any():
                 fault = f"claimed a whole front, though `{engine}` has shown a further point"
                 self.evidence.distrust(carrier.bid.name, fault)
                 return False
@@ -251,7 +252,7 @@ class _FrontInquiry(Inquiry):
     def _seen(self) -> Points:
         models = [model for model, _ in self._models.values()]
         kind = self._top.dtype if models else np.int64
-        values = np.array(list(self._models), kind).reshape(-1, len(self._aims))
+        values = wholes(list(self._models), kind).reshape(-1, len(self._aims))
         return Points(values, models.__getitem__).at(sifted(values))
 
     @cached_property

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._logic.spreading import normalized
-from portfolio._logic.sums import Wholes
 
 Values = tuple[int, ...]
 
@@ -28,7 +28,7 @@ class FrontSearch:
     def __init__(self, solve: Callable[[Probe], Values | None], top: Wholes) -> None:
         """No model has a value above `top`."""
         self._solve, self._top = solve, top
-        self.found = np.zeros((0, len(top)), top.dtype)
+        self.found = np.zeros_like(top, shape=(0, len(top)))
         self._boxes = top[np.newaxis]
         """Any point that is not found yet is at most one of these rows."""
         self._emptied = self.found
@@ -67,13 +67,13 @@ class FrontSearch:
 
     def _ask(self, probe: Probe) -> None:
         values = self._solve(probe)
-        empty = np.array(probe.caps, self._top.dtype)
+        empty = wholes(probe.caps, self._top.dtype)
         if values is not None:
             empty[probe.lead] = values[probe.lead] - 1
         self._emptied = np.vstack([self._emptied, empty])
         self._boxes = self._boxes[(self._boxes > empty).any(axis=1)]
         if values is not None and not (self.found == values).all(axis=1).any():
-            self._add(np.array(values, self._top.dtype))
+            self._add(wholes(values, self._top.dtype))
 
     def _add(self, point: Wholes) -> None:
         """What is left of a box that holds the point is a box below it in each measure."""

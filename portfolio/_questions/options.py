@@ -106,7 +106,7 @@ def what_ifs(state: State, request: Request, call: Call) -> Options:
             table = _Table(on_kernel.by_literal(request.assumptions), read)
         else:
             slots = 2 * len(state.names)
-            table = _Table(np.full(slots, None), None, unknown := np.ones(slots, np.bool_))
+            table = _Table(np.full(slots, None, object), None, unknown := np.ones(slots, np.bool_))
             if on_kernel:
                 _search_under_limits(inquiry, on_kernel, table.entries, unknown)
             else:
@@ -145,7 +145,7 @@ def _value_of_cost(objective: Objective, never: int, cost: int) -> Value | None:
 
 def _settle(inquiry: Inquiry, model: Model, values: NDArray[Any], unknown: Truths) -> None:
     """The literals of a model that is as good as the optimum have its value."""
-    count, value = len(values) // 2, np.full(1, None)
+    count, value = len(values) // 2, np.full(1, None, object)
     value[0] = inquiry.value(model)  # boxed, since it may be a list
     slots = np.concatenate([model[:count], ~model[:count]]) & unknown
     values[slots], unknown[slots] = value, False

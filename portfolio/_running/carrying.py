@@ -5,12 +5,15 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import BudgetExceeded, PluginError
 from portfolio._base.run import Run
+from portfolio._base.wholes import Wholes, wholes
 from portfolio._logic.clauses import Model
 from portfolio._logic.sums import Sum
 from portfolio._planning.planner import Bid
@@ -97,6 +100,7 @@ class Carrier:
                 found = own.front(bid.task, self._measures, run)
             if found.values.shape[1:] != (len(self._measures),):
                 raise TypeError("`front` must return a column of values for each measure")
+            found = found._replace(values=_in_wholes(found.values))
             checked = Points(found.values, partial(_model, found, self._check, self._measures, bid))
             return checked.at(np.lexsort(found.values.T[::-1]))
         except _Spent:
@@ -111,6 +115,13 @@ class Carrier:
                 raise
             session.note(f"the backend `{bid.name}` failed: {type(error).__name__}: {error}")
         return None
+
+
+def _in_wholes(values: NDArray[Any]) -> Wholes:
+    """A backend may use any type. A value that it has rounded fails the check of its model."""
+    if values.dtype == np.int64:
+        return wholes(values)
+    return wholes(list(map(int, values.flat))).reshape(values.shape)
 
 
 def _checked(task: Task, request: Request, answer: object) -> Model:

@@ -41,7 +41,7 @@ class Assignments(Algebra[Truths]):
         if base.aggregator != "owa" or not truths:
             return self._sum(base.costs, truths)
         scores = np.column_stack(truths) * np.array(base.weights, object)
-        return np.asarray(np.sort(scores)[:, ::-1] @ np.array(base.owa, object))
+        return np.asarray(np.sort(scores)[:, ::-1] @ np.array(base.owa, object), object)
 
     def literal(self, literal: int) -> Truths:
         column = self.rows[:, abs(literal) - 1]

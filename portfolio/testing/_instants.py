@@ -71,7 +71,9 @@ def _check_rows(
     if not isinstance(weights.given, np.ndarray):
         return
     dice, entries = random.Random(0), weights.vector.tolist()
-    rows = np.array([entries, *(dice.choices(entries, k=len(entries)) for _ in range(4))])
+    rows = np.array(
+        [entries, *(dice.choices(entries, k=len(entries)) for _ in range(4))], weights.vector.dtype
+    )
     if not len(feasible) or (found := instant.best_of_rows(request, rows, 1)) is None:
         return
     if any(len(part) != len(rows) for part in found):
@@ -91,4 +93,4 @@ def _sums(weights: Weights, among: Assignments) -> Integers:
     sums = among.rows.astype(object) @ weights.vector.astype(object)
     for bundle, weight in weights.bundles:
         sums += among.conjoin(list(map(among.literal, bundle.literals))).astype(object) * weight
-    return np.asarray(sums)
+    return np.asarray(sums, object)

@@ -75,7 +75,10 @@ class Series:
             terms = (" & ".join(self._literals(dice.choice([1, 1, 2]))) for _ in range(4))
             return {term: dice.randint(-9, 9) for term in terms}
         lowest, unit = dice.choice([0, -7, -7]), dice.choice([1, 1, 1, 0.25, 2**60])
-        return np.array([dice.randint(lowest, 7) * unit for _ in self._names])
+        return np.array(
+            [dice.randint(lowest, 7) * unit for _ in self._names],
+            np.int64 if unit >= 1 else np.float64,
+        )
 
     def _limit(self) -> str:
         """A clause, or bounds on a weighted sum."""
