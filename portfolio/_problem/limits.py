@@ -58,6 +58,11 @@ class Restriction(NamedTuple):
     places: int
     wording: Wording
 
+    @property
+    def is_rule(self) -> bool:
+        """Whether it is a big rule of the constraint, and not a limit that was asked for."""
+        return not self.wording.sides
+
 
 def each_limit(limits: object) -> Iterator[tuple[str | Limit, Place]]:
     """A lone limit is a list of one."""

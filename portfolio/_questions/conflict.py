@@ -48,7 +48,10 @@ class ConflictLimit:
 
 @dataclass(frozen=True)
 class Conflict:
-    """These cannot all hold. If `minimal`, they can once any one of them is dropped."""
+    """These cannot all hold. If `minimal`, they can once any one of them is dropped.
+
+    Without one of its assumptions or limits, the others can even hold in the whole constraint.
+    """
 
     assumptions: tuple[str, ...]
     constraints: tuple[ConflictLine, ...]
@@ -109,16 +112,35 @@ def find_conflict(state: State, request: Request, session: Session) -> Conflict 
         raise RuntimeError(f"the search for a conflict failed: {payload}")
     if ending == "done" and not cores:
         return _with_limits(state, request, session, deadline)
-    if ending != "done":
+    core, count = sorted(cores[-1]) if cores else [], len(assumptions)
+    minimal = False
+    if ending == "done":
+        with suppress(Stopped, PluginError):
+            blamed = tuple(assumptions[item] for item in core if item < count)
+            if fewer := _fewer_under_big_rules(request, blamed, Probes(state, session, deadline)):
+                return _with_limits(state, fewer, session, deadline)
+            minimal = True
+    if not minimal:
         session.note(_OUT_OF_TIME)
     if not cores:
         return None
-    core, count = sorted(cores[-1]), len(assumptions)
     return Conflict(
         tuple(vocabulary.spell(assumptions[item]) for item in core if item < count),
         tuple(_line(constraint.source, item - count, vocabulary) for item in core if item >= count),
-        ending == "done",
+        minimal,
     )
+
+
+def _fewer_under_big_rules(
+    request: Request, blamed: tuple[int, ...], probes: Probes
+) -> Request | None:
+    """A part of the blamed assumptions that has no model once the big rules count too."""
+    rules = tuple(limit for limit in request.limits if limit.is_rule)
+    for spare in blamed if rules else ():
+        fewer = tuple(literal for literal in blamed if literal != spare)
+        if probes.model(Core(fewer, rules)) is None:
+            return request._replace(assumptions=fewer, limits=rules)
+    return None
 
 
 def _with_limits(state: State, request: Request, session: Session, deadline: Deadline) -> Conflict:
@@ -131,8 +153,8 @@ def _with_limits(state: State, request: Request, session: Session, deadline: Dea
     with suppress(Stopped, PluginError):
         if probes.model(core) is not None:
             raise HasModel
-        core = probes.without_spare_wishes(core)
-        for limit in (limit for limit in core.limits if limit.wording.sides):
+        core = probes.minimal_request(core)
+        for limit in (limit for limit in core.limits if not limit.is_rule):
             # If no bound saves the whole request, it is one that ends this conflict.
             side = probes.nearest(limit, everything) or probes.nearest(limit, core)
             nearest[limit.wording] = side

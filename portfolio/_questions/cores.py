@@ -16,14 +16,22 @@ from portfolio._running.shelf import Shelf
 
 Found = Callable[[list[int]], None]
 _Core = Callable[[list[int]], list[int] | None]
-"""From some items to a part of them that has no model, or None if they have one."""
+"""From some items to a core that has no model, or None if they have one."""
 
 
 def shrink_cores(shelf: Shelf, assumptions: Sequence[int], found: Found, run: Run) -> None:
-    """Report ever smaller sets, the last of them minimal. None at all if there is a model."""
+    """Report ever smaller sets, the last of them minimal. None at all if there is a model.
+
+    The assumptions shrink first, against the whole constraint. Beside only some of its rules, an
+    assumption can seem needed although the others cannot hold anyway.
+    """
     constraint, assumed = shelf.constraint, len(assumptions)
     if (source := constraint.source) is None:
-        _shrink(list(range(assumed + 1)), _on_circuit(constraint, assumptions, run), found)
+        core_of = _on_circuit(constraint, assumptions, run)
+        core = _shrink(range(assumed), lambda some: core_of([*some, assumed]), found)
+        if core is not None:
+            needed = [item for item in core if item < assumed]
+            _shrink([assumed], lambda some: core_of(needed + some), found)
         return
 
     def all_parts() -> _Switched:
@@ -31,35 +39,39 @@ def shrink_cores(shelf: Shelf, assumptions: Sequence[int], found: Found, run: Ru
         return _Switched(source, parts, constraint.variables, run)
 
     with shelf.lending(_Switched, all_parts) as whole:
-        core = whole.core(assumptions, range(assumed + whole.parts), run)
+        core = _shrink(range(assumed), lambda some: whole.core(assumptions, some, None, run), found)
     if core is None:
         return
     # Each of the many further calls would assign every variable, so they get a solver of their own.
+    needed = [item for item in core if item < assumed]
     parts = [item - assumed for item in core if item >= assumed]
     small = _Switched(source, parts, constraint.variables, run, dense=True)
     items = [*range(assumed), *(assumed + part for part in parts)]
-    found(core)
     _shrink(
-        [at for at, item in enumerate(items) if at >= assumed or item in core],
-        lambda chosen: small.core(assumptions, chosen, run),
+        range(assumed, len(items)),
+        lambda some: small.core(assumptions, needed, some, run),
         lambda chosen: found([items[at] for at in chosen]),
     )
 
 
-def _shrink(items: list[int], core_of: _Core, found: Found) -> None:
-    """Drop the items one at a time, keeping those without which there is a model."""
+def _shrink(items: Sequence[int], core_of: _Core, found: Found) -> list[int] | None:
+    """Drop the items one at a time, keeping those without which there is a model.
+
+    Returns the last core. It may have further items, which `core_of` always adds.
+    """
+    if (smallest := core_of(list(items))) is None:
+        return None
+    found(smallest)
     needed: list[int] = []
-    untested = core_of(items)
-    while untested is not None:
-        found(needed + untested)
-        if not untested:
-            return
+    untested = sorted(set(items).intersection(smallest))
+    while untested:
         item = untested.pop()
-        core = core_of(needed + untested)
-        if core is None:
+        if (core := core_of(needed + untested)) is None:
             needed.append(item)
         else:
+            found(smallest := core)
             untested = sorted(set(untested).intersection(core))
+    return smallest
 
 
 def _on_circuit(constraint: Constraint, assumptions: Sequence[int], run: Run) -> _Core:
@@ -107,17 +119,17 @@ class _Switched:
             run.check()
             self._solver.add_clause(self._renamed(clause))
 
-    def core(self, assumptions: Sequence[int], items: Iterable[int], run: Run) -> list[int] | None:
-        """Here the items after the assumptions are this solver's parts."""
+    def core(
+        self, assumptions: Sequence[int], kept: list[int], parts: list[int] | None, run: Run
+    ) -> list[int] | None:
+        """Here the items after the assumptions are this solver's parts. None stands for all."""
         literals, assumed = self._renamed(assumptions), len(assumptions)
-        if isinstance(items, range):
-            chosen = [*literals, *range(1, self.parts + 1)]
-        else:
-            chosen = [literals[i] if i < assumed else i - assumed + 1 for i in items]
+        switches = range(1, self.parts + 1) if parts is None else (i - assumed + 1 for i in parts)
+        chosen = [*map(literals.__getitem__, kept), *switches]
         with run.interrupted_by(self._solver.interrupt):
             if self._solver.solve_limited(chosen, expect_interrupt=True):
                 return None
-        item_of = {literal: item for item, literal in enumerate(literals)}
+        item_of = {literals[item]: item for item in kept}
         return sorted(
             {item_of.get(lit, lit + assumed - 1) for lit in self._solver.get_core() or ()}
         )

@@ -55,14 +55,14 @@ class Probes:
         model = self._least(core, total, [*others, *floor])
         return model if model is not None and (high is None or total.at(model) <= high) else None
 
-    def without_spare_wishes(self, core: Core) -> Core:
-        """Only the limits and assumptions that are needed. A line's big rules go together."""
-        for wording in dict.fromkeys(limit.wording for limit in reversed(core.limits)):
-            fewer = core._replace(limits=tuple(x for x in core.limits if x.wording != wording))
-            if fewer.limits and self.model(fewer) is None:
-                core = fewer
+    def minimal_request(self, core: Core) -> Core:
+        """Only the limits and assumptions that are needed, and then only the big rules.
+
+        Big rules are part of the constraint, so all of them hold while the request shrinks.
+        """
+        core = self._without_spare_limits(core, are_rules=False)
         kept = _needed(core.assumptions, lambda a: self.model(core._replace(assumptions=a)) is None)
-        return core._replace(assumptions=kept)
+        return self._without_spare_limits(core._replace(assumptions=kept), are_rules=True)
 
     def with_lines(self, core: Core) -> Core:
         """Lines are added while a model breaks them, and then dropped. Too many stay a whole."""
@@ -94,6 +94,15 @@ class Probes:
                     side = Side("=" if relation == "=" else moved, reached)
                     changes.append((abs(Fraction(reached) - Fraction(number)), reached, side))
         return min(changes)[2] if changes else None
+
+    def _without_spare_limits(self, core: Core, *, are_rules: bool) -> Core:
+        """The big rules of one line go together."""
+        wordings = (x.wording for x in reversed(core.limits) if x.is_rule == are_rules)
+        for wording in dict.fromkeys(wordings):
+            fewer = core._replace(limits=tuple(x for x in core.limits if x.wording != wording))
+            if fewer.limits and self.model(fewer) is None:
+                core = fewer
+        return core
 
     def _least(self, core: Core, total: Sum, bounds: Sequence[Bound]) -> Model | None:
         session, terms = self._session, total.terms()

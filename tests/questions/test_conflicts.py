@@ -1,9 +1,11 @@
+import pytest
 from brute import assignments, constraints, holds, literals, text
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import ROOT, pigeonhole
 
 import portfolio
+from portfolio._problem.problem import statement_of
 from portfolio.plugin import INFEASIBLE, Backend, Route, Verdict, hookimpl
 
 
@@ -28,6 +30,35 @@ def test_a_conflict_is_minimal(lines, assumed):
     ]
     assert not is_satisfiable(members)
     assert all(is_satisfiable(members[:at] + members[at + 1 :]) for at in range(len(members)))
+    blamed = members[: len(conflict.assumptions)]
+    assert all(is_satisfiable(lines + blamed[:at] + blamed[at + 1 :]) for at in range(len(blamed)))
+
+
+@pytest.mark.parametrize("assume", [["radio", "roof"], ["roof", "radio"], ["!roof", "roof"]])
+def test_an_option_that_is_impossible_alone_is_blamed_alone(assume):
+    problem = portfolio.Problem("radio -> car\ncar -> !roof\ncar", assume=assume)
+    conflict = portfolio.solve(problem).conflict
+    assert conflict.assumptions == ("roof",)
+    assert [line.text for line in conflict.constraints] == ["car -> !roof", "car"]
+
+
+@pytest.mark.parametrize("clash", ["true", "!(x0 & x1)"])
+@pytest.mark.parametrize("limits", [[], ["both <= 1"]])
+def test_big_rules_are_part_of_the_whole_constraint(clash, limits):
+    """The first rule forbids x0 alone. The second, the clause and the limit forbid it beside x1."""
+    filler = " + ".join(f"{1000 + 37 * at * at} y{at}" for at in range(30))
+    alone, pair = f"200000 x0 + {filler} <= 150000", f"90000 x0 + 90000 x1 + {filler} <= 150000"
+    for rules in ([alone, pair], [pair, alone]):
+        problem = portfolio.Problem(
+            "\n".join([clash, *rules]),
+            measures={"both": {"x0": 1, "x1": 1}},
+            limits=limits,
+            assume=["x0", "x1"],
+        )
+        assert len(statement_of(problem).rules) == 2
+        conflict = portfolio.solve(problem, jobs=1).conflict
+        assert (conflict.assumptions, conflict.limits, conflict.minimal) == (("x0",), (), True)
+        assert [line.text for line in conflict.constraints] == [alone]
 
 
 def test_a_conflict_speaks_in_the_user_s_names_and_lines():
@@ -57,6 +88,8 @@ def test_on_a_bare_circuit_the_assumptions_are_minimised(write):
     assert (conflict.assumptions, len(conflict.constraints)) == (("!x1", "!x2"), 1)
     conflict = portfolio.solve(problem.assuming("x3", "x1", "!x3")).conflict
     assert (conflict.assumptions, conflict.constraints) == (("x3", "!x3"), ())
+    fixed = portfolio.load(write("f.nnf", "nnf 1 0 1\nL 1\n")).assuming("x1", "!x1")
+    assert portfolio.solve(fixed).conflict.assumptions == ("!x1",)
 
 
 class KnowsPigeons(Backend):
