@@ -53,7 +53,7 @@ def how_many(state: State, request: Request, call: Call) -> Count:
 def _counted(state: State, request: Request, session: Session) -> int:
     from portfolio._running.compiling.countable import countable  # no other question needs it
 
-    helpers = state.statement.vocabulary.helpers
+    helpers = _hidden(state)
     if state.notes:
         raise BudgetExceeded("counting needs a circuit, and the constraint did not compile")
     assumptions, bounds = request.assumptions, [limit.bound for limit in request.limits]
@@ -76,6 +76,13 @@ def _counted(state: State, request: Request, session: Session) -> int:
     linear = [_over(bound, numbers, constraint.variables) for bound in bounds]
     tally = Tally(Sum.of((), constraint.variables), linear)
     return count_within(constraint.smooth_program, assumed, tally, _Meter(session).spend)
+
+
+def _hidden(state: State) -> frozenset[int]:
+    """The helpers, and the compiled criteria that would tell their values apart."""
+    helpers = state.statement.vocabulary.helpers
+    definitions = state.constraint.definitions.items() if helpers else ()
+    return helpers.union(v for f, v in definitions if not helpers.isdisjoint(f.variables))
 
 
 def _mentions(total: Sum, helpers: frozenset[int]) -> bool:

@@ -144,3 +144,14 @@ def test_wishes_in_files_flags_batches_and_fronts(write):
     nearest, count, front = portfolio.batch(queries, space)
     assert (nearest["dropped"], count["count"]) == (["b"], 4)
     assert [point["values"] for point in front["points"]] == [[1, 0], [2, -1]]
+
+
+@needs("d4")
+def test_a_compiled_criterion_does_not_tell_helpers_apart(write, tmp_path):
+    source = portfolio.load(write("m.cnf", "c 1 a\nc 2$ h\np cnf 2 1\n1 2 0\n"))
+    space = portfolio.compile(portfolio.Problem(source, measures={"price": {"a & h": 1}}))
+    space.save(tmp_path / "m.pfc")
+    for each in (space, portfolio.compile(tmp_path / "m.pfc")):
+        assert each.criteria == ("a & h",)
+        assert each.count() == each.count(["h"]) == each.count(limits=["price <= 0"]) == 2
+        assert each.count(["!h"]) == each.count(limits=["price >= 1"]) == 1
