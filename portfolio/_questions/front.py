@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from portfolio._base.deadline import Stopped
-from portfolio._base.errors import BudgetExceeded, Place, PortfolioError
+from portfolio._base.errors import Place, PortfolioError
 from portfolio._base.numbers import positive_count
 from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.pareto import sifted
@@ -21,7 +21,6 @@ from portfolio._problem.limits import Restriction, Side, Wording
 from portfolio._problem.measures import directed, objective_from
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request
-from portfolio._questions.best import best
 from portfolio._questions.front_result import Front, PointList
 from portfolio._questions.front_search import FrontSearch, Probe, Values
 from portfolio._questions.inquiry import Inquiry
@@ -51,26 +50,9 @@ def trade_off(
         raise PortfolioError(f"the measure `{repeated[0]}` is named twice", place)
     count = None if points is None else positive_count(points, "points")
     state.is_kept = True
-    limits = request.limits + _as_many_wishes(state, request, call)
-    request = Request(objective_from(aims, known), request.assumptions, limits)
+    request = request._replace(objective=objective_from(aims, known))
     inquiry = _FrontInquiry(state, request, call, aims, count)
     return inquiry.conduct(lambda: None, inquiry.front)
-
-
-def _as_many_wishes(state: State, request: Request, call: Call) -> tuple[Restriction, ...]:
-    """The limit that leaves only the models that keep as many wishes as possible."""
-    if not request.wishes:
-        return ()
-    nearest = best(
-        state, request._replace(objective=Objective((), (), ())), call._replace(backend=None)
-    )
-    if nearest.status == "infeasible":
-        return ()
-    if nearest.status != "optimal":
-        raise BudgetExceeded("stopped before the wishes were settled: " + "; ".join(nearest.notes))
-    kept = len(request.wishes) - len(nearest.dropped or ())
-    total = Sum.of(((wish.formula, 1) for wish in request.wishes), state.constraint.variables)
-    return (Restriction(Bound(total, kept, None), 0, Wording("wishes", (Side(">=", kept),))),)
 
 
 class _FrontInquiry(Inquiry):
@@ -84,7 +66,8 @@ class _FrontInquiry(Inquiry):
         aims: list[tuple[str, bool]],
         count: int | None,
     ) -> None:
-        super().__init__(state, request, call)
+        super().__init__(state, request._replace(wishes=()), call)
+        self._wishes = request.wishes
         self._aims, self._count = aims, count
         self._measures = [state.statement.measures[name] for name, _ in aims]
         self._models: dict[Values, tuple[Model, str]] = {}
@@ -128,6 +111,28 @@ class _FrontInquiry(Inquiry):
                 tuple(self.state.statement.vocabulary.choices.values()),
             ),
         )
+
+    def _make_task(self) -> None:
+        if limits := self._as_many_wishes():
+            self.request = self.request._replace(limits=self.request.limits + limits)
+        super()._make_task()
+
+    def _as_many_wishes(self) -> tuple[Restriction, ...]:
+        """The limit that leaves only the models that keep as many wishes as possible."""
+        if not (wishes := self._wishes):
+            return ()
+        request = self.request._replace(objective=Objective((), (), ()), wishes=wishes)
+        first = Inquiry(self.state, request, self.session.call._replace(backend=None), self.session)
+        first.answer()
+        self.confirmation = first.confirmation
+        if not first.outcome.is_proved:
+            self.session.note("it is not yet known how many wishes can be kept")
+            raise Stopped
+        if first.outcome.model is None:
+            return ()
+        total = Sum.of(((wish.formula, 1) for wish in wishes), self.state.constraint.variables)
+        kept = total.at(first.outcome.model)
+        return (Restriction(Bound(total, kept, None), 0, Wording("wishes", (Side(">=", kept),))),)
 
     def _solve(self) -> None:
         """A backend gets a short try first, since most fronts are done by then."""

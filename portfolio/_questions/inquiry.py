@@ -36,11 +36,13 @@ class Inquiry:
     task: Task
     evidence: Evidence
 
-    def __init__(self, state: State, request: Request, call: Call) -> None:
+    def __init__(
+        self, state: State, request: Request, call: Call, session: Session | None = None
+    ) -> None:
+        """One that is a step of another shares that one's `session`: its deadline and notes."""
         self.state, self.request, self.forced = state, request, call.backend
-        self.session = session = Session(state.registry, call)
+        self.session = session = session or Session(state.registry, call)
         self.objective = request.objective.to_solve()
-        self._to_solve = request._replace(objective=self.objective)
         self.outcome = Outcome()
         self.conflict: Conflict | None = None
         wants_confirming = flag(call.confirm, Place(key="confirm"))
@@ -125,6 +127,10 @@ class Inquiry:
         assignment = None if model is None else model[: len(names)]
         backend = bid.name if bid else None
         return Result(status, self.value(model), assignment, backend, names, details)
+
+    @property
+    def _to_solve(self) -> Request:
+        return self.request._replace(objective=self.objective)
 
     @cached_property
     def _scoring(self) -> Scoring:

@@ -239,6 +239,24 @@ def test_a_stop_gives_the_points_so_far():
     assert (nothing.status, values(nothing)) == ("unknown", [])
 
 
+def test_a_stop_before_the_wishes_are_settled_is_a_status():
+    problem, cancel = portfolio.load(CAMPER).asking(prefer=["engine=diesel"]), threading.Event()
+    cancel.set()
+    for stop, note in [({"time_limit": 0}, "time limit"), ({"cancel": cancel}, "cancelled")]:
+        front = portfolio.front(problem, **stop)
+        assert (front.status, front.whole, values(front)) == ("unknown", False, [])
+        assert note in front.notes[-1]
+
+
+def test_ctrl_c_among_the_wishes_hands_over_a_front():
+    def listen(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(portfolio.Interrupted) as caught:
+        portfolio.front(portfolio.load(CAMPER).asking(prefer=["engine=diesel"]), progress=listen)
+    assert caught.value.result.to_dict()["points"] == []
+
+
 @needs("cpsat")
 def test_a_second_engine_confirms_each_point():
     front = portfolio.front(knapsack(5), confirm=True, jobs=1)
