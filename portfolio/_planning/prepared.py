@@ -55,8 +55,8 @@ class Prepared(ABC):
 class Instant(Prepared):
     """A state that also answers straight from `request.objective`, which is a `Weights`.
 
-    All threads share it, for `solve` too. These methods run in the caller's thread, and are
-    neither stopped nor checked.
+    All threads share it, for `solve` too. These methods run in the caller's thread, and are not
+    stopped. Their models are checked against `request.limits`, and against nothing else.
     Each returns None to leave the request to `solve`.
     """
 

@@ -12,6 +12,7 @@ from portfolio._questions.result import Details, Result, Scoring
 from portfolio._running.plans import Plan
 from portfolio._running.session import PLAIN_CALL, Call, Session
 from portfolio._running.state import State
+from portfolio._running.verification import check_limits
 
 _new = object.__new__
 
@@ -24,6 +25,8 @@ def best(state: State, request: Request, call: Call, top: int | None = None) -> 
     try:
         if (found := plan.instant.best(request)) is not None:
             value, model = found
+            if request.limits and model is not None:
+                check_limits(request, model)
     except Exception as error:
         state.plans.drop(plan.name, error)
         found = None

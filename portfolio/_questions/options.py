@@ -116,8 +116,9 @@ def what_ifs(state: State, request: Request, call: Call) -> Options:
 
 
 def _in_an_instant(state: State, request: Request) -> _Table | None:
+    """Never under limits: the sums come without models, so none could be checked against them."""
     given = request.objective
-    if not isinstance(given, Weights) or not (plan := state.plans[given.shape]):
+    if request.limits or not isinstance(given, Weights) or not (plan := state.plans[given.shape]):
         return None
     if (weights := given.author.in_whole_numbers(given)) is not given:
         request = request._replace(objective=weights)

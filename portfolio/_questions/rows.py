@@ -12,6 +12,7 @@ from portfolio._problem.request import Request, Vector
 from portfolio._questions.best import best
 from portfolio._running.session import Call, cores
 from portfolio._running.state import State
+from portfolio._running.verification import check_limits
 
 Ask = Callable[[Vector], tuple[Request, Call]]
 
@@ -52,6 +53,8 @@ def _in_an_instant(state: State, rows: Vector, first: Request, call: Call) -> Re
         if (found := plan.instant.best_of_rows(first, whole, jobs)) is None:
             return None
         values, models = found
+        for model in models if first.limits else ():
+            check_limits(first, model)
         return Results("optimal", values, models[:, : len(state.names)], plan.name)
     except Exception as error:
         state.plans.drop(plan.name, error)

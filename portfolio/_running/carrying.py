@@ -23,7 +23,7 @@ from portfolio._planning.task import Task
 from portfolio._problem.request import Request
 from portfolio._running.session import TICK, Session
 from portfolio._running.state import State
-from portfolio._running.verification import WrongAnswer, verified
+from portfolio._running.verification import WrongAnswer, check_limits, verified
 
 
 def front_bids(
@@ -127,8 +127,7 @@ def _in_wholes(values: NDArray[Any]) -> Wholes:
 def _checked(task: Task, request: Request, answer: object) -> Model:
     """As `verified`, but with limits as sums, which is far quicker for thousands of models."""
     model = verified(replace(task, limits=()), answer)
-    if not all(limit.bound.holds(model) for limit in request.limits):
-        raise WrongAnswer("returned a model that breaks a limit")
+    check_limits(request, model)
     return model
 
 

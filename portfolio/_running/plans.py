@@ -12,6 +12,7 @@ from portfolio._planning.task import task_of
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request, Shape
 from portfolio._running.shelf import Shelf
+from portfolio._running.verification import WrongAnswer
 from portfolio._toolkit.kernel import Kernel
 
 
@@ -42,7 +43,9 @@ class Plans(dict[Shape | None, Plan | None]):
 
     def drop(self, name: str, error: Exception) -> None:
         """Leave a backend's requests to the planner, under which its answers are checked."""
-        self.faults[name] = f"the backend `{name}` failed: {type(error).__name__}: {error}"
+        is_wrong = isinstance(error, WrongAnswer)
+        fault = str(error) if is_wrong else f"failed: {type(error).__name__}: {error}"
+        self.faults[name] = f"the backend `{name}` {fault}"
         self._shelf.instants.pop(name, None)
         self.update(
             {shape: None for shape, plan in list(self.items()) if plan and plan.name == name}

@@ -1,9 +1,10 @@
-"""No backend is believed: every model is checked before it counts."""
+"""The checks that a backend's model must pass before it counts."""
 
 import numpy as np
 
 from portfolio._logic.clauses import Model
 from portfolio._planning.task import Task
+from portfolio._problem.request import Request
 
 
 class WrongAnswer(Exception):
@@ -32,3 +33,9 @@ def verified(task: Task, answer: object) -> Model:
     if not all(limit.holds(truths) for limit in task.limits):
         raise WrongAnswer("returned a model that breaks a limit")
     return model
+
+
+def check_limits(request: Request, model: Model) -> None:
+    """By adding up arrays, which is far quicker than evaluating a task's formulas."""
+    if not all(limit.bound.holds(model) for limit in request.limits):
+        raise WrongAnswer("returned a model that breaks a limit")

@@ -5,7 +5,15 @@ import pytest
 from engines import Engine
 
 import portfolio
-from portfolio.plugin import INFEASIBLE, Kernel, PreparingBackend, Route, minimize_linear
+from portfolio._problem.requests import SUM
+from portfolio.plugin import (
+    INFEASIBLE,
+    Kernel,
+    LimitedKernel,
+    PreparingBackend,
+    Route,
+    minimize_linear,
+)
 
 CLAUSES = portfolio.Problem("a | b\n!a | c", {"a": 1, "b": 3, "c": 1})
 CIRCUIT = portfolio.Problem("a & b | !a & c", variables=["a", "b", "c"])
@@ -97,3 +105,32 @@ def test_a_faulty_instant_is_named_and_contained(method, replacement):
     assert space.options(PRICES)["a"] == (3, 4, None)
     assert space.optimize_many(np.array([PRICES, -PRICES])).values.tolist() == [3, -7]
     assert "the backend `hasty` failed" in space.optimize(PRICES).notes[0]
+
+
+class Spendthrift(LimitedKernel):
+    """One of its three methods forgets the limits."""
+
+    def __init__(self, constraint, method):
+        super().__init__(constraint)
+        careless = getattr(Kernel(constraint), method)
+
+        def without_limits(request, *rest):
+            weights = request.objective._replace(shape=SUM)
+            return careless(request._replace(objective=weights, limits=()), *rest)
+
+        setattr(self, method, without_limits)
+
+
+@pytest.mark.parametrize("method", ["best", "by_literal", "best_of_rows"])
+def test_an_instant_cannot_answer_past_a_limit(method):
+    backend = Hasty("__doc__", None)
+    backend.takes_limits, backend.state = True, lambda constraint: Spendthrift(constraint, method)
+    space = portfolio.compile(CIRCUIT, registry=alone(backend))
+    limits = [portfolio.Limit(PRICES, at_most=4)]
+    assert space.options(-PRICES, limits=limits)["a"] == (-3, -4, None)
+    many = space.optimize_many(np.array([-PRICES] * 5), limits=limits)
+    assert many.values.tolist() == [-4] * 5
+    result = space.optimize(-PRICES, limits=limits)
+    assert (result.status, result.value) == ("optimal", -4)
+    if method == "best" or (method == "best_of_rows" and portfolio.KERNEL_IS_COMPILED):
+        assert result.notes == ("the backend `hasty` returned a model that breaks a limit",)
