@@ -7,15 +7,13 @@ from portfolio._base.run import Run
 from portfolio._planning.hooks import INFEASIBLE, Answer
 from portfolio._planning.task import Task
 from portfolio._running.verification import WrongAnswer, verified
-from portfolio.testing._brute_force import Assignments, models
+from portfolio.testing._brute_force import Assignments, models_of
 
 
 def check_solve(solve: Callable[[Task, Run], Answer], task: Task) -> None:
     reports: list[tuple[str, Any]] = []
     answer = solve(task, Run(lambda kind, content: reports.append((kind, content))))
-    feasible = models(task.constraint, task.assumptions)
-    within = feasible.conjoin([feasible.fold(limit) for limit in task.limits])
-    check_answer(task, Assignments(feasible.rows[within]), answer, reports)
+    check_answer(task, models_of(task), answer, reports)
 
 
 def check_answer(

@@ -15,6 +15,7 @@ from portfolio._problem.problem import Problem, statement_of
 from portfolio._running.verification import WrongAnswer
 from portfolio.testing._answers import check_solve
 from portfolio.testing._cells import any_cell
+from portfolio.testing._fronts import check_front
 from portfolio.testing._instants import check_instant
 from portfolio.testing._magnitudes import (
     knapsack_rows,
@@ -29,6 +30,8 @@ from portfolio.testing._trials import count_passed, trials
 _FAMILIES = [any_cell] * 10 + [large_coefficients] * 3 + [large_weights, near_ties, knapsack_rows]
 _SERIES_EVERY = 7
 """Coprime to the number of families, so that each has its share."""
+_FRONTS = 3
+_NAMING = "where x1, x2, ... are the variables in order,"
 
 
 def check_backend(
@@ -36,7 +39,8 @@ def check_backend(
 ) -> int:
     """Hold a backend against brute force on seeded problems of every cell and magnitude.
 
-    One that prepares, or takes limits, also gets series of requests on one constraint.
+    One that prepares, or takes limits, also gets series of requests on one constraint, and
+    the fronts that it offers.
     Add small `problems` of your own if it accepts only a special kind. Returns how many it
     solved. Raises AssertionError, with code that rebuilds the problem, at the first fault.
     """
@@ -51,6 +55,7 @@ def check_backend(
             check_solve(backend.solve, task)
         if wants_series and next(is_due):
             applies |= _check_series(backend, task.constraint, dice)
+            applies |= _check_fronts(backend, task.constraint, dice)
         return applies
 
     return count_passed(backend, trials(own, _FAMILIES, cases, seed), solves)
@@ -83,8 +88,28 @@ def _check_series(backend: Backend, constraint: Constraint, dice: random.Random)
                     f"lets one request leak into the next: it {words}, which a fresh state "
                     f"answers rightly, after the requests [{', '.join(earlier)}]"
                 )
-            raise WrongAnswer(f"{words}, where x1, x2, ... are the variables in order,") from None
+            raise WrongAnswer(f"{words}, {_NAMING}") from None
     return bool(earlier)
+
+
+def _check_fronts(backend: Backend, constraint: Constraint, dice: random.Random) -> bool:
+    """Whether it offered any. They go through one state."""
+    if not isinstance(backend, PreparingBackend) or not constraint.variables:
+        return False
+    series, answered = Series(constraint, dice, with_limits=backend.takes_limits), False
+    state: Prepared | None = None
+    for asked in (series.front() for _ in range(_FRONTS)):
+        if not backend.assess_front(asked.task, asked.measures).applies:
+            continue
+        try:
+            state = backend.prepare(constraint, Run()) if state is None else state
+            check_front(state, asked.task, asked.measures)
+            answered = True
+        except (BudgetExceeded, MemoryError):
+            state = None
+        except WrongAnswer as fault:
+            raise WrongAnswer(f"{fault}, in `front`, for {asked.words}, {_NAMING}") from None
+    return answered
 
 
 def _prepared(backend: Backend, constraint: Constraint) -> Prepared | Backend:

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from portfolio._logic.algebra import Algebra
 from portfolio._logic.formula import Gate
+from portfolio._logic.sums import Sum
 from portfolio._logic.weighted_base import WeightedBase
+from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint
 
 MOST_VARIABLES = 16
@@ -43,6 +45,11 @@ class Assignments(Algebra[Truths]):
         scores = np.column_stack(truths) * np.array(base.weights, object)
         return np.asarray(np.sort(scores)[:, ::-1] @ np.array(base.owa, object), object)
 
+    def totals(self, measure: Sum) -> list[int]:
+        terms = measure.terms()
+        sums = self._sum([w for _, w in terms], [self.fold(formula) for formula, _ in terms])
+        return [total + measure.constant for total in sums.tolist()]
+
     def literal(self, literal: int) -> Truths:
         column = self.rows[:, abs(literal) - 1]
         return column if literal > 0 else ~column
@@ -65,6 +72,12 @@ class Assignments(Algebra[Truths]):
         for weight, holds in zip(weights, truths, strict=True):
             totals += holds.astype(totals.dtype) * weight
         return totals
+
+
+def models_of(task: Task) -> Assignments:
+    """Those that keep its assumptions and its limits."""
+    assumed = models(task.constraint, task.assumptions)
+    return Assignments(assumed.rows[assumed.conjoin(list(map(assumed.fold, task.limits)))])
 
 
 def models(constraint: Constraint, assumptions: Sequence[int] = ()) -> Assignments:

@@ -1,7 +1,6 @@
-"""Holding an Instant against brute force. The core never checks its answers, so this must."""
+"""Holding an Instant against brute force. The core checks little of its answers, so this must."""
 
 import random
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,15 +12,15 @@ from portfolio._problem.arrays import are_floats
 from portfolio._problem.request import Request, Weights
 from portfolio._running.verification import WrongAnswer, verified
 from portfolio.testing._answers import check_answer
-from portfolio.testing._brute_force import Assignments, Integers, models
+from portfolio.testing._brute_force import Assignments, Integers, models_of
 
 
 def check_instant(instant: Instant, request: Request, task: Task) -> None:
-    """`task` asks the same as `request`. Limits never reach an Instant's own methods."""
-    weights, task = request.objective, replace(task, limits=())
+    """`task` asks the same as `request`."""
+    weights = request.objective
     if not isinstance(weights, Weights):
         return
-    feasible = models(task.constraint, task.assumptions)
+    feasible = models_of(task)
     checks = [("best", _check_best)]
     if weights.shape.aggregator == "sum":
         checks += [("by_literal", _check_by_literal), ("best_of_rows", _check_rows)]

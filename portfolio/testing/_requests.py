@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from portfolio._logic.formula import Formula
+from portfolio._logic.sums import Sum
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.constraint import Constraint
+from portfolio._problem.limits import Limit
 from portfolio._problem.problem import Problem, statement_of
 from portfolio._problem.request import Request
 from portfolio._problem.requests import Requests
@@ -23,6 +24,13 @@ _LENGTH = 10
 class Asked:
     request: Request
     task: Task
+    words: str
+
+
+@dataclass(frozen=True, eq=False)
+class AskedFront:
+    task: Task
+    measures: list[Sum]
     words: str
 
 
@@ -55,17 +63,36 @@ class Series:
             given["owa"] = [dice.randint(-1, 3) for _ in weights]
         if dice.random() < 0.1:
             given["assume"] += ["x1", "!x1"]
+        if limits := [self._limit() for _ in range(dice.choice([0, 1, 2]) * self._with_limits)]:
+            given["limits"] = limits
         request = self._requests.request(**given)
         task = task_of(self._constraint, request)
-        limits = [self._limit() for _ in range(dice.choice([0, 1, 2]) * self._with_limits)]
-        hints = self._literals(dice.choice([0, 0, 3]))
-        task = replace(
-            task,
-            limits=tuple(map(self._formula, limits)),
-            hints=self._requests.request(assume=hints).assumptions,
-        )
-        given |= {key: texts for key, texts in [("limits", limits), ("hints", hints)] if texts}
+        if hints := self._literals(dice.choice([0, 0, 3])):
+            task = replace(task, hints=self._requests.request(assume=hints).assumptions)
+            given["hints"] = hints
         return Asked(request, task, repr(given))
+
+    def front(self) -> AskedFront:
+        """Two or three measures that pull against each other, so that the front is long."""
+        dice, variables = self._dice, self._constraint.variables
+        unit = dice.choice([1, 1, 1, 10**9 + 7, 2**53, 2**62])
+        sizes = [dice.randint(1, 9) for _ in self._names]
+        bases = []
+        for sign in (1, -1, dice.choice([1, -1]))[: dice.choice([2, 2, 3])]:
+            weights = [
+                sign * (size + dice.randint(0, 3)) * unit + dice.randint(0, 2) for size in sizes
+            ]
+            base = dict(zip(self._names, weights, strict=True))
+            if dice.random() < 0.3:
+                base[" & ".join(self._literals(dice.randint(1, 2)))] = dice.randint(-9, 9) * unit
+            bases.append(base)
+        objectives = (self._requests.request(base).objective.stated() for base in bases)
+        measures = [objective.as_sum({}, variables) for objective in objectives]
+        given: dict[str, Any] = {"assume": self._literals(dice.choice([0, 0, 1]))}
+        if self._with_limits and dice.random() < 0.5:
+            given["limits"] = [self._limit()]
+        task = task_of(self._constraint, self._requests.request(bases[0], **given))
+        return AskedFront(task, measures, repr({"measures": bases} | given))
 
     def _weights(self) -> Any:
         dice, kind = self._dice, self._dice.random()
@@ -80,19 +107,17 @@ class Series:
             np.int64 if unit >= 1 else np.float64,
         )
 
-    def _limit(self) -> str:
+    def _limit(self) -> Limit:
         """A clause, or bounds on a weighted sum."""
         dice, literals = self._dice, self._literals(self._dice.randint(1, 4))
         if dice.random() < 0.4:
-            return " | ".join(literals)
+            return Limit(dict.fromkeys(literals, 1), at_least=1)
         unit = dice.choice([1, 1, 10**9 + 7, 10**20 + 1])
-        sizes = [dice.randint(1, 9) * unit + dice.randint(0, 1) for _ in literals]
-        total = " + ".join(f"{size} {lit}" for size, lit in zip(sizes, literals, strict=True))
-        bound = sum(size for size in sizes if dice.random() < 0.5)
-        return f"{total} {dice.choice(['<=', '<=', '>=', '='])} {bound}"
+        sizes = {literal: dice.randint(1, 9) * unit + dice.randint(0, 1) for literal in literals}
+        bound = sum(size for size in sizes.values() if dice.random() < 0.5)
+        return Limit(
+            sizes, *dice.choice([(bound, None), (bound, None), (None, bound), (bound, bound)])
+        )
 
     def _literals(self, count: int) -> list[str]:
         return [any_literal(self._dice, self._names, 0.4) for _ in range(count)]
-
-    def _formula(self, text: str) -> Formula:
-        return self._requests.request([(text, 1)]).objective.stated().formulas[0]

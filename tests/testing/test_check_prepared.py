@@ -1,16 +1,27 @@
 """The kit catches a state that leaks, limits that are ignored, and an Instant that is wrong."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from support import installed, optional
 
 from portfolio import Problem
-from portfolio.plugin import NO_MODEL, Backend, Kernel, Prepared, PreparingBackend
+from portfolio._problem.request import shape_of
+from portfolio.plugin import (
+    KERNEL_IS_COMPILED,
+    NO_MODEL,
+    Backend,
+    Kernel,
+    LimitedKernel,
+    Prepared,
+    PreparingBackend,
+)
 from portfolio.testing import check_backend
 
 MAXSAT, DP = installed("backend", "maxsat"), installed("backend", "dnnf-dp")
+KNAPSACK = installed("backend", "dnnf-knapsack")
 
 
 class Forwarding(Prepared):
@@ -110,13 +121,55 @@ def test_a_wrong_instant_is_caught(state, method):
         check_backend(Suspect(DP, state))
 
 
+def without_limits(request):
+    shape = shape_of(request.objective.shape.aggregator, len(request.objective.bundles), 0)
+    return request._replace(objective=request.objective._replace(shape=shape), limits=())
+
+
+@pytest.mark.parametrize("method", ["best", "by_literal", "best_of_rows"])
+def test_an_instant_that_ignores_limits_is_caught(method):
+    if method == "best_of_rows" and not KERNEL_IS_COMPILED:
+        pytest.skip("the interpreted kernel takes rows one at a time")
+
+    def state(constraint):
+        careless, own = getattr(Kernel(constraint), method), LimitedKernel(constraint)
+        setattr(own, method, lambda request, *rest: careless(without_limits(request), *rest))
+        return own
+
+    with pytest.raises(AssertionError, match=f"in `{method}`.*'limits'"):
+        check_backend(Suspect(KNAPSACK, state))
+
+
+@pytest.mark.parametrize(
+    ("changed", "words"),
+    [
+        (lambda front, *_: front.at(np.arange(len(front.values))[::2]), "left out"),
+        (lambda front, *_: front.at(np.arange(len(front.values)).repeat(2)), "twice"),
+        (lambda front, *_: front._replace(values=front.values - 1), "does not have the values"),
+        (lambda _, solve, task: solve(replace(task, limits=())), "breaks a limit"),
+        (lambda _, solve, task: solve(task.assuming(1)), "dominated|left out"),
+    ],
+    ids=["half", "doubled", "too good", "no limits", "a part of the models"],
+)
+def test_a_wrong_front_is_caught(changed, words):
+    class Wrong(LimitedKernel):
+        def front(self, task, measures, run):
+            solve = partial(super().front, measures=measures, run=run)
+            return changed(solve(task), solve, task)
+
+    suspect = Suspect(KNAPSACK, Wrong)
+    suspect.assess_front = KNAPSACK.assess_front
+    with pytest.raises(AssertionError, match=f"({words}).*in `front`"):
+        check_backend(suspect)
+
+
 def test_an_instant_verdict_needs_an_instant():
     with pytest.raises(AssertionError, match="must return an Instant"):
         check_backend(Suspect(DP, lambda _: Forwarding(lambda _, task: task)))
 
 
 @pytest.mark.parametrize(
-    "name", ["dnnf-dp", "dnnf-branch", "cdco-enum", "maxsat", optional("cpsat")]
+    "name", ["dnnf-dp", "dnnf-branch", "dnnf-knapsack", "cdco-enum", "maxsat", optional("cpsat")]
 )
 def test_ours_pass(name):
     own = [Problem("a & (b | c) | !a & d", {"a & b": -1}), Problem("a | b; !a | c; b ^ d")] * 5
