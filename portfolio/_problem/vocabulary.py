@@ -20,7 +20,7 @@ _NONBOOL = re.compile(r"(.+?)\s(?:hidden_|choice_)?nonbool(?:\s.*)?")  # a defau
 _FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
 _EQUATION = re.compile(r"(!?)([^=]*?)(!?)=(.*)")
 _OPERATORS = re.compile(r'[&|^"∧∨()<>=≤≥≠#;]|\b(?:and|x?or)\b')
-_UP_TO_COMMENT = re.compile(r'((?:[^"#]|"(?:[^"\\]|\\.)*+")*+)#')
+_UP_TO_COMMENT = re.compile(r'((?>(?:[^"#]|"(?>(?:[^"\\]|\\.)*)")*))#')
 
 
 class Vocabulary:

@@ -8,8 +8,8 @@ IDENT = r"[a-z][a-z0-9-]*+"
 NAME = r"[A-Za-z0-9+./@()%-]++"
 _NAT = r"\+?+[0-9]{1,19}+"
 _GAP = r"[ \t]*+"
-_VPKG = rf"{NAME}{_GAP}(?:(?:[<>!]=|[<>=]){_GAP}{_NAT}{_GAP})?+"
-_VEQPKG = rf"{NAME}{_GAP}(?:={_GAP}{_NAT}{_GAP})?+"
+_VPKG = rf"{NAME}{_GAP}(?>(?:[<>!]=|[<>=]){_GAP}{_NAT}{_GAP}|)"
+_VEQPKG = rf"{NAME}{_GAP}(?>={_GAP}{_NAT}{_GAP}|)"
 _PATTERNS = {
     "int": r"[+-]?+[0-9]{1,19}+",
     "nat": _NAT,
@@ -21,9 +21,9 @@ _PATTERNS = {
     "ident": IDENT,
     "vpkg": _VPKG,
     "veqpkg": _VEQPKG,
-    "vpkgformula": rf"true!|false!|{_VPKG}(?:[,|]{_GAP}{_VPKG})*+",
-    "vpkglist": rf"(?:{_VPKG}(?:,{_GAP}{_VPKG})*+)?+",
-    "veqpkglist": rf"(?:{_VEQPKG}(?:,{_GAP}{_VEQPKG})*+)?+",
+    "vpkgformula": rf"true!|false!|{_VPKG}(?>(?:[,|]{_GAP}{_VPKG})*)",
+    "vpkglist": rf"(?>{_VPKG}(?:,{_GAP}{_VPKG})*|)",
+    "veqpkglist": rf"(?>{_VEQPKG}(?:,{_GAP}{_VEQPKG})*|)",
 }
 _DECLARATION = re.compile(
     rf"\s*({IDENT})\s*:\s*(?:enum\s*\[([^]]*)\]|(\w+))\s*"
@@ -50,7 +50,7 @@ class Property(NamedTuple):
     def first_misfit(self, lines: bytes) -> int | None:
         """The index of the first line that is no value of this type. Each ends with a newline."""
         value = "|".join(self.values) or _PATTERNS[self.type]
-        fitting = re.match(rf"(?:{_GAP}(?:{value}){_GAP}\n)*+".encode(), lines)
+        fitting = re.match(rf"(?>{_GAP}(?:{value}){_GAP}\n)*".encode(), lines)
         end = fitting.end() if fitting else 0
         return None if end == len(lines) else lines.count(b"\n", 0, end)
 

@@ -11,13 +11,13 @@ from portfolio._problem.draft import Draft
 from portfolio._problem.syntax.comparisons import compared
 
 # A hyphen is part of a name, except in `x1-2 x2` and `a-2*b`, which are sums without spaces.
-_NAME = r"(?:x[0-9]++(?=-)|[^\W\d](?:[\w.\[\]{}^]|-(?=\w)(?![0-9.]++\s*+\*))*+)"
-_NUMBER = r"[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++(?![\w.]))?+"
+_NAME = r"(?:x[0-9]++(?=-)|[^\W\d](?>(?:[\w.\[\]{}^]|-(?=\w)(?![0-9.]++\s*+\*))*))"
+_NUMBER = r"[0-9]++(?:\.[0-9]++)?(?>(?:[eE][-+]?[0-9]++(?![\w.]))?)"
 _COMMENT = re.compile(r"(?:^|(?<=;))[ \t]*+\*.*", re.MULTILINE)
 _LABEL = re.compile(rf"({_NAME})\s*+:|@(\S++)")
 _WEIGHT = re.compile(r"\[([^\]]*+)\]")
 _RELATION = re.compile(r"([<>=!]=|=\u0338|[<>=≤≥≠])")
-_TERM = re.compile(rf"\s*+([-+−])?\s*+({_NUMBER})?((?:\s*+\*?\s*+~?{_NAME})*+)\s*+")
+_TERM = re.compile(rf"\s*+([-+−])?\s*+({_NUMBER})?((?>(?:\s*+\*?\s*+~?{_NAME})*))\s*+")
 _LITERAL = re.compile(rf"(~?)({_NAME})")
 _NUMBER_OR_NAME = re.compile(rf"{_NUMBER}|({_NAME})")
 _NUMBERED = re.compile(r"x[1-9][0-9]{0,9}")

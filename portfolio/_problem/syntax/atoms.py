@@ -10,11 +10,11 @@ from portfolio._logic.expression import Expression, all_of
 from portfolio._problem.choices import Choice
 from portfolio._problem.syntax.names import unquoted
 
-_QUOTED = r'"(?:[^"\\\n]|\\.)*+"'
-_VALUE = rf"{_QUOTED}|[-+−]?(?:[0-9.]+[eE][-+][0-9]+|(?:[\w.]|[^ -~¬∧∨−≤≥≠\s])++)"
+_QUOTED = r'"(?>(?:[^"\\\n]|\\.)*)"'
+_VALUE = rf"{_QUOTED}|[-+−]?(?:[0-9.]+[eE][-+][0-9]+|(?>(?:[\w.]|[^ -~¬∧∨−≤≥≠\s])+))"
 _RELATION = r"[<>=!]=|=\u0338|[<>=≤≥≠]"
-_GAP = r"(?:\s|#[^\n]*+)*+"
-_VALUES = rf"(?:{_VALUE}){_GAP}(?:,{_GAP}(?:{_VALUE}){_GAP})*+(?:,{_GAP})?"
+_GAP = r"(?>(?:\s|#[^\n]*+)*)"
+_VALUES = rf"(?:{_VALUE}){_GAP}(?>(?:,{_GAP}(?:{_VALUE}){_GAP})*)(?:,{_GAP})?"
 
 PREDICATE = re.compile(
     rf"[^\S\n]*+(?:(?P<relation>{_RELATION}){_GAP}(?P<value>{_VALUE})"

@@ -73,7 +73,7 @@ def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
     # Punctuation begins no other terminal, and is so frequent that it pays to try it first.
     names = dict.fromkeys(["LPAR", "RPAR", *by_name])
     named = "|".join(f"(?P<{name}>{by_name[name]})" for name in names)
-    return re.compile(f"(?:{skipped})*+(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
+    return re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
 
 
 def tokenize(text: str, pattern: re.Pattern[str], reading: "Reading") -> Iterator[Token]:
