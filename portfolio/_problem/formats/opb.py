@@ -67,8 +67,11 @@ def _add_objective(draft: Draft, body: str, place: Place) -> None:
 
 
 def _statements(source: Source) -> Iterator[tuple[Place, str | None, str]]:
-    """The place, label and body of all that ends in a semicolon."""
-    *pieces, rest = _COMMENT.sub("", source.text).split(";")
+    """The place, label and body of each. In a file with no semicolon at all, each is a line."""
+    text = _COMMENT.sub("", source.text)
+    if ";" not in text and not _may_be_cut(text):
+        text = text.replace("\n", ";\n") + ";"
+    *pieces, rest = text.split(";")
     line = 1
     for at, piece in enumerate([*pieces, rest]):
         start = line + piece.count("\n", 0, len(piece) - len(piece.lstrip()))
@@ -82,6 +85,11 @@ def _statements(source: Source) -> Iterator[tuple[Place, str | None, str]]:
             yield source.place(start), label[1] or label[2], body[label.end() :].strip()
         elif body:
             yield source.place(start), None, body
+
+
+def _may_be_cut(text: str) -> bool:
+    """A lone line with no line end is just what a cut before the first semicolon would leave."""
+    return "\n" not in text.lstrip()
 
 
 def _declared(source: Source, what: str) -> int | None:

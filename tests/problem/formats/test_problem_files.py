@@ -244,3 +244,13 @@ def test_an_exported_problem_keeps_its_names(write):
     assert portfolio.solve(portfolio.load(write("m.wcnf", text)).assuming("A")).value == 1
     prose = "c 2 soft clauses\n1 1 0\n1 2 0\n"
     assert portfolio.load(write("m.wcnf", prose)).variables == ("x1", "x2")
+
+
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_opb_without_any_semicolon_has_a_statement_on_each_line(write, end):
+    text = "* #variable= 3 #constraint= 2\nmin: 2 x1 +3 x2 +4 x3\n\n* a; remark\n+1 x1 +1 x2 >= 1\n"
+    problem = portfolio.load(write("m.opb", f"{text}+1 ~x1 +1 x3 >= 1{end}"))
+    assert portfolio.solve(problem).value == 3
+    conflict = portfolio.solve(problem.assuming("x1", "!x3")).conflict
+    assert [line.line for line in conflict.constraints] == [6]
+    assert "truncated" in refusal(portfolio.load, write("m.opb", text))
