@@ -1,16 +1,24 @@
-"""The comments `c 12 NAME` that name variables, and `c 12$ NAME` that also mark a helper."""
+"""The comments that name variables and mark helpers.
+
+`c 12 NAME` names a variable, and `c 12$ NAME` makes it a helper too. Model counters list the
+variables that are no helpers, as `c p show 1 2 0` or `c ind 1 2 0`.
+"""
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
-from portfolio._base.errors import NOWHERE, Place, printable
+from portfolio._base import caps
+from portfolio._base.errors import NOWHERE, Place, excerpt, printable
 from portfolio._base.source import Source
 from portfolio._problem.draft import Draft
 from portfolio._problem.vocabulary import Vocabulary
 
 _NAMING = re.compile(r"^[ \t]*+c[ \t]+([0-9]{1,10})\$?[ \t]+(\S.*)", re.MULTILINE)
 _HELPER = re.compile(r"^[ \t]*+c[ \t]+([0-9]{1,10})\$(?!\S)", re.MULTILINE)
+_SHOWN = re.compile(r"^[ \t]*+c[ \t]+(?:p[ \t]+show(?!\S)|ind(?=[ \t]+-?[0-9]))(.*)", re.MULTILINE)
+_WEIGHT = re.compile(r"^[ \t]*+c[ \t]+p[ \t]+weight(?!\S)", re.MULTILINE)
 _TOTALS = re.compile(r"^[ \t]*+p[ \t]+\w+[ \t]+[0-9]+[ \t]+([0-9]{1,10})\b", re.MULTILINE)
 _COUNTED = re.compile(r"(?:(?:hard|soft) )?(?:variable|var|clause|literal)(s?)\b")
 _REST_OF_A_COUNT = re.compile(r"$|[,;.:](?!\S)| +(?:and|in|per|with|each|total|[0-9]+ clauses?)\b")
@@ -19,10 +27,14 @@ _REST_OF_A_COUNT = re.compile(r"$|[,;.:](?!\S)| +(?:and|in|per|with|each|total|[
 class Naming(NamedTuple):
     names: dict[int, str]
     helpers: frozenset[int] = frozenset()
+    shown: frozenset[int] | None = None
+    """If the file lists the variables that count, all others are helpers."""
 
     def number_variables(self, draft: Draft, count: int, place: Place = NOWHERE) -> None:
         draft.number_variables(count, self.names, place)
         draft.mark_helpers(helper for helper in self.helpers if helper <= count)
+        if self.shown is not None:
+            draft.mark_helpers(v for v in range(1, count + 1) if v not in self.shown)
 
 
 def read_naming(source: Source, count: int | None) -> Naming:
@@ -50,7 +62,33 @@ def read_naming(source: Source, count: int | None) -> Naming:
         for number, name in sorted(doubtful, key=lambda entry: _could_count(entry[1])):
             if number in helpers or not (is_alone or (number in totals and _only_counts(name))):
                 names.setdefault(number, name)
-    return Naming(names, helpers)
+    if weight := _WEIGHT.search(source.text):
+        source.warn("the `c p weight` lines are for counters, and are not read", _line(weight))
+    return Naming(names, helpers, _shown(source, count))
+
+
+def _shown(source: Source, count: int | None) -> frozenset[int] | None:
+    """A line that cannot be understood is still a comment, so it only gets a warning."""
+    lists, last = [], count or caps.VARIABLES
+    faulty: list[re.Match[str]] = []
+    for comment in _SHOWN.finditer(source.text):
+        words = comment[1].split()
+        numbers = [int(w) if w.isascii() and w.isdigit() and len(w) < 11 else -1 for w in words]
+        if -1 not in numbers:
+            lists.append(numbers)
+        if not all(0 <= number <= last for number in numbers):
+            faulty.append(comment)
+    for comment in faulty[:1]:
+        source.warn(
+            f"{excerpt(comment[0].strip())} should list variables from 1 to {last}. A number "
+            "beyond that is ignored, and so is a line with anything else",
+            _line(comment),
+        )
+    return frozenset(chain.from_iterable(lists)) if lists else None
+
+
+def _line(comment: re.Match[str]) -> int:
+    return comment.string.count("\n", 0, comment.start()) + 1
 
 
 def _only_counts(text: str) -> bool:

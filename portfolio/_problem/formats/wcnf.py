@@ -10,7 +10,7 @@ from portfolio._base.source import Source
 from portfolio._logic.clauses import Clauses
 from portfolio._logic.expression import all_of
 from portfolio._problem.draft import Draft
-from portfolio._problem.formats.naming import Naming, read_naming
+from portfolio._problem.formats.naming import read_naming
 
 _Row = tuple[int, list[str]]
 
@@ -51,7 +51,7 @@ def read_wcnf(source: Source, draft: Draft) -> None:
     naming = read_naming(source, variables)
     # These files' comments are mostly prose, so only a list without gaps counts.
     if max(naming.names, default=0) != len(naming.names):
-        naming = Naming({}, naming.helpers)
+        naming = naming._replace(names={})
     naming.number_variables(draft, variables)
     draft.close_variables()
     draft.clauses = Clauses.of(hard, hard_lines)

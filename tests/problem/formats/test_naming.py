@@ -84,3 +84,22 @@ def test_a_reader_marks_helpers(write):
     ).vocabulary.helpers == {2}
     with pytest.raises(portfolio.PluginError, match="helper"):
         portfolio.load(write("m.marks", "3"), registry=registry)
+
+
+@pytest.mark.parametrize(
+    ("comments", "models", "warning"),
+    [
+        ("c p show 1 2 0", 4, None),
+        ("c ind 1 0\nc ind 2 0", 4, None),
+        ("c p show 1 2 0\nc 2$ b", 2, None),
+        ("c p show 0", 1, None),
+        ("c ind is short for independent", 11, None),
+        ("c p show 1 2 9 0", 4, "line 2: `c p show 1 2 9 0` should list variables from 1 to 4"),
+        ("c p show 1 two 0", 11, "should list variables"),
+        ("c p weight 1 0.5 0", 11, "`c p weight` lines"),
+    ],
+)
+def test_the_variables_that_a_projection_leaves_out_are_helpers(write, comments, models, warning):
+    problem = portfolio.load(write("m.cnf", f"p cnf 4 2\n{comments}\n1 3 0\n2 3 4 0\n"))
+    assert len(list(portfolio.alternatives(problem, jobs=1))) == models
+    assert [warning in words for words in problem.warnings] == [True] * bool(warning)
