@@ -103,8 +103,9 @@ def test_the_tree_lasts_through_a_compiled_file(write, tmp_path, name, text):
     assert portfolio.compile(tmp_path / "m.pfc").tree == Problem(problem).tree == problem.tree
 
 
-def test_attributes_are_weights(write):
-    write("m.xml", FEATUREIDE)
+@pytest.mark.parametrize("repeated", ['type="double" unit="€" value', "value"])
+def test_attributes_are_weights_and_inherit_their_type(write, repeated):
+    write("m.xml", FEATUREIDE.replace('type="double" unit="€" value', repeated))
     path = write("p.toml", '[constraint]\nfile = "m.xml"\n[objective]\nattribute = "Price"')
     problem = portfolio.load(path)
     assert portfolio.solve(problem).value == 2.5

@@ -7,6 +7,7 @@ from portfolio.plugin import (
     Draft,
     Expression,
     Feature,
+    Place,
     PortfolioError,
     Source,
     all_of,
@@ -63,10 +64,7 @@ def read_featureide(root: Element, source: Source, draft: Draft) -> None:
         )
     features = list(_features(tops[0], source))
     add_tree([node for node, _ in features], source, draft)
-    for node, element in features:
-        for child in element.children:
-            if child.tag == "attribute":
-                _set_attribute(draft.variable(node.feature.name), child.leaf(source), source, draft)
+    _add_attributes(features, source, draft)
     for rule in rules:
         _add_rule(rule, source, draft)
 
@@ -121,11 +119,24 @@ def _flag(element: Element, key: str, source: Source) -> bool:
     return value == "true"
 
 
-def _set_attribute(variable: int, element: Element, source: Source, draft: Draft) -> None:
-    """`recursive` hands the declaration down to the features below, but not the value."""
-    given, place = element.attributes, source.place(element.line)
-    if not given.get("name"):
-        raise source.error("the <attribute> has no name", element.line)
+def _add_attributes(features: list[tuple[Node, Element]], source: Source, draft: Draft) -> None:
+    """`recursive` hands an attribute's type and unit down to the features below, but no value."""
+    declared: dict[str | None, dict[str, dict[str, str]]] = {None: {}}
+    for (feature, *_), element in features:
+        inherited = declared[feature.parent]
+        for child in (child for child in element.children if child.tag == "attribute"):
+            if not (name := child.leaf(source).attributes.get("name")):
+                raise source.error("the <attribute> has no name", child.line)
+            given = inherited.get(name, {}) | child.attributes
+            if given.get("recursive") == "true":
+                inherited = inherited | {
+                    name: {key: given.get(key, "") for key in ("type", "unit")}
+                }
+            _set_attribute(draft.variable(feature.name), given, source.place(child.line), draft)
+        declared[feature.name] = inherited
+
+
+def _set_attribute(variable: int, given: dict[str, str], place: Place, draft: Draft) -> None:
     if text := given.get("value", "").strip():
         is_number = given.get("type", "").lower() in ("long", "double")
         value = exact(text, place, "attribute") if is_number else text
