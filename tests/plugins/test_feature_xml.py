@@ -130,6 +130,30 @@ def test_shared_names_get_their_identifiers(write):
     assert problem.variables[-2:] == ("Bed(_b)", "Bed(_s)")
 
 
+def test_shared_names_without_identifiers_get_their_parents(write):
+    tree = ":r Van\n\t:o Rear\n\t\t:o Door\n\t\t:o Door\n\t:m Side\n\t\t:g [1,1]\n\t\t\t: Door\n"
+    text = f"<feature_model><feature_tree>\n{tree}</feature_tree>{{}}</feature_model>"
+    problem = portfolio.load(write("m.xml", text.format("")))
+    assert problem.variables == ("Van", "Rear", "Door(Rear)", "Door(Rear 2)", "Side", "Door(Side)")
+    ambiguous = write("m.xml", text.format("<constraints>c: ~Rear or Door</constraints>"))
+    assert "`Door` could be `Door(Rear)` or `Door(Rear 2)`" in refusal(portfolio.load, ambiguous)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warnings"),
+    [
+        ("\t: ", "\t:m ", 0),
+        (": Bed", "\t: Bed", 0),
+        (": Bed", "\t\t:m Bed", 0),
+        (": Sink", "\t: Sink", 1),
+    ],
+)
+def test_members_that_are_marked_or_indented_too_far(write, old, new, warnings):
+    problem = portfolio.load(write("odd.xml", SXFM.replace(old, new)))
+    assert problem.tree == portfolio.load(write("m.xml", SXFM)).tree
+    assert len(problem.warnings) == warnings
+
+
 def test_a_declared_encoding(tmp_path):
     path = tmp_path / "m.xml"
     path.write_bytes(FEATUREIDE.replace("UTF-8", "ISO-8859-15").encode("iso-8859-15"))

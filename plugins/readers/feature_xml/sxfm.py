@@ -50,16 +50,20 @@ def read_sxfm(root: Element, source: Source, draft: Draft) -> None:
 def _features(lines: list[tuple[int, str]], source: Source) -> list[_Entry]:
     entries: list[_Entry] = []
     for line, text in lines:
-        margin, above = text[: -len(text.lstrip())], entries[-1] if entries else None
-        while above and len(above.margin) >= len(margin):
-            closed, above = above, above.above
-            if above and len(above.margin) < len(margin) and closed.margin != margin:
-                raise source.error("the indentation lines up with nothing above it", line)
-        if above and not margin.startswith(above.margin):
-            raise source.error("tabs and spaces are mixed in the indentation", line)
+        margin = text[: -len(text.lstrip())]
+        above = _above(entries[-1] if entries else None, margin, line, source)
         entry = _entry(text.strip(), line, margin, above, source)
         if (entry.kind == "r") != (not entries) or (entries and not above):
             raise source.error("a tree has one root, `:r`, with all else indented below it", line)
+        if above and above.kind == _GROUP and entry.kind == "m":  # some writers mark members so
+            entry.kind = _MEMBER
+        elif above and above.kind == entry.kind == _MEMBER:
+            source.warn(
+                f"`{entry.name}` is indented below `{above.name}`, which is no group, so it is "
+                "read as a member of the same group",
+                line,
+            )
+            entry.above = above = above.above
         if above and (entry.kind == _MEMBER) != (above.kind == _GROUP):
             raise source.error("a group `:g` holds members `:`, and nothing else does", line)
         if above and entry.kind in (_GROUP, _MEMBER):
@@ -69,6 +73,24 @@ def _features(lines: list[tuple[int, str]], source: Source) -> list[_Entry]:
         if entry.kind == _GROUP and not entry.count:
             raise source.error("the group has no member", entry.line)
     return [entry for entry in entries if entry.kind != _GROUP]
+
+
+def _above(previous: _Entry | None, margin: str, line: int, source: Source) -> _Entry | None:
+    """What a line is indented below. The members of a group need not line up with each other."""
+    above = closed = previous
+    while above and len(above.margin) >= len(margin):
+        closed, above = above, above.above
+    if (
+        above
+        and closed
+        and closed is not above
+        and closed.margin != margin
+        and above.kind != _GROUP
+    ):
+        raise source.error("the indentation lines up with nothing above it", line)
+    if above and not margin.startswith(above.margin):
+        raise source.error("tabs and spaces are mixed in the indentation", line)
+    return above
 
 
 def _entry(text: str, line: int, margin: str, above: _Entry | None, source: Source) -> _Entry:
@@ -85,23 +107,44 @@ def _entry(text: str, line: int, margin: str, above: _Entry | None, source: Sour
         return entry
     stated = _IDENTIFIER.search(rest)
     entry.name = (rest[: stated.start()].strip() or stated[1].strip()) if stated else rest
-    entry.identifier = (stated[1].strip() if stated else "") or entry.name
+    entry.identifier = stated[1].strip() if stated else ""
     if not entry.name:
         raise source.error("the feature has no name", line)
     return entry
 
 
-def _names(features: list[_Entry], source: Source) -> dict[str, str]:
-    """The name for each identifier. Features that share a name get their identifiers added."""
+def _names(features: list[_Entry], source: Source) -> dict[str, list[str]]:
+    """The features that a clause can mean by each identifier, or by a name that has none.
+
+    Features that share a name get their identifiers added, or else their parents' names.
+    """
     uses = Counter(entry.name for entry in features)
-    names: dict[str, str] = {}
+    written = {entry: entry.name for entry in features}
+    taken = {*uses, *(f"{entry.name}({entry.identifier})" for entry in features)}
+    repeats: Counter[str] = Counter()
+    identified: dict[str, list[str]] = {}
+    others: dict[str, list[str]] = {}
     for entry in features:
-        if entry.identifier in names:
+        if entry.identifier in identified:
             raise source.error(f"the identifier `{entry.identifier}` is used twice", entry.line)
-        if uses[entry.name] > 1:
+        if uses[entry.name] > 1 and entry.identifier:
             entry.name += f"({entry.identifier})"
-        names[entry.identifier] = entry.name
-    return names
+        elif uses[entry.name] > 1 and (parent := _parent(entry)):
+            stem = f"{entry.name}({written[parent]}"
+            while entry.name in taken:
+                repeats[stem] += 1
+                entry.name = f"{stem})" if repeats[stem] == 1 else f"{stem} {repeats[stem]})"
+            taken.add(entry.name)
+        if entry.identifier:
+            identified[entry.identifier] = [entry.name]
+        else:
+            others.setdefault(written[entry], []).append(entry.name)
+    return others | {key: found + others.get(key, []) for key, found in identified.items()}
+
+
+def _parent(entry: _Entry) -> _Entry | None:
+    above = entry.above
+    return above.above if above and above.kind == _GROUP else above
 
 
 def _node(entry: _Entry) -> Node:
@@ -113,7 +156,9 @@ def _node(entry: _Entry) -> Node:
     return Node(feature, entry.line, entry.line)
 
 
-def _add_clause(text: str, line: int, names: dict[str, str], source: Source, draft: Draft) -> None:
+def _add_clause(
+    text: str, line: int, names: dict[str, list[str]], source: Source, draft: Draft
+) -> None:
     label, colon, clause = text.partition(":")
     if not colon:
         raise source.error(f"expected a clause such as `c1: ~a or b`, found `{text[:60]}`", line)
@@ -122,6 +167,13 @@ def _add_clause(text: str, line: int, names: dict[str, str], source: Source, dra
         identifier, is_negated = word.removeprefix("~").strip(), word.startswith("~")
         if identifier not in names:
             raise source.error(f"no feature has the identifier `{identifier[:60]}`", line)
-        literals.append(draft.variable(names[identifier]) * (-1 if is_negated else 1))
-        words.append("~" * is_negated + names[identifier])
+        name, *rivals = names[identifier]
+        if rivals:
+            raise source.error(
+                f"`{identifier[:60]}` could be `{name}` or `{rivals[0]}`; give each an identifier "
+                "in brackets, and use that here",
+                line,
+            )
+        literals.append(draft.variable(name) * (-1 if is_negated else 1))
+        words.append("~" * is_negated + name)
     draft.require(any_of(literals), f"{label.strip()}: {' or '.join(words)}", source.place(line))
