@@ -17,7 +17,7 @@ from portfolio._problem.limits import (
 from portfolio._problem.measures import check_direction
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request, Wish
-from portfolio._problem.typos import stray_criteria
+from portfolio._problem.typos import slips_in_rules, stray_criteria
 from portfolio._problem.vocabulary import Vocabulary
 
 
@@ -88,6 +88,7 @@ def statement_from(draft: Draft, parent: Statement | None = None) -> Statement:
     assumptions, objective = assembly.assumptions_of(draft), assembly.objective_of(draft)
     wishes, compilation = assembly.wishes_of(draft), Compilation()
     if parent is None:
+        draft.warnings += slips_in_rules(draft)
         assembly.set_big_rules_aside(draft)
         constraint, target = assembly.constraint_of(draft)
     elif len(draft.vocabulary) == len(parent.vocabulary):

@@ -1,15 +1,19 @@
 """Warnings on likely slips. Where any new name is a free variable, a mistyped one is no error."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from itertools import chain
 
 from portfolio._base.errors import Place, excerpt, suggestion
 from portfolio._logic.formula import variables_of
 from portfolio._problem.draft import Draft
+from portfolio._problem.near_names import NearNames
 
 _MOST_EXAMINED = 20
 _MOST_EXPLAINED = 5
 _MOST_NAMED = 100
+_MOST_USES_OF_A_SLIP = 2
 _ALIKE = 0.8
 _SUM = re.compile(r"(sub)?total|sum", re.IGNORECASE)
 
@@ -73,6 +77,60 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], told: set[int
         others = (other for other in unpriced if _stem(other) != _stem(name))  # x1 is not x2
         if hint := suggestion(name, others, _ALIKE):
             yield f"{excerpt(name)} occurs in a criterion, but not in the constraint.{hint}"
+
+
+def slips_in_rules(draft: Draft) -> Iterator[str]:
+    """Words on names that only rules have, and that are one slip from a name with as many uses."""
+    vocabulary, rules = draft.vocabulary, (*draft.rules, *draft.big_rules)
+    if vocabulary.closed or not rules:
+        return
+    counts = Counter(chain.from_iterable(rule.formula.variables for rule in rules))
+    uses = Counter({name: counts[at] for at, name in enumerate(vocabulary.names, 1)})
+    meant = _likely_meant(uses, _vouched_for(draft))
+    slips = {vocabulary.numbers[n]: n for n in meant if not _is_told(n, meant[n], draft.warnings)}
+    places: dict[str, Place] = {}
+    for rule in rules if slips else ():
+        for variable in sorted(slips.keys() & rule.formula.variables):
+            places.setdefault(slips[variable], rule.place)
+    yield from compactly(
+        places,
+        lambda name: (
+            f"{excerpt(name)} is read as a variable of its own. "
+            f"Did you mean {excerpt(meant[name])}?"
+        ),
+        "these look like slips for other names too",
+    )
+
+
+def _likely_meant(uses: Counter[str], vouched: set[str]) -> dict[str, str]:
+    """For each name that looks like a slip, the other name. `uses` counts the rules of each."""
+    near = NearNames(list(dict.fromkeys([*uses, *sorted(vouched)])))
+    meant: dict[str, str] = {}
+    for name, count in reversed(uses.items()):  # of two names with equal uses, the later is blamed
+        if name in vouched or not count:
+            continue
+        others = near.respelled(name) if len(name) > 1 or count == 1 else []
+        if count <= _MOST_USES_OF_A_SLIP:
+            others += near.mistyped(name, is_strict=True)
+        if count == 1:
+            loosely = near.mistyped(name, is_strict=False)
+            others += [other for other in loosely if other in vouched or uses[other] > 1]
+        for other in others:
+            if other in vouched or (uses[other] >= count and other not in meant):
+                meant.setdefault(name, other)
+    return meant
+
+
+def _vouched_for(draft: Draft) -> set[str]:
+    """The names that are declared, or that have a weight."""
+    vocabulary = draft.vocabulary
+    variables = variables_of(chain(draft.formulas, *draft.measured))
+    variables.update(vocabulary.of_choices, range(1, vocabulary.numbered + 1))
+    return {*vocabulary.choices, *(vocabulary.names[variable - 1] for variable in variables)}
+
+
+def _is_told(name: str, other: str, warnings: list[str]) -> bool:
+    return any(excerpt(name) in words and excerpt(other) in words for words in warnings)
 
 
 def stray_assumptions(draft: Draft, known: int, how: str = "assumed") -> Iterator[str]:
