@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
@@ -17,6 +18,7 @@ Value = str | int | Decimal
 
 _MOST_LISTED = 12
 _BARE_VALUE = re.compile(r"-?[0-9][A-Za-z0-9_.]*")
+_RANGE = re.compile(r"\s*[-+−]?[0-9.]*[0-9]\s*(?:(?P<dots>\.{2,3}|…)|[-–]|to)\s*[-+−]?[0-9].*")
 _ORDERS: dict[str, Callable[[Number, Number], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -62,7 +64,7 @@ class Choice:
             return f"{excerpt(text)} could be the value {meanings} of {excerpt(self.name)}"
         listed = ", ".join(texts[:_MOST_LISTED]) + (", ..." if len(texts) > _MOST_LISTED else ".")
         return (
-            f"{excerpt(text)} is no value of {excerpt(self.name)}.{suggestion(text, texts)} "
+            f"{excerpt(text)} is no value of {excerpt(self.name)}.{self._nearest(text)} "
             f"Choose from: {listed}"
         )
 
@@ -90,6 +92,15 @@ class Choice:
         listed = ", ".join(map(_spelled_value, self.values[:_MOST_LISTED]))
         more = ", ..." if len(self.values) > _MOST_LISTED else ""
         return f"choice {spelled(self.name)}: {listed}{more}"
+
+    def _nearest(self, text: str) -> str:
+        """A sentence that offers a value: for a number the nearest number, and else by letters."""
+        wanted = _likeness(normalized(text))
+        numbers = [number for number in self._alike if not isinstance(number, str)]
+        if isinstance(wanted, str) or not numbers:
+            return suggestion(text, self._by_text)
+        nearest = min(numbers, key=lambda number: abs(Fraction(number) - Fraction(wanted)))
+        return f" Did you mean {excerpt(text_of(self.values[self._alike[nearest][0]]), 200)}?"
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
@@ -141,6 +152,15 @@ def checked_values(name: str, given: Sequence[object], place: Place) -> Sequence
     if not values:
         raise PortfolioError(f"the choice {excerpt(name)} has no values; list them", place)
     return list(values.values())
+
+
+def written_as_a_range(values: Sequence[Value]) -> str | None:
+    """A value such as `400..2000`. With a dash it must stand alone: `10-20` can be a class."""
+    for value in values:
+        match = _RANGE.fullmatch(value) if isinstance(value, str) else None
+        if match and (match["dots"] or len(values) == 1):
+            return match[0]
+    return None
 
 
 def _likeness(text: str) -> Value:

@@ -18,7 +18,7 @@ from portfolio._logic.expression import Expression, between, formula_of
 from portfolio._logic.formula import Formula
 from portfolio._logic.vtree import Vtree
 from portfolio._problem import settings
-from portfolio._problem.choices import Choice, checked_values
+from portfolio._problem.choices import Choice, checked_values, written_as_a_range
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.syntax.names import normalized
 from portfolio._problem.tree import Feature, checked_tree
@@ -99,6 +99,11 @@ class Draft:
             raise PortfolioError(error.message, place) from None
         if self.definitions and max(choice.variables) >= min(self.definitions.values()):
             raise PortfolioError("no variable can be added to this compiled file", place)
+        if span := written_as_a_range(checked):
+            self.warn(
+                f"{place}: {excerpt(span)} is read as one value of {excerpt(name)}, a text, and "
+                "not as a range. To offer several numbers, list each of them"
+            )
         self.require(between(1, [(1, v) for v in choice.variables], 1), choice.declaration, place)
         return choice
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import product
 
 import pytest
-from support import ROOT, needs
+from support import ROOT, needs, refusal
 
 import portfolio
 from portfolio import PortfolioError, Problem
@@ -227,3 +227,22 @@ def test_a_compiled_file_keeps_the_choices(tmp_path):
         assert space.choices == VAN
         result = space.optimize({"engine = diesel": -1}, assume=["beds >= 3"])
         assert result.choices == {"engine": "diesel", "beds": Decimal("4.5")}
+
+
+@pytest.mark.parametrize("span", ["400..2000", "400..2000 step 10", "0.5 .. 2", "400-2000"])
+def test_a_range_is_one_text_with_a_warning(write, span):
+    problem = portfolio.load(write("p.pf", f"choice width: {span}"))
+    assert problem.choices == {"width": (span,)}
+    (warning,) = problem.warnings
+    assert f"line 1: `{span}` is read as one value of `width`" in warning
+
+
+def test_classes_and_versions_are_no_ranges():
+    assert not portfolio.Problem(choices={"age": ["0-17", "18-64"], "v": ["1.2.3"]}).warnings
+
+
+@pytest.mark.parametrize(("typed", "nearest"), [("1990", "2000"), ("40", "400"), ("999.5", "1000")])
+def test_a_mistyped_number_suggests_the_nearest_number(typed, nearest):
+    problem = portfolio.Problem(choices={"width": [400, 990, "1000", 1900, 2000, "custom"]})
+    assert f"Did you mean `{nearest}`?" in refusal(problem.assuming, f"width = {typed}")
+    assert "Did you mean `custom`?" in refusal(problem.assuming, "width = custm")
