@@ -10,6 +10,7 @@ from portfolio._base.source import Source
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.amounts import is_amount, parse_amounts
 from portfolio._problem.formats.headings import Header, headed
+from portfolio._problem.formats.plain_words import condition_in
 from portfolio._problem.formats.price_list import mixed_currencies, review_rows
 from portfolio._problem.formats.sheet import Sheet, first_line, read_sheet
 
@@ -50,7 +51,8 @@ class PartsSheets:
             home="for the measure",
         )
         for (formula, place), weight, label in zip(parts.rows, weights, parts.labels, strict=True):
-            self._draft.add_criterion(formula, weight, place, name=label)
+            condition = condition_in(formula, place, self._draft.vocabulary)
+            self._draft.add_criterion(condition, weight, place, name=label)
         if file in self._unreviewed:
             self._unreviewed.remove(file)
             review_rows(self._draft, [place for _, place in parts.rows], self._known)

@@ -9,6 +9,7 @@ from portfolio._logic.formula import Formula, variables_of
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.amounts import is_amount, parse_amounts
 from portfolio._problem.formats.headings import USE_MEASURES, Header, likely_weights
+from portfolio._problem.formats.plain_words import condition_in
 from portfolio._problem.formats.sheet import Cell, first_line, read_sheet
 from portfolio._problem.settings import priority as priority_of
 from portfolio._problem.typos import compactly
@@ -39,7 +40,8 @@ def read_price_list(source: Source, draft: Draft, known: int, decimal_mark: str 
         column("formula"), weights, column("name"), column("priority"), strict=True
     ):
         priority = priority_of(level, where) if level else 0
-        draft.add_criterion(formula, weight, place, name=name or None, priority=priority)
+        condition = condition_in(formula, place, draft.vocabulary)
+        draft.add_criterion(condition, weight, place, name=name or None, priority=priority)
     review_rows(draft, [place for _, place in column("formula")], known)
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_KEYWORDS = {"not", "and", "xor", "or", "true", "false"}
+KEYWORDS = {"not", "and", "xor", "or", "true", "false"}
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_.]*")
 
 
@@ -24,7 +24,7 @@ def first_foreign_character(word: str) -> int | None:
 def is_bare(name: str) -> bool:
     """Whether a formula can hold the name without quotes."""
     if name.isascii():
-        return bool(_PLAIN.fullmatch(name)) and name not in _KEYWORDS
+        return bool(_PLAIN.fullmatch(name)) and name not in KEYWORDS
     return name[0] != "." and first_foreign_character(name) is None
 
 

@@ -150,3 +150,25 @@ def test_many_slips_are_named_in_few_warnings(priced, first):
     assert len(warnings) <= 13
     assert all(text.count(f"`part{n}`") >= 2 for n in range(105))
     assert text.count("and 195 more") == 2
+
+
+@pytest.mark.parametrize(
+    "name", ["Windows 11 Pro", "Wi-Fi card", "4K", "00417", "Cable (2 m)", "Black and white ink"]
+)
+def test_a_cell_of_plain_words_is_a_name(priced, write, name):
+    problem = priced(["oak,7", f"!{name},5", f"{name},3"])
+    assert problem.variables == ("oak", "pine", name)
+    (warning,) = problem.warnings
+    assert f"`{name}` is no variable of the constraint" in warning
+    assert portfolio.solve(problem, jobs=1).value == 3
+    parts = write("m.toml", 'constraint.formula = "oak"\nmeasures.weight.file = "w.csv"')
+    assert portfolio.load(parts).variables == ("oak", name)
+    closed = refusal(priced, [f"{name},3"], top='variables = ["oak", "pine"]')
+    assert f"unknown variable `{name}`" in closed
+
+
+def test_a_cell_that_is_meant_as_a_formula_stays_one(priced):
+    assert priced(["oak and not wax,7", "true,1"]).variables == ("oak", "pine", "wax")
+    assert priced(["wax or oil,7"]).variables == ("oak", "pine", "wax", "oil")
+    for cell, fix in [("oak pine", "operator"), ("oak AND wax", "lower case"), ("-oak", "`!oak`")]:
+        assert fix in refusal(priced, [f"{cell},1"])
