@@ -86,7 +86,9 @@ def slips_in_rules(draft: Draft) -> Iterator[str]:
         return
     counts = Counter(chain.from_iterable(rule.formula.variables for rule in rules))
     uses = Counter({name: counts[at] for at, name in enumerate(vocabulary.names, 1)})
-    meant = _likely_meant(uses, _vouched_for(draft))
+    vouched = _vouched_for(draft)
+    # If the rules have none of the names with a weight, `stray_criteria` blames the weights.
+    meant = _likely_meant(uses, vouched if any(map(uses.get, vouched)) else set())
     slips = {vocabulary.numbers[n]: n for n in meant if not _is_told(n, meant[n], draft.warnings)}
     places: dict[str, Place] = {}
     for rule in rules if slips else ():
