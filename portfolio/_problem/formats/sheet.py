@@ -104,7 +104,9 @@ def _headers(rows: Iterable[Row], rank: HeaderRank) -> Iterator[tuple[tuple[int,
 
 
 def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
-    from portfolio._problem.formats.workbook import Worksheet  # openpyxl is slow to start
+    from portfolio._problem.formats.workbooks.worksheet import (
+        Worksheet,
+    )  # openpyxl is slow to start
 
     page = Worksheet(source)
     if not (candidates := list(_headers(page.filled.items(), rank))):
@@ -151,7 +153,7 @@ def _from_text(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
 
 def first_line(source: Source) -> str:
     if _is_workbook(source):
-        from portfolio._problem.formats.workbook import Worksheet
+        from portfolio._problem.formats.workbooks.worksheet import Worksheet
 
         page = Worksheet(source)
         first = next(iter(page.filled.values()), [])

@@ -1,0 +1,1 @@
+"""Workbooks in `.xlsx` and `.ods`, as the text that their cells mean."""
