@@ -4,6 +4,7 @@ from portfolio._base.errors import NOWHERE, Place, PortfolioError
 
 FILE_BYTES = 256 * 2**20  # after decompression
 WORKBOOK_CELLS = 100_000_000  # with the empty ones between them
+WORKBOOK_COLUMNS = 100_000
 NESTING = 200_000
 VARIABLES = 5_000_000
 TABLE_ROWS = 5_000_000

@@ -13,7 +13,7 @@ from portfolio._problem import settings
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.attributes import repeated_attributes
 from portfolio._problem.formats.price_list import read_price_list
-from portfolio._problem.formats.sheet import refuse_other_workbooks
+from portfolio._problem.formats.sheet import WORKBOOKS, refuse_other_workbooks
 from portfolio._problem.problem import Problem, problem_of
 from portfolio._problem.statement import statement_from
 
@@ -82,7 +82,7 @@ def _reader(source: Source, registry: Registry, name: str | None) -> Reader:
         return reader_for(source, registry, name)
     except PortfolioError:
         refuse_other_workbooks(source)
-        if source.suffix not in (".xlsx", ".xlsm"):
+        if source.suffix not in WORKBOOKS:
             raise
     raise source.error(
         "a workbook holds prices or a table, and is no problem by itself. Give it with "

@@ -1,10 +1,28 @@
 """Every cell is text. These kinds of text keep what a workbook knows beyond that."""
 
+from collections.abc import Callable
+from decimal import Decimal
+
 from portfolio._base.errors import excerpt
+
+_SIGNIFICANT_DIGITS = 15  # all that a spreadsheet shows; the rest is the noise of binary fractions
 
 
 class Numeral(str):
     """A stored number, whose point is a decimal point in every locale."""
+
+    def shown_as(self, text: str) -> "Numeral":
+        if (shown := trimmed(text)) == self:
+            return self
+        code = Code(self)
+        code.shown = shown
+        return code
+
+
+class Code(Numeral):
+    """A whole number whose format adds zeros or letters: 417 may be the part number `00417`."""
+
+    shown: str
 
 
 class Unreadable(str):
@@ -35,3 +53,25 @@ class Date(Unreadable):
 
 def trimmed(cell: str) -> str:
     return cell.strip().strip("\u200b\ufeff")
+
+
+def text_of_cell(text: str) -> str:
+    """With its line ends as in a text file."""
+    return trimmed(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def numeral_of(stored: str) -> Numeral:
+    if stored.strip().lstrip("+-").isdigit():
+        return Numeral(int(stored))
+    return Numeral(format(Decimal(f"{float(stored):.{_SIGNIFICANT_DIGITS}g}"), "f"))
+
+
+def shown(cell: str) -> str:
+    return cell.shown if isinstance(cell, Code) else cell
+
+
+def as_name(cell: str, is_known: Callable[[str], object]) -> str:
+    """A code is named as it is shown, unless only its bare number is known."""
+    if isinstance(cell, Code) and (is_known(cell.shown) or not is_known(cell)):
+        return cell.shown
+    return cell

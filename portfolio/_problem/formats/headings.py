@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._problem.formats.amounts import is_amount
+from portfolio._problem.formats.cells import as_name
 from portfolio._problem.formats.sheet import Sheet
 from portfolio._problem.syntax.names import normalized
 from portfolio._problem.vocabulary import Vocabulary
@@ -62,7 +63,8 @@ class Header:
 
     def known_names(self, at: int) -> int:
         """How many distinct cells of a column mention a variable."""
-        return sum(_mentions(self._vocabulary, cell) for cell in {row[at] for row in self._sample})
+        cells = {as_name(row[at], self._vocabulary.numbers.get) for row in self._sample}
+        return sum(_mentions(self._vocabulary, cell) for cell in cells)
 
     def is_numeric(self, at: int) -> bool:
         return any(is_amount(row[at]) for row in self._sample)

@@ -9,6 +9,7 @@ from portfolio._base.errors import Place, excerpt
 from portfolio._base.source import Source
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.amounts import is_amount, parse_amounts
+from portfolio._problem.formats.cells import shown
 from portfolio._problem.formats.headings import Header, headed
 from portfolio._problem.formats.plain_words import condition_in
 from portfolio._problem.formats.price_list import mixed_currencies, review_rows
@@ -65,7 +66,7 @@ class _Parts:
         self.numbers = {c.heading: header.named(c.heading, c.place) for c in wanted}
         self.roles = header.beside(self.numbers.values())
         self.rows = sheet.column(self.roles["formula"])
-        self.labels = [label or None for label, _ in sheet.column(self.roles.get("name"))]
+        self.labels = [shown(label) or None for label, _ in sheet.column(self.roles.get("name"))]
         if not sheet.rows:
             sheet.source.warn("the sheet has a header but no rows", sheet.line)
         # Only a warning, since the measures may be other things than money.

@@ -3,6 +3,7 @@
 import re
 
 from portfolio._base.errors import NOWHERE, Place, PortfolioError
+from portfolio._problem.formats.cells import as_name
 from portfolio._problem.syntax.names import KEYWORDS, is_bare
 from portfolio._problem.vocabulary import Vocabulary
 
@@ -11,6 +12,7 @@ _SIGNS_OF_A_FORMULA = re.compile(r'^[-−(]|[!~¬&|^∧∨<>=≤≥≠{}"#;\n]|\
 
 def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
     """The text of the cell's criterion. Plain words are made a variable first, if they are new."""
+    cell = as_name(cell, vocabulary.numbers.get)
     name = cell.removeprefix("!").strip()
     if not name or name in vocabulary.numbers or is_bare(name) or _SIGNS_OF_A_FORMULA.search(name):
         return cell

@@ -8,6 +8,7 @@ from portfolio._base.source import Source
 from portfolio._logic.formula import Formula, variables_of
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.amounts import is_amount, parse_amounts
+from portfolio._problem.formats.cells import shown
 from portfolio._problem.formats.headings import USE_MEASURES, Header, likely_weights
 from portfolio._problem.formats.plain_words import condition_in
 from portfolio._problem.formats.sheet import Cell, first_line, read_sheet
@@ -41,7 +42,7 @@ def read_price_list(source: Source, draft: Draft, known: int, decimal_mark: str 
     ):
         priority = priority_of(level, where) if level else 0
         condition = condition_in(formula, place, draft.vocabulary)
-        draft.add_criterion(condition, weight, place, name=name or None, priority=priority)
+        draft.add_criterion(condition, weight, place, name=shown(name) or None, priority=priority)
     review_rows(draft, [place for _, place in column("formula")], known)
 
 

@@ -13,7 +13,8 @@ from portfolio._problem.formats.cells import Unreadable, trimmed
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
-_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".numbers")
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _DIGITS = re.compile(r"[0-9][0-9.]*\W*")
 
@@ -77,7 +78,7 @@ def read_sheet(source: Source, rank: HeaderRank, *, is_list: bool = False) -> Sh
     refuse_other_workbooks(source)
     if _is_workbook(source):
         return _from_workbook(source, rank, is_list)
-    if source.suffix == ".xlsx" and not source.data:
+    if source.suffix in WORKBOOKS and not source.data:
         raise source.error("the file is empty")
     if source.sheet is not None:
         raise source.error(f"this is no workbook, so it has no sheet {excerpt(source.sheet)}")
@@ -106,7 +107,7 @@ def _headers(rows: Iterable[Row], rank: HeaderRank) -> Iterator[tuple[tuple[int,
 def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
     from portfolio._problem.formats.workbooks.worksheet import (
         Worksheet,
-    )  # openpyxl is slow to start
+    )  # `zipfile` is slow to start
 
     page = Worksheet(source)
     if not (candidates := list(_headers(page.filled.items(), rank))):
@@ -122,7 +123,8 @@ def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | N
     page.spend(len(used) * len(rows))
     for cells in (header, *(cells for _, cells in rows)):
         cells[:] = [cells[at] if at < len(cells) else "" for at in used]
-    sheet = Sheet(page, header_line, header, rows, False, tuple(at + 1 for at in used), repeats)
+    numbers = tuple(page.columns[at] for at in used)
+    sheet = Sheet(page, header_line, header, rows, False, numbers, repeats)
     if not is_list:
         sheet.check_readable(range(len(used)))
     return sheet

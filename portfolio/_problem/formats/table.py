@@ -16,6 +16,7 @@ from portfolio._logic.tables import Column, allowing, forbidding
 from portfolio._problem import settings
 from portfolio._problem.choices import Choice
 from portfolio._problem.draft import Draft
+from portfolio._problem.formats.cells import Code, as_name
 from portfolio._problem.formats.sheet import read_sheet
 from portfolio._problem.formats.table_cells import values_in
 from portfolio._problem.syntax.names import normalized
@@ -56,7 +57,8 @@ class Tables:
 
         rows, place = list(map(itemgetter(1), sheet.rows)), sheet.source.place(sheet.line)
         caps.check_row_count(len(rows), place)
-        self._add(kind, _Written(source.path.name, place, sheet.header, rows, place_of))
+        header = [as_name(heading, self._is_known) for heading in sheet.header]
+        self._add(kind, _Written(source.path.name, place, header, rows, place_of))
 
     def take(self, kind: str, tables: object) -> None:
         """The argument of this name, in Python."""
@@ -78,8 +80,11 @@ class Tables:
         return Source(name, self._draft.warn, place)
 
     def _rank(self, cells: list[str], _below: list[str]) -> tuple[int, int]:
-        known = sum(normalized(cell).casefold() in self._folded for cell in cells)
+        known = sum(self._is_known(as_name(cell, self._is_known)) for cell in cells)
         return -known, -sum(map(bool, cells))
+
+    def _is_known(self, heading: str) -> bool:
+        return normalized(heading).casefold() in self._folded
 
     def _add(self, kind: str, table: _Written) -> None:
         columns: dict[Sequence[int], Column] = {}
@@ -105,6 +110,8 @@ class Tables:
         heading = table.header[at]
         meaning = self._meaning(heading, table.place)
         choice = meaning if isinstance(meaning, Choice) else None
+        if choice and Code in set(map(type, cells)):
+            cells = [_as_value(cell, choice) for cell in cells]
         codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
         values = []
         for cell in codes:
@@ -154,6 +161,10 @@ class Tables:
 
     def _names(self) -> list[str]:
         return [name for alike in self._folded.values() for name in alike]
+
+
+def _as_value(cell: object, choice: Choice) -> object:
+    return as_name(cell, lambda text: choice.find(text) is not None) if type(cell) is Code else cell
 
 
 def named_source(entry: object, place: Place, opened: Callable[[str, Place], Source]) -> Source:

@@ -12,7 +12,8 @@ from portfolio._logic.formula import AND, Formula, Gate
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.table import Tables
 
-_LAYOUT = 1
+_LAYOUT = 2
+"""Raise it whenever the same file comes to be read differently."""
 
 
 def read_tables(named: Sequence[tuple[str, Source]], draft: Draft) -> None:

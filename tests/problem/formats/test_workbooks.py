@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
+from openpyxl.worksheet.table import Table
 from support import refusal
 
 import portfolio
@@ -100,6 +101,131 @@ def test_columns_that_are_not_read_may_hold_anything(book, load):
     assert weights(load()) == {"a": 1}
 
 
+def rewritten(path, change):
+    """`change` takes the name and the text of each part."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: change(name, archive.read(name).decode()) for name in archive.namelist()}
+    return pack(path, {name: text for name, text in parts.items() if text is not None})
+
+
+def formatted(path, **formats):
+    workbook = openpyxl.load_workbook(path)
+    for address, code in formats.items():
+        workbook.active[address].number_format = code
+    workbook.save(path)
+
+
+def test_escapes_and_styled_runs_in_a_name(book, load):
+    runs = "<r><t>c</t></r><r><rPr><b/></rPr><t>_x000D_\n</t></r><rPh><t>hint</t></rPh>"
+    path = book(HEADER, ["a_x000D_", 1], ["b_x005F_x000D_", 2], ["RUNS", 3])
+    rewritten(path, lambda _, text: text.replace("<t>RUNS</t>", runs))
+    assert weights(load()) == {"a": 1, "b_x000D_": 2, "c": 3}
+
+
+def test_strict_ooxml(book, load):
+    def strict(_, text):
+        old, new = "http://schemas.openxmlformats.org/", "http://purl.oclc.org/ooxml/"
+        for kind in ("spreadsheetml", "officeDocument"):
+            text = text.replace(f"{old}{kind}/2006", new + kind)
+        return text
+
+    rewritten(book(HEADER, ["a", 1.5]), strict)
+    assert weights(load()) == {"a": 1.5}
+
+
+@pytest.mark.parametrize(
+    ("change", "warnings"),
+    [
+        (lambda text: text.replace("<fill>", "<fill/><fill>"), 0),
+        (lambda text: text.replace("<font>", '<font><family val="99"/><x/>'), 0),
+        (lambda text: text.replace('numFmtId="0"', 'numFmtId="none"'), 0),
+        (lambda _: None, 0),
+        (lambda text: text[:200], 1),
+        (lambda _: "", 1),
+    ],
+    ids=["an empty fill", "an odd font", "an odd format", "absent", "cut short", "empty"],
+)
+def test_styles_never_keep_a_workbook_from_opening(book, load, change, warnings):
+    path = book(HEADER, ["a", 1], edits=[('r="B2"', 'r="B2" s="77"')])
+    rewritten(path, lambda name, text: change(text) if "styles" in name else text)
+    problem = load()
+    assert (weights(problem), len(problem.warnings)) == ({"a": 1}, warnings)
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [
+        ("00000", "00417"),
+        ('"P-"0000', "P-0417"),
+        (r"00\-00", "04-17"),
+        ("0", "417"),
+        ("0.00", "417"),
+    ],
+)
+def test_a_part_number_is_read_as_it_is_shown(book, write, code, name):
+    path = book(HEADER, [417, 30])
+    formatted(path, A2=code, B2=code)
+    for known in (name, "417"):
+        problem = portfolio.load(write("p.pf", f'"{known}"'), weights=path)
+        assert (weights(problem), problem.warnings) == ({known: 30}, ())
+
+
+def test_a_table_takes_a_code_as_it_is_shown(book):
+    formatted(path := book(["bolt", "size"], [7, 5], [7, 6]), A2="000", B2='0" mm"')
+    problem = portfolio.Problem(choices={"bolt": ["7", "007"], "size": [5, 6]}, allowed=path)
+    found = {tuple(result.choices.values()) for result in portfolio.alternatives(problem)}
+    assert found == {("007", 5), ("7", 6)}
+
+
+@pytest.mark.parametrize("code", ["#,##0.00 [$€-407];[Red]-0", '0 "days"', "0.00 DM", "Standard"])
+def test_letters_in_a_format_make_no_date(book, load, code):
+    formatted(book(HEADER, ["a", 3]), B2=code)
+    assert weights(load()) == {"a": 3}
+
+
+@pytest.mark.parametrize("code", ["d-mmm", "[$-407]dd.mm.yyyy", "[h]", "mm:ss.0"])
+def test_formats_that_make_a_date(book, load, code):
+    formatted(book(HEADER, ["a", 3]), B2=code)
+    assert "cell B2: the cell holds the date or time" in refusal(load)
+
+
+def test_the_totals_row_of_a_table_is_no_part(book, load):
+    workbook = openpyxl.load_workbook(path := book(HEADER, ["a", 1], ["Sum", 1], [], ["b", 2]))
+    workbook.active.add_table(Table(displayName="Parts", ref="A1:B3", totalsRowCount=1))
+    workbook.save(path)
+    problem = load()
+    assert weights(problem) == {"a": 1, "b": 2}
+    (warning,) = problem.warnings
+    assert "row 3: this is the totals row" in warning
+
+
+def far_cell(row):
+    return [("</sheetData>", f"{row}</sheetData>")]
+
+
+def test_a_lone_cell_far_from_the_rest(book, load):
+    row = '<row r="1048576"><c r="A1048576" t="str"><v>b</v></c><c><v>2</v></c>{}</row>'
+    book(HEADER, ["a", 1], edits=far_cell(row.format('<c r="XFD1048576"><v>0</v></c>')))
+    assert weights(load()) == {"a": 1, "b": 2}
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ('<row r="200000000"><c><v>1</v></c></row>', "limit of 100,000,000 cells"),
+        ('<row><c r="XFD1"/></row>' * 7_000, "limit of 100,000,000 cells"),
+        ('<row><c r="XFD1"><v>1</v></c></row>' * 7_000, "limit of 100,000,000 cells"),
+        ('<row><c r="ZZZZ3"><v>1</v></c></row>', "more columns than the limit"),
+        ("<a>" * 300_000, "nest deeper than the limit"),
+        ("<row><c>" + "<a>" * 300_000, "nest deeper than the limit"),
+    ],
+    ids=["a far row", "empty far cells", "far cells", "a far column", "nested", "nested in a cell"],
+)
+def test_a_sheet_past_a_cap_is_refused_by_its_name(book, load, rows, words):
+    book(HEADER, ["a", 1], edits=far_cell(rows))
+    assert words in refusal(load)
+
+
 def test_choosing_a_sheet(book, load, write):
     book(HEADER, ["a", 1], Export=[HEADER, ["a", 2]])
     assert "several sheets: `Prices`, `Export`" in refusal(load)
@@ -140,8 +266,8 @@ def test_what_is_refused_as_a_whole(book, load, write, tmp_path, monkeypatch):
     assert "(unpacked)" in refusal(load)
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(99))
     pack(tmp_path / "open.ods", {"mimetype": "", "content.xml": ""})
+    assert "save it as .xlsx" in refusal(portfolio.load, tmp_path / "old.xls")
     for path in (tmp_path / "old.xls", tmp_path / "open.ods"):
-        assert "save it as .xlsx" in refusal(portfolio.load, path)
         assert "save it as .xlsx" in refusal(portfolio.load, write("p.pf", "a"), weights=path)
 
 
