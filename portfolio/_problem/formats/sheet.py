@@ -73,7 +73,7 @@ class Sheet:
 def read_sheet(source: Source, rank: HeaderRank, *, is_list: bool = False) -> Sheet | None:
     """The likeliest header near the top begins it. None if there is none.
 
-    A list may have captions between its rows, and anything in the columns that are not asked for.
+    A list may have captions between its rows, and any number of rows. The other kind is a table.
     """
     refuse_other_workbooks(source)
     if _is_workbook(source):
@@ -124,10 +124,7 @@ def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | N
     for cells in (header, *(cells for _, cells in rows)):
         cells[:] = [cells[at] if at < len(cells) else "" for at in used]
     numbers = tuple(page.columns[at] for at in used)
-    sheet = Sheet(page, header_line, header, rows, False, numbers, repeats)
-    if not is_list:
-        sheet.check_readable(range(len(used)))
-    return sheet
+    return Sheet(page, header_line, header, rows, False, numbers, repeats)
 
 
 def _from_text(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:

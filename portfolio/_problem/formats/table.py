@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from operator import itemgetter
 
@@ -17,6 +17,7 @@ from portfolio._problem import settings
 from portfolio._problem.choices import Choice
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.cells import Code, as_name
+from portfolio._problem.formats.remarks import is_remarks
 from portfolio._problem.formats.sheet import read_sheet
 from portfolio._problem.formats.table_cells import values_in
 from portfolio._problem.syntax.names import normalized
@@ -33,6 +34,8 @@ class _Written:
     rows: Sequence[Sequence[object]]
     place_of: Callable[[int, int], Place]
     """Of a cell, from the indices of its row and column."""
+    check_readable: Callable[[Sequence[int]], None] = lambda _: None
+    """Refuses the errors and dates of a workbook in these columns."""
 
 
 class Tables:
@@ -58,7 +61,9 @@ class Tables:
         rows, place = list(map(itemgetter(1), sheet.rows)), sheet.source.place(sheet.line)
         caps.check_row_count(len(rows), place)
         header = [as_name(heading, self._is_known) for heading in sheet.header]
-        self._add(kind, _Written(source.path.name, place, header, rows, place_of))
+        self._add(
+            kind, _Written(source.path.name, place, header, rows, place_of, sheet.check_readable)
+        )
 
     def take(self, kind: str, tables: object) -> None:
         """The argument of this name, in Python."""
@@ -87,8 +92,10 @@ class Tables:
         return normalized(heading).casefold() in self._folded
 
     def _add(self, kind: str, table: _Written) -> None:
+        table, used = self._without_remarks(table)
+        table.check_readable(used)
         columns: dict[Sequence[int], Column] = {}
-        for at, heading in enumerate(table.header):
+        for at, heading in ((at, table.header[at]) for at in used):
             cells = list(map(itemgetter(at), table.rows))
             if not heading:
                 if any(cells):
@@ -105,6 +112,37 @@ class Tables:
         formula = (allowing if kind == "allowed" else forbidding)(list(columns.values()))
         place = table.place._replace(line=None)
         self._draft.rules.append(Rule(formula, f"{kind}: {table.name}", place))
+
+    def _without_remarks(self, table: _Written) -> tuple[_Written, list[int]]:
+        """The indices of the other columns, and the table without the rows that only remark."""
+        every = range(len(table.header))
+        meanings = [self._meaning(h, table.place) if h else None for h in table.header]
+        unknown = [at for at in every if meanings[at] is None]
+        if not unknown:
+            return table, list(every)
+        vocabulary = self._draft.vocabulary
+        headed = {normalized(heading).casefold() for heading in table.header}
+        names = [name for name in self._names() if name.casefold() not in headed]
+        choices = [choice for choice in vocabulary.choices.values() if choice not in meanings]
+        remarks = [
+            at
+            for at in unknown
+            if is_remarks(table.header[at], [row[at] for row in table.rows], names, choices)
+        ]
+        used = [at for at in every if at not in remarks]
+        if not remarks or not any(table.header[at] for at in used):
+            return table, list(every)
+        for at in remarks:
+            column = excerpt(table.header[at]) if table.header[at] else "with no heading"
+            self._draft.warn(
+                f"{table.place}: the column {column} is no choice or variable, so it is "
+                "skipped as free text"
+            )
+        kept = [
+            i for i, row in enumerate(table.rows) if any(row[at] not in ("", None) for at in used)
+        ]
+        rows = [table.rows[index] for index in kept]
+        return replace(table, rows=rows, place_of=lambda i, at: table.place_of(kept[i], at)), used
 
     def _column(self, at: int, cells: list[object], table: _Written) -> Column:
         heading = table.header[at]

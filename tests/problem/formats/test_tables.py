@@ -1,9 +1,11 @@
 """Tables as people write them, in TOML, in text problems and in Python."""
 
+import datetime
 import gzip
 import random
 from itertools import product
 
+import openpyxl
 import pytest
 
 import portfolio
@@ -63,6 +65,11 @@ def test_a_file_a_formula_and_tables_stand_together(tmp_path):
         ("engine,beds\ndiesel,2\ndisel,4\n", "line 3, column `engine`.*Did you mean `diesel`"),
         ("engine,beds\ndiesel,\n", "line 2, column `beds`: the cell is empty"),
         ("engin,beds\ndiesel,2\n", "line 1: the heading `engin`.*Did you mean `engine`"),
+        ("motor,beds\ndiesel,2\n", "the heading `motor` is no choice"),
+        ("beds,seats\n2,4\n4,5\n", "the heading `seats` is no choice"),
+        ("beds,shower\n2,yes\n4,yse\n", "the heading `shower` is no choice"),
+        ("beds,shower\n2,x\n4,\n", "the heading `shower` is no choice"),
+        ("Remarks\nnew\n", "the heading `Remarks` is no choice"),
         ("beds,Beds\n2,2\n", "stands twice"),
         ("beds,,engine\n2,4,diesel\n", "column 2 has no heading"),
         ("\n", "the table is empty"),
@@ -73,6 +80,31 @@ def test_bad_tables_name_the_place(tmp_path, monkeypatch, content, words):
     monkeypatch.setattr(caps, "TABLE_ROWS", 3)
     with pytest.raises(portfolio.PortfolioError, match=words):
         loaded(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("heading", "remarks"),
+    [
+        ("Remarks", ['"since May, on request"', ""]),
+        ("Why", ["no room for a tank", "no room for a tank"]),
+        ("Notes", ["", ""]),
+        ("", ["new", ""]),
+    ],
+)
+def test_a_column_of_free_text_is_skipped_with_a_warning(tmp_path, heading, remarks):
+    lines = map(",".join, zip(PLAIN.split(), [heading, *remarks], strict=True))
+    problem = loaded(tmp_path, "\n".join([*lines, f",,,{remarks[0]}"]))
+    assert models(problem) == MODELS
+    (warning,) = problem.warnings
+    assert f"`{heading}`" in warning if heading else "with no heading" in warning
+
+
+def test_remarks_in_a_workbook_may_be_dates(tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in (["engine", "Since"], ["diesel", datetime.date(2024, 5, 1)]):
+        workbook.active.append(row)
+    workbook.save(path := tmp_path / "t.xlsx")
+    assert portfolio.count(portfolio.Problem(choices=CHOICES, allowed=path)) == 2
 
 
 def test_a_table_without_rows_is_warned_of(tmp_path):
