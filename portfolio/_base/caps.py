@@ -14,7 +14,7 @@ DIGITS = 2_000  # on each side of the decimal point
 
 def check_variable_count(count: int, place: Place = NOWHERE) -> None:
     if count > VARIABLES:
-        raise PortfolioError(f"{count} variables are more than the limit of {VARIABLES:,}", place)
+        raise PortfolioError(f"{count:,} variables are more than the limit of {VARIABLES:,}", place)
 
 
 def check_row_count(count: int, place: Place) -> None:

@@ -84,6 +84,10 @@ class Draft:
         caps.check_variable_count(count, place)
         self.vocabulary.number(count, names or {})
 
+    def expect_variables(self, count: int, place: Place) -> None:
+        """Refuse now, before the work of reading them, so many variables as pass the cap."""
+        caps.check_variable_count(count, place)
+
     def declare_choice(self, name: str, values: Iterable[object], place: Place) -> Choice:
         """Add a variable `name=value` for each value, and the rule that exactly one holds."""
         vocabulary, name = self.vocabulary, normalized(name)

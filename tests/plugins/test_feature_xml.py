@@ -161,6 +161,16 @@ def test_a_declared_encoding(tmp_path):
     assert "Électrique" in problem.variables and not problem.warnings
 
 
+@pytest.mark.parametrize(("name", "text"), [("m.xml", FEATUREIDE), ("m.xml", SXFM), ("m.uvl", UVL)])
+def test_features_are_counted_against_the_cap_before_they_are_read(write, monkeypatch, name, text):
+    text = text.replace("<or ", '<!-- <feature name="Old"/> --><or ')
+    monkeypatch.setattr("portfolio._base.caps.VARIABLES", 7)
+    assert len(portfolio.load(write(name, text)).variables) == 7
+    monkeypatch.setattr("portfolio._base.caps.VARIABLES", 6)
+    unreadable = write(name, text.replace("Van", "Van & ("))
+    assert "7 variables are more than the limit of 6" in refusal(portfolio.load, unreadable)
+
+
 def test_depth_needs_no_recursion(write):
     text = with_rule("<not>" * 5001 + "<var>a</var>" + "</not>" * 5001)
     text = text.replace(

@@ -9,16 +9,18 @@ class FeatureXmlReader(Reader):
     suffixes = (".xml", ".sxfm")
 
     def read(self, source: Source, draft: Draft) -> None:
-        from .document import parse
-        from .featureide import read_featureide
-        from .sxfm import read_sxfm
+        from .document import decoded, parse
+        from .featureide import count_featureide, read_featureide
+        from .sxfm import count_sxfm, read_sxfm
 
         readers = {
             "featureModel": read_featureide,
             "extendedFeatureModel": read_featureide,
             "feature_model": read_sxfm,
         }
-        root = parse(source, readers)
+        text = decoded(source)
+        draft.expect_variables(count_featureide(text) + count_sxfm(text), source.place())
+        root = parse(text, source, readers)
         readers[root.tag](root, source, draft)
 
 

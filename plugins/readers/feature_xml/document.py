@@ -50,8 +50,7 @@ class Element:
         return self
 
 
-def parse(source: Source, roots: Container[str]) -> Element:
-    whole = _decoded(source)
+def parse(whole: str, source: Source, roots: Container[str]) -> Element:
     text = whole.lstrip()
     skipped = whole.count("\n", 0, len(whole) - len(text))
     parser, path = expat.ParserCreate(), [Element("", {}, 0)]
@@ -88,7 +87,18 @@ def parse(source: Source, roots: Container[str]) -> Element:
     return path[0].children[0]
 
 
-def _decoded(source: Source) -> str:
+def count_within(text: str, tag: str, pattern: re.Pattern[str]) -> int:
+    """The matches in an element, outside comments. It takes a small part of the time of parsing."""
+    start, end = text.find(f"<{tag}"), text.rfind(f"</{tag}")
+    count = 0
+    while 0 <= start < end:
+        comment = text.find("<!--", start, end)
+        count += sum(1 for _ in pattern.finditer(text, start, end if comment < 0 else comment))
+        start = comment if comment < 0 else text.find("-->", comment)
+    return count
+
+
+def decoded(source: Source) -> str:
     """Editors save as UTF-8 and leave the declaration, so that only counts for other bytes."""
     try:
         source.data.decode()

@@ -1,5 +1,6 @@
 """FeatureIDE's XML, with the meaning that its `XmlFeatureModelFormat` gives it."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -19,10 +20,11 @@ from portfolio.plugin import (
     negation,
 )
 
-from .document import Element
+from .document import Element, count_within
 from .model import Node, add_tree
 
 _GROUPS = {"and": None, "feature": None, "or": (1, None), "alt": (1, 1)}
+_FEATURE = re.compile(rf"<(?:{'|'.join(_GROUPS)})\s")
 _FLAGS = ("mandatory", "abstract", "hidden")
 # These serve the editor, and say nothing of which products there are.
 _EDITORS_SECTIONS = ("properties", "calculations", "comments", "featureOrder")
@@ -47,6 +49,10 @@ _OPERATORS = {
         None, lambda *operands: between(None, [(1, o) for o in operands], 1), ", ", "atmost(1, {})"
     ),
 }
+
+
+def count_featureide(text: str) -> int:
+    return count_within(text, "struct", _FEATURE)
 
 
 def read_featureide(root: Element, source: Source, draft: Draft) -> None:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from portfolio.plugin import Draft, Feature, Source, any_of
 
-from .document import Element
+from .document import Element, count_within
 from .model import Node, add_tree
 
 _ENTRY = re.compile(r":([rmog]?)(?:\s+|(?=[(\[])|$)(.*)")
+_FEATURE = re.compile(r"\n[ \t]*+:(?!g)")
 _CARDINALITY = re.compile(r"\[\s*([0-9]{1,9})\s*,\s*([0-9]{1,9}|\*|-1)\s*\]$")
 _IDENTIFIER = re.compile(r"\(([^()]*)\)$")
 _OR = re.compile(r"(?<=\s)or(?=\s)", re.IGNORECASE)
@@ -29,6 +30,10 @@ class _Entry:
     """Which of its feature's groups it is."""
     count: int = 0
     """The groups of a feature, or the members of a group."""
+
+
+def count_sxfm(text: str) -> int:
+    return count_within(text, "feature_tree", _FEATURE)
 
 
 def read_sxfm(root: Element, source: Source, draft: Draft) -> None:

@@ -30,7 +30,7 @@ from portfolio.plugin import (
     negation,
 )
 
-from .outline import CARDINALITY, GROUPS, QUOTED, Line, sections
+from .outline import CARDINALITY, GROUPS, QUOTED, Line, count_features, sections
 
 if TYPE_CHECKING:
     from lark import Lark, ParseTree, Token
@@ -48,6 +48,7 @@ class UvlReader(Reader):
     suffixes = (".uvl",)
 
     def read(self, source: Source, draft: Draft) -> None:
+        draft.expect_variables(count_features(source.text), source.place())
         model = _Model(source, draft)
         for section in sections(source):
             keyword = re.split(r'[\s"]', section.text)[0]

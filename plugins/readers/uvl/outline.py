@@ -11,6 +11,8 @@ QUOTED = r""""[^"\n]*"|(?<![\w'#§%?\\;])'[^'\n]*'"""
 _PIECES = re.compile(rf"{QUOTED}|//.*|/\*(?:[\s\S]*?\*/)?|[(\[{{}}\])\n]")
 CARDINALITY = re.compile(r"\[\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9}|\*)\s*)?\]")
 GROUPS = {"or": (1, None), "alternative": (1, 1), "optional": (0, None), "mandatory": (0, None)}
+_TREE, _NEXT_SECTION = re.compile(r"^features\b", re.MULTILINE), re.compile(r"\n\w")
+_FEATURE = re.compile(rf"""\n[ \t]++(?!(?:{"|".join(GROUPS)})\b)[\w"]""")
 _TAB, _EDITORS_TAB = 8, 4
 _NESTING = 200_000
 
@@ -80,6 +82,14 @@ class _Outline:
                 self.parents.append(path[1].number if len(path) > 1 else 0)
             path[-1].children.append(line)
             path.append(line)
+
+
+def count_features(text: str) -> int:
+    """About how many there are, in a small part of the time that reading them takes."""
+    if not (tree := _TREE.search(text)):
+        return 0
+    end = after.start() if (after := _NEXT_SECTION.search(text, tree.end())) else len(text)
+    return sum(1 for _ in _FEATURE.finditer(text, tree.end(), end))
 
 
 def sections(source: Source) -> list[Line]:

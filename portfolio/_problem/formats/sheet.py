@@ -4,7 +4,9 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
+
+import numpy as np
 
 from portfolio._base import caps
 from portfolio._base.errors import Place, PortfolioError, excerpt
@@ -13,6 +15,7 @@ from portfolio._problem.formats.cells import Unreadable, trimmed
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
+_PART = 2**20
 WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".numbers")
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
@@ -136,10 +139,12 @@ def _from_text(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
     if not candidates:
         return None
     _, header_line, delimiter, header = min(candidates)
+    if not is_list and source.text.count("\n") > caps.TABLE_ROWS:
+        caps.check_row_count(_filled_rows(source.text, header_line), source.place(header_line))
     rows: list[Row] = []
     repeats = []
     for line, cells in _rows(source, delimiter):
-        if len(rows) > caps.TABLE_ROWS and not is_list:
+        if len(rows) > caps.TABLE_ROWS and not is_list:  # a stray quote can fool the quick count
             caps.check_row_count(len(rows), source.place(line))
         if line > header_line and cells == header:
             repeats.append(line)
@@ -168,10 +173,37 @@ def _too_many_cells(source: Source, delimiter: str, line: int) -> PortfolioError
     )
 
 
+def _parts(text: str, start: int = 0) -> Iterator[str]:
+    """A megabyte of whole lines at a time, so that finding a header does not split them all."""
+    while (end := text.find("\n", start + _PART)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
+
+
+def _filled_rows(text: str, header_line: int) -> int:
+    """How many rows follow the header, counted many times faster than they can be read."""
+    start, count, is_quoted, is_filled = 0, 0, False, False
+    for _ in range(header_line):
+        start = text.find("\n", start) + 1
+    for part in _parts(text, start):
+        marks = np.frombuffer(f"{part}\n".encode().translate(None, b" \t,;|"), np.uint8)
+        is_quote, ends_a_row = marks == ord('"'), marks == ord("\n")
+        if is_quoted or is_quote.any():
+            within_quotes = np.logical_xor.accumulate(is_quote) ^ is_quoted
+            ends_a_row, is_quoted = (ends_a_row & ~within_quotes)[~is_quote], within_quotes[-1]
+        count += int(np.count_nonzero(ends_a_row & np.append(is_filled, ~ends_a_row[:-1])))
+        is_filled = not ends_a_row[-1]
+    return count
+
+
 def _rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     """The first line and the trimmed cells of each row that is not empty."""
     csv.field_size_limit(max(csv.field_size_limit(), caps.FILE_BYTES))
-    lines = (line + "\n" for line in source.text.split("\n"))
+    lines = (
+        line + "\n"
+        for line in chain.from_iterable(part.split("\n") for part in _parts(source.text))
+    )
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 1
     try:

@@ -11,7 +11,7 @@ import pytest
 import portfolio
 from portfolio._base import caps
 from portfolio._logic import tables
-from portfolio._problem.formats import table
+from portfolio._problem.formats import sheet, table
 
 CHOICES = {"engine": ["diesel", "électrique"], "beds": [2, 4]}
 TOML = '[choices]\nengine = ["diesel", "électrique"]\nbeds = [2, 4]\n[constraint]\n'
@@ -34,7 +34,7 @@ def loaded(folder, content, keys='allowed = ["t.csv"]', **keywords):
     "content",
     [
         PLAIN.encode("utf-16"),
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),  # its bytes name the test, in every worker alike
         "Our range\r\n\r\nEngine;BEDS;shower;\r\nDiesel;2, 4.0;TRUE;\r\nÉlectrique;2,0;0;\r\n",
         "engine\tbeds\tshower\ndiesel\t{2|4}\t1.0\n électrique \t2\tN\n",
     ],
@@ -97,6 +97,17 @@ def test_a_column_of_free_text_is_skipped_with_a_warning(tmp_path, heading, rema
     assert models(problem) == MODELS
     (warning,) = problem.warnings
     assert f"`{heading}`" in warning if heading else "with no heading" in warning
+
+
+@pytest.mark.parametrize("part", [1, 7, 2**20])
+def test_rows_are_counted_against_the_cap_before_they_are_read(tmp_path, monkeypatch, part):
+    monkeypatch.setattr(sheet, "_PART", part)
+    text = 'Our range\nengine,beds\n\n,\n"",""\n"diesel","2\n4"\ndiesel,4\n \ndiesel,2'
+    monkeypatch.setattr(caps, "TABLE_ROWS", 3)
+    assert portfolio.count(loaded(tmp_path, text)) == 2
+    monkeypatch.setattr(caps, "TABLE_ROWS", 2)
+    with pytest.raises(portfolio.PortfolioError, match="more rows than the limit of 2"):
+        loaded(tmp_path, f"{text},a cell too many")
 
 
 def test_remarks_in_a_workbook_may_be_dates(tmp_path):
