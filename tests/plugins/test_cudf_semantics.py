@@ -18,6 +18,7 @@ import pytest
 
 import portfolio
 from portfolio._cli.main import run
+from portfolio._problem.problem import statement_of
 
 EXAMPLES = int(os.environ.get("PORTFOLIO_EXAMPLES", 60))
 RELATIONS = {
@@ -371,6 +372,29 @@ def test_lists_of_criteria_on_any_universe(check):
         dice = random.Random(seed)
         criteria = [random_criterion(dice) for _ in range(dice.randint(1, 4))]
         check(random_universe(dice), ",".join(criteria))
+
+
+@pytest.mark.parametrize("few", [0, 1])
+def test_large_sets_of_rivals_mean_what_their_pairs_do(check, monkeypatch, few):
+    for module in ("conflicts", "demands"):
+        monkeypatch.setattr(f"portfolio_plugins.commands.cudf.{module}.FEW_PACKAGES", few)
+    for seed in range(3 * EXAMPLES):
+        dice = random.Random(seed)
+        check(random_universe(dice), f"+count(solution),{random_criterion(dice)}")
+
+
+@pytest.mark.parametrize("atom", ["lib", "lib != {}"])
+@pytest.mark.parametrize("verb", ["install", "upgrade"])
+def test_versions_that_all_conflict_take_linear_room(write, atom, verb):
+    stanzas = (
+        f"package: lib\nversion: {v}\nconflicts: {atom.format(v)}\n\n" for v in range(1, 301)
+    )
+    path = write("in.cudf", f"{''.join(stanzas)}request: r\n{verb}: lib\n")
+    problem = portfolio.load(path, criteria="+count(solution),-notuptodate")
+    assert statement_of(problem).constraint.size < 5 * 300
+    assert portfolio.solve(problem).value == [1, 0]
+    conflict = portfolio.solve(problem.assuming("lib=7", "lib=9")).conflict
+    assert len(conflict.constraints) == 1
 
 
 def test_the_default_is_paranoid(answer):

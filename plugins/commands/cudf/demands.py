@@ -6,16 +6,20 @@ from typing import NamedTuple
 
 from .universe import Universe, items, parsed
 
+FEW_PACKAGES = 64
+"""Up to so many packages that exclude each other are stated pair by pair."""
 _MOST_NAMED = 6
 
 
 class Demand(NamedTuple):
-    """One of `present` is installed, or one of `absent` is not."""
+    """One of `present` is installed, or one of `absent` is not. Or else it has `rivals`."""
 
     text: str
     line: int
     present: Sequence[int] = ()
     absent: Sequence[int] = ()
+    rivals: Sequence[Sequence[int]] = ()
+    """Sets of packages, of which at most one has any installed."""
 
 
 def demands(universe: Universe) -> Iterator[Demand]:
@@ -35,10 +39,10 @@ def demands(universe: Universe) -> Iterator[Demand]:
 def worded(requirement: str, universe: Universe) -> str:
     """A requirement with the packages that meet it."""
     packages = universe.meeting(requirement)
-    return f"{requirement} ({_listed(packages, universe)})"
+    return f"{requirement} ({listed(packages, universe)})"
 
 
-def _listed(packages: Sequence[int], universe: Universe) -> str:
+def listed(packages: Sequence[int], universe: Universe) -> str:
     labels = " or ".join(map(universe.label, packages[:_MOST_NAMED]))
     more = f" or {len(packages) - _MOST_NAMED} more" if len(packages) > _MOST_NAMED else ""
     return labels + more or "which no package offers"
@@ -64,7 +68,10 @@ def _upgrade(atom: str, line: int, universe: Universe) -> Iterator[Demand]:
             fitting.setdefault(version, []).append(package)
             continue
         yield Demand(f"{prefix}, but {universe.label(package)} {cause}", line, absent=[package])
-    yield Demand(f"{prefix} ({_listed(list(offered), universe)})", line, list(offered))
+    yield Demand(f"{prefix} ({listed(list(offered), universe)})", line, list(offered))
+    if len(offered) > FEW_PACKAGES and len(fitting) > 1:
+        yield Demand(f"{prefix} to one version", line, rivals=list(fitting.values()))
+        return
     for groups in combinations(fitting.values(), 2):
         for pair in product(*groups):
             text = f"{prefix} to one version, not both {' and '.join(map(universe.label, pair))}"

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 
 from portfolio.plugin import Expression, all_of, any_of
 
@@ -66,9 +67,12 @@ class _Sum(_Weighted):
 
 
 class _NotUpToDate(_Weighted):
+    def __init__(self, criterion: Criterion, universe: Universe) -> None:
+        super().__init__(criterion, universe)
+        self._newest = cache(lambda name: max(universe.versions[p] for p in universe.named(name)))
+
     def weight(self, package: int) -> int:
-        versions, rivals = self.universe.versions, self.universe.named(self.universe.names[package])
-        return int(versions[package] < max(map(versions.__getitem__, rivals)))
+        return int(self.universe.versions[package] < self._newest(self.universe.names[package]))
 
 
 class _UnsatRecommends(Measure):

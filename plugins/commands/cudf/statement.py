@@ -6,14 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from portfolio.plugin import Draft, Place, Source
 
 from .changes import Changes
+from .conflicts import Clause, Conflicts, at_most_one
 from .criteria import DEFAULT, parse_criteria
 from .cut import packages_that_matter
 from .demands import Demand, demands, worded
 from .document import Document
 from .measures import Measure, measure_for
-from .universe import Universe, items
-
-_Clause = tuple[list[int], str, int]
+from .universe import Universe
 
 
 def state(source: Source, draft: Draft) -> None:
@@ -28,7 +27,11 @@ def state(source: Source, draft: Draft) -> None:
     draft.close_variables()
     draft.require_clauses(_demanded(demanded, variables))
     draft.require_clauses(_dependencies(universe, needs, variables, labels))
-    draft.require_clauses(_conflicts(universe, variables, labels))
+    conflicts = Conflicts(universe, variables)
+    draft.require_clauses(conflicts.clauses())
+    rules = [(at_most_one(d.rivals, variables), d.text, d.line) for d in demanded if d.rivals]
+    for condition, words, line in (*rules, *conflicts.rules()):
+        draft.require(condition, words, source.place(line))
     _add_measures(draft, measures, variables, place)
     if len(needs) < len(universe):
         draft.mark_partial(
@@ -40,9 +43,9 @@ def state(source: Source, draft: Draft) -> None:
     draft.describe_models(Changes(packages, universe.before))
 
 
-def _demanded(demanded: Iterable[Demand], variables: Mapping[int, int]) -> Iterator[_Clause]:
-    for text, line, present, absent in demanded:
-        if all(package in variables for package in absent):
+def _demanded(demanded: Iterable[Demand], variables: Mapping[int, int]) -> Iterator[Clause]:
+    for text, line, present, absent, rivals in demanded:
+        if not rivals and all(package in variables for package in absent):
             yield [*(variables[p] for p in present), *(-variables[p] for p in absent)], text, line
 
 
@@ -51,7 +54,7 @@ def _dependencies(
     needs: Mapping[int, list[str]],
     variables: Mapping[int, int],
     labels: Mapping[int, str],
-) -> Iterator[_Clause]:
+) -> Iterator[Clause]:
     known: dict[str, tuple[list[int], str]] = {}
     for package, requirements in needs.items():
         variable, label = variables[package], labels[package]
@@ -63,21 +66,6 @@ def _dependencies(
             meeting, words = known[requirement]
             if variable not in meeting:
                 yield [-variable, *meeting], f"{label} needs {words}", line
-
-
-def _conflicts(
-    universe: Universe, variables: Mapping[int, int], labels: Mapping[int, str]
-) -> Iterator[_Clause]:
-    stated: set[tuple[int, int]] = set()
-    for package, variable in variables.items():
-        conflicts, line = universe.document.field("conflicts", package)
-        for atom in items(conflicts):
-            for other in universe.meeting(atom):
-                pair = (package, other) if package < other else (other, package)
-                if other != package and other in variables and pair not in stated:
-                    stated.add(pair)
-                    text = f"{labels[package]} conflicts with {atom} ({labels[other]})"
-                    yield [-variable, -variables[other]], text, line
 
 
 def _add_measures(
