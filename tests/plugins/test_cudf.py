@@ -232,3 +232,8 @@ def test_a_stop_writes_the_best_solution_so_far(write, tmp_path, monkeypatch, ca
     assert "not proved optimal" in capsys.readouterr().err
     taken = [w.split("-")[1] for w in (tmp_path / "out").read_text().split() if "-" in w]
     assert all(one != other for one, other in combinations(taken, 2))
+
+
+def test_a_front_that_turns_a_criterion_round_is_refused(path):
+    with pytest.raises(portfolio.PortfolioError, match="Give it the other direction in `criteria`"):
+        portfolio.front(portfolio.load(path), ["removed", "maximize changed"])
