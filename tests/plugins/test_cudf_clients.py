@@ -8,7 +8,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import COMMAND
+from support import COMMAND, ROOT
 
 SOLVER = shlex.join([*COMMAND, "cudf"])
 
@@ -110,31 +110,73 @@ def test_apt_hears_that_a_request_is_impossible(apt_get):
     assert "UNSAT" in done.stdout, done.stdout
 
 
-@needs_tools("opam")
-def test_opam_follows_the_plan(tmp_path):
+class Opam:
+    """An empty switch on a scratch repository."""
+
+    def __init__(self, folder, repository):
+        save(folder / "repository/repo", 'opam-version: "2.0"\n')
+        for package, fields in repository.items():
+            own = folder / "repository/packages" / package.split(".")[0] / package
+            save(own / "opam", f'opam-version: "2.0"\n{fields}\n')
+        self._environment = {k: v for k, v in os.environ.items() if not k.startswith("OPAM")}
+        self._environment |= {"OPAMROOT": str(folder / "root"), "OPAMROOTISOK": "1", "OPAMYES": "1"}
+        self.run(
+            f"opam init --bare --no-setup --no-opamrc --disable-sandboxing {folder}/repository"
+        )
+        self.run("opam switch create trial --empty")
+
+    def run(self, script):
+        done = call(["sh", "-ec", script], self._environment)
+        assert done.returncode == 0, done.stdout
+        return done.stdout
+
+    def plan(self, command, setup=""):
+        printed = self.run(f"{setup}\nopam {command} --show-actions")
+        steps = re.findall(r"(install|remove|\w+grade) +(\w+) +(?:\d to )?(\d)", printed)
+        return ", ".join(sorted(map(" ".join, steps)))
+
+
+@pytest.fixture(scope="module")
+def opam(tmp_path_factory):
     repository = {
         "editor.1": 'depends: ["toolkit" {< "3"} ("heavy" | "light")]',
-        "toolkit.1": "",
-        "toolkit.2": "",
-        "toolkit.3": "",
         "heavy.1": 'depends: ["ballast"]',
-        "ballast.1": "",
-        "light.1": "",
+        "app.1": 'depends: ["lib"]',
+        "lib.3": "flags: avoid-version",
+        "tool.2": 'depends: ["ballast"]',
+        "tool.3": 'depends: ["ballast" {>= "9"}]',
+        "viewer.1": 'depends: ["old" {>= "2"} & "older" {>= "2"} | "heavy" & "light"]',
+        "left.1": 'conflicts: ["right"]',
+        "broken.1": 'depends: ["ballast" {>= "9"}]',
     }
-    save(tmp_path / "repository/repo", 'opam-version: "2.0"\n')
-    for package, fields in repository.items():
-        folder = tmp_path / "repository/packages" / package.split(".")[0] / package
-        save(folder / "opam", f'opam-version: "2.0"\n{fields}\n')
-    environment = {key: value for key, value in os.environ.items() if not key.startswith("OPAM")}
-    environment |= {"OPAMROOT": str(tmp_path / "root"), "OPAMROOTISOK": "1", "OPAMYES": "1"}
-    bare = ["--bare", "--no-setup", "--no-opamrc", "--disable-sandboxing"]
-    solver = f"--solver={SOLVER} %{{input}}% %{{output}}% %{{criteria}}%"
-    for words in (
-        ["init", *bare, "local", tmp_path / "repository"],
-        ["switch", "create", "trial", "--empty"],
-        ["install", "--dry-run", solver, "editor"],
-    ):
-        done = call(["opam", *words], environment)
-        assert done.returncode == 0, done.stdout
-    plan = re.findall(r"install (\w+) +(\d)", done.stdout)
-    assert sorted(plan) == [("editor", "1"), ("light", "1"), ("toolkit", "2")], done.stdout
+    plain = "toolkit.1 toolkit.2 toolkit.3 ballast.1 light.1 lib.1 lib.2 tool.1 right.1"
+    repository |= dict.fromkeys(f"{plain} old.1 old.2 older.1 older.2".split(), "")
+    opam = Opam(tmp_path_factory.mktemp("opam"), repository)
+    opam.run("opam install --fake old.1 older.1")
+    return opam
+
+
+@needs_tools("opam")
+@pytest.mark.parametrize(
+    ("command", "plan"),
+    [
+        ("install editor", "install editor 1, install light 1, install toolkit 2"),
+        ("install app", "install app 1, install lib 2"),
+        ("install tool", "install ballast 1, install tool 2"),
+        ("install viewer", "install viewer 1, upgrade old 2, upgrade older 2"),
+        ("upgrade", "upgrade old 2, upgrade older 2"),
+        ("upgrade --fixup", ""),
+        ("install --best-effort app broken", "install app 1, install lib 2"),
+    ],
+)
+def test_the_manual_s_settings_give_opam_s_own_plan(opam, tmp_path, command, plan):
+    section = (ROOT / "docs/packages.md").read_text().partition("## With opam")[2]
+    setup = re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1]
+    save(
+        shim := tmp_path / "portfolio",
+        f'#!/bin/sh\ntouch "$0.ran"\nexec {shlex.join(COMMAND)} "$@"\n',
+    )
+    shim.chmod(0o755)
+    assert opam.plan(command, f'PATH="{tmp_path}:$PATH"\n{setup}') == plan
+    assert (tmp_path / "portfolio.ran").exists()
+    assert opam.plan(command) == plan

@@ -30,7 +30,7 @@ RELATIONS = {
     "<": operator.lt,
 }
 SETS = "solution changed new removed up down request installrequest upgraderequest".split()
-MEASURES = "count sum notuptodate unsat_recommends aligned".split()
+MEASURES = "count names sum notuptodate unsat_recommends aligned".split()
 TYPES = {
     "size": "nat",
     "gain": "int",
@@ -200,6 +200,8 @@ class Universe:
         match measure:
             case "count":
                 return len(chosen)
+            case "names":
+                return len({p.name for p in chosen})
             case "sum":
                 return sum(value for (value,) in rows)
             case "notuptodate":
@@ -395,6 +397,33 @@ def test_versions_that_all_conflict_take_linear_room(write, atom, verb):
     assert portfolio.solve(problem).value == [1, 0]
     conflict = portfolio.solve(problem.assuming("lib=7", "lib=9")).conflict
     assert len(conflict.constraints) == 1
+
+
+@pytest.mark.parametrize("scope", ["request", "new", "changed", "true", "solution", "false"])
+@pytest.mark.parametrize("sign", "+-")
+def test_sums_as_opam_spells_them(sign, scope, answer):
+    def total(universe, after):
+        named = {w.name for w in universe.install + universe.upgrade + universe.remove}
+        counted = {
+            "request": {p for p in after if p.name in named},
+            "new": universe.select("new", after),
+            "changed": after - universe.before,
+            "true": after - universe.before,
+        }.get(scope, after)
+        return sum((universe.defaults | p.extra)["gain"] for p in counted)
+
+    for seed in range(EXAMPLES // 3):
+        universe = random_universe(random.Random(seed))
+        found, _ = answer(universe, f"{sign}count[gain{':' * (seed % 2)},{scope}],-changed")
+        totals = [total(universe, after) for after in universe.solutions()]
+        if totals:
+            assert total(universe, found) == (max if sign == "+" else min)(totals), str(universe)
+
+
+def test_opam_s_spelling_may_name_a_property_that_is_not_declared(answer):
+    found, told = answer(Universe([Package("a", 1)], [Wanted("a")]), "-count[version-lag,request]")
+    assert len(found) == 1
+    assert "does not declare the property `version-lag`" in told
 
 
 def test_the_default_is_paranoid(answer):

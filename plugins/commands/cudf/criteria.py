@@ -1,7 +1,7 @@
 """The language of criteria, such as `-count(removed),+sum(solution,size)`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from portfolio.plugin import Place, PortfolioError
@@ -17,6 +17,7 @@ _NAMED = {
 _SETS = "solution changed new removed up down request installrequest upgraderequest".split()
 _MEASURES = {
     "count": "count(SET)",
+    "names": "names(SET)",
     "sum": "sum(SET,PROPERTY)",
     "notuptodate": "notuptodate(SET)",
     "unsat_recommends": "unsat_recommends(SET)",
@@ -24,7 +25,17 @@ _MEASURES = {
 }
 _ALIASES = {"unsatrecommends": "unsat_recommends"}  # apt-cudf strips underscores
 _CRITERION = re.compile(r"([+-]?)\s*(\w+)\s*(?:\(([^()]*)\))?")
-_COMMA_BETWEEN = re.compile(r",(?![^()]*\))")
+_COMMA_BETWEEN = re.compile(r",(?![^()]*\)|[^][]*\])")
+_OF_MCCS = re.compile(r"([+-]?)\s*count\s*\[\s*([^][,:\s]+):?\s*,\s*(\w+)\s*\]")
+"""opam's own solver, mccs, spells a sum `count[PROPERTY,SCOPE]`."""
+_SCOPES = {
+    "request": "named",
+    "new": "new",
+    "changed": "added",
+    "true": "added",
+    "solution": "solution",
+    "false": "solution",
+}
 
 
 class Criterion(NamedTuple):
@@ -36,10 +47,15 @@ class Criterion(NamedTuple):
     properties: tuple[str, ...]
 
 
-def parse_criteria(text: str, properties: Mapping[str, Property], place: Place) -> list[Criterion]:
+def parse_criteria(
+    text: str, properties: Mapping[str, Property], place: Place, warn: Callable[[str], None]
+) -> list[Criterion]:
     text = _NAMED.get(text.strip(), text.strip())
     try:
-        return [_criterion(part.strip(), properties) for part in _COMMA_BETWEEN.split(text) if text]
+        return [
+            _of_mccs(part, properties, warn) if "[" in part else _criterion(part, properties)
+            for part in map(str.strip, _COMMA_BETWEEN.split(text) if text else ())
+        ]
     except ValueError as error:
         raise PortfolioError(str(error), place) from None
 
@@ -58,8 +74,7 @@ def _criterion(text: str, properties: Mapping[str, Property]) -> Criterion:
             f"unknown criterion `{word}`. There are {', '.join(_MEASURES.values())}; "
             "`paranoid` and `trendy` stand alone"
         )
-    if not sign:
-        raise ValueError(f"`{text}` needs a sign: - to minimise it, or + to maximise it")
+    _check_sign(sign, text)
     if (measure, len(arguments)) in (("sum", 1), ("notuptodate", 0), ("unsat_recommends", 0)):
         arguments.insert(0, "solution")
     if len(arguments) != _MEASURES[measure].count(",") + 1:
@@ -69,6 +84,28 @@ def _criterion(text: str, properties: Mapping[str, Property]) -> Criterion:
     _check_properties(measure, arguments[1:], properties)
     name = "".join(text[1:].split())
     return Criterion(name, sign == "+", measure, arguments[0], tuple(arguments[1:]))
+
+
+def _of_mccs(
+    text: str, properties: Mapping[str, Property], warn: Callable[[str], None]
+) -> Criterion:
+    if not (match := _OF_MCCS.fullmatch(text)):
+        raise ValueError(f"expected a criterion such as `-count[size,new]`, found `{text}`")
+    sign, key, scope = match.groups()
+    _check_sign(sign, text)
+    if scope not in _SCOPES:
+        raise ValueError(f"unknown scope `{scope}`. There are {', '.join(_SCOPES)}")
+    name = "".join(text[1:].split())
+    if key not in properties:  # mccs goes on too, and older versions of opam declare less
+        warn(f"the preamble does not declare the property `{key}`, so `{name}` is always 0")
+        return Criterion(name, sign == "+", "count", "none", ())
+    _check_properties("sum", [key], properties)
+    return Criterion(name, sign == "+", "sum", _SCOPES[scope], (key,))
+
+
+def _check_sign(sign: str, text: str) -> None:
+    if not sign:
+        raise ValueError(f"`{text}` needs a sign: - to minimise it, or + to maximise it")
 
 
 def _check_properties(measure: str, names: list[str], properties: Mapping[str, Property]) -> None:

@@ -56,6 +56,15 @@ class _Weighted(Measure):
                 yield self.set.holds(package, variables), weight, self.universe.label(package)
 
 
+class _Names(_Weighted):
+    def terms(self, variables: Mapping[int, int]) -> Iterator[Term]:
+        by_name: dict[str, list[Expression]] = {}
+        for package in self.members(variables):
+            condition = self.set.holds(package, variables)
+            by_name.setdefault(self.universe.names[package], []).append(condition)
+        return ((any_of(conditions), 1, name) for name, conditions in by_name.items())
+
+
 class _Sum(_Weighted):
     def __init__(self, criterion: Criterion, universe: Universe) -> None:
         super().__init__(criterion, universe)
@@ -134,6 +143,7 @@ class _Aligned(Measure):
 
 _KINDS: dict[str, type[Measure]] = {
     "count": _Weighted,
+    "names": _Names,
     "sum": _Sum,
     "notuptodate": _NotUpToDate,
     "unsat_recommends": _UnsatRecommends,

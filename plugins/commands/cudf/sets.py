@@ -41,6 +41,19 @@ def _test(name: str, universe: Universe) -> Callable[[int], bool]:
             return lambda p: names[p] in before and versions[p] > max(before[names[p]])
         case "down":
             return lambda p: names[p] in before and versions[p] < min(before[names[p]])
-    atoms = (parsed(atom) for verb in _VERBS[name] for atom in universe.requested(verb))
-    asked = {p for wanted, admits in atoms for p in universe.named(wanted) if admits(versions[p])}
+        # The next three serve the criteria that are spelled as in mccs.
+        case "added":
+            return lambda p: p not in universe.installed
+        case "named":
+            atoms = (
+                a for verb in ("install", "upgrade", "remove") for a in universe.requested(verb)
+            )
+            named = {parsed(atom)[0] for atom in atoms}
+            return lambda p: names[p] in named
+        case "none":
+            return lambda _: False
+    requests = (parsed(atom) for verb in _VERBS[name] for atom in universe.requested(verb))
+    asked = {
+        p for wanted, admits in requests for p in universe.named(wanted) if admits(versions[p])
+    }
     return asked.__contains__

@@ -18,7 +18,7 @@ from .universe import Universe
 def state(source: Source, draft: Draft) -> None:
     universe = Universe(Document(source))
     text, place = draft.take_criteria() or (DEFAULT, source.place())
-    criteria = parse_criteria(text, universe.document.properties, place)
+    criteria = parse_criteria(text, universe.document.properties, place, source.warn)
     measures = [measure_for(criterion, universe) for criterion in criteria]
     demanded = list(demands(universe))
     needs = packages_that_matter(universe, demanded, measures)
