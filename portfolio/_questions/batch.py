@@ -41,12 +41,13 @@ def batch(
     Items are problem files, or with a `space` queries: mappings, or lines of JSON. A bad item
     gets the status `error`, and the rest go on. `time_limit` is for each item, and `cache` for
     problem files. `scheduler` is the address of a Dask cluster to use instead of this machine's
-    cores; `progress` is told while that has no worker. Once `cancel` is set no more items are
-    taken, and those already taken end as at a time limit.
+    cores; `progress` is told while that has no worker. A lost scheduler, or a worker without
+    portfolio, raises PortfolioError. Once `cancel` is set no more items are taken, and those
+    already taken end as at a time limit.
     """
     from concurrent.futures import wait
 
-    from portfolio._questions.cluster import on_cluster
+    from portfolio._questions.cluster import ClusterError, on_cluster
     from portfolio._questions.executors import Work, local
 
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
@@ -68,6 +69,8 @@ def batch(
                     progress(Progress(obstacle, clock.elapsed))
             try:
                 report = future.result()
+            except ClusterError:
+                raise
             except Exception as error:  # the worker is lost, or the work is at fault
                 report = error_report(f"{type(error).__name__}: {error}")
             yield {"index": index, **({"file": str(item)} if space is None else {}), **report}

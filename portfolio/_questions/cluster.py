@@ -4,11 +4,10 @@ import os
 import pickle
 import threading
 import time
-import uuid
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
@@ -26,33 +25,26 @@ _OVERDUE_SECONDS = 0.4
 _LARGEST_CHUNK = 200
 _VARIABLES_PER_CHUNK = 500_000  # bounds the memory of the answers that wait for their turn
 _CENSUS_SECONDS = 1.0
-_GRACE = 5.0
 
 Reply = tuple[bytes, float]
 """The reports on the first items of a chunk, pickled lest Dask walk them, and the seconds taken."""
 
 
+class ClusterError(PortfolioError):
+    """The cluster can answer nothing more, so the batch ends."""
+
+
 @contextmanager
 def on_cluster(work: Work, space: Space | None, address: str, clock: Deadline) -> Iterator[Pool]:
-    """The Space travels as a worker plugin: once to each worker, those that join later included."""
     if missing := missing_package("distributed", "solver-portfolio[dask]"):
         raise PortfolioError(f"a cluster cannot be used: {missing}")
-    import distributed
+    from portfolio._questions.cluster_link import Link
 
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise PortfolioError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-    name = f"portfolio-{uuid.uuid4().hex}"
     largest = 1 if space is None else 1 + _VARIABLES_PER_CHUNK // (1 + len(space.variables))
-    with client:
-        client.register_plugin(_resident(space), name=name)
-        executor = client.get_executor(pure=False)
+    with closing(Link(address)) as link:
+        link.install(partial(answer_chunk, work, space))
         courier = Courier(
-            lambda items: executor.submit(partial(_on_worker, name, work, items)),
-            lambda: sum(client.nthreads().values()),
-            min(largest, _LARGEST_CHUNK),
-            clock,
+            link.send, link.count_threads, min(largest, _LARGEST_CHUNK), clock, link.outage
         )
 
         def submit(item: object) -> Future[Json]:
@@ -63,13 +55,8 @@ def on_cluster(work: Work, space: Space | None, address: str, clock: Deadline) -
         def obstacle() -> str | None:
             return None if courier.threads else f"waiting for a worker to join {address}"
 
-        try:
+        with closing(courier):
             yield Pool(submit, 4 * max(2, courier.threads) * courier.largest, obstacle)
-        finally:
-            courier.close()
-            executor.shutdown(wait=False)
-            with suppress(OSError):
-                client.unregister_worker_plugin(name)
 
 
 class _Order(NamedTuple):
@@ -81,22 +68,25 @@ class Courier:
     """Sends what is waiting whenever the cluster has room, so no item waits for a chunk to fill.
 
     What a chunk leaves unanswered, by a slow query or a failure, is sent again item by item.
-    One thread of its own does all this; the others only post it chores.
+    One thread of its own does all this; the others only post it chores. If `outage` gives a
+    reason, or a worker sends one for a reply, every item still open fails with that reason.
     """
 
     def __init__(
         self,
-        send: Callable[[list[object]], Future[Reply]],
+        send: Callable[[list[object]], Future[Reply | str]],
         count_threads: Callable[[], int],
         largest: int,
         clock: Deadline,
+        outage: Callable[[], str | None] = lambda: None,
     ) -> None:
         self.threads, self.largest = count_threads(), largest
         self._send, self._count_threads, self._clock = send, count_threads, clock
-        self._size, self._is_closed = 1, False
+        self._size, self._is_closed, self._outage = 1, False, outage
+        self._failure: str | None = None
         self._waiting: deque[_Order] = deque()
         self._alone: deque[_Order] = deque()
-        self._away: dict[Future[Reply], list[_Order]] = {}
+        self._away: dict[Future[Reply | str], list[_Order]] = {}
         self._chores: SimpleQueue[Callable[[], object]] = SimpleQueue()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
@@ -119,10 +109,16 @@ class Courier:
             while not self._chores.empty():
                 self._chores.get()()
             if self._clock.is_cancelled:
-                self._give_up()
+                for order in self._open_orders():
+                    order.report.set_result(cancelled_report())
+            self._failure = self._failure or self._outage()
+            if self._failure:
+                for order in self._open_orders():
+                    order.report.set_exception(ClusterError(self._failure))
+                continue
             self._dispatch()
             if census.passed:
-                with suppress(Exception):  # a lost scheduler shows in the replies
+                with suppress(Exception):  # a lost scheduler shows as an outage
                     self.threads = self._count_threads()
                 census = Deadline(_CENSUS_SECONDS)
 
@@ -137,13 +133,18 @@ class Courier:
             self._away[reply] = chunk
             reply.add_done_callback(lambda done: self._chores.put(partial(self._receive, done)))
 
-    def _receive(self, reply: Future[Reply]) -> None:
+    def _receive(self, reply: Future[Reply | str]) -> None:
         chunk = self._away.pop(reply, [])
         try:
-            pickled, seconds = reply.result()
+            if isinstance(outcome := reply.result(), str):
+                self._failure = outcome
+                self._alone.extend(chunk)
+                return
+            pickled, seconds = outcome
             reports = pickle.loads(pickled)
         except Exception as error:
-            if len(chunk) == 1:
+            self._failure = self._failure or self._outage()
+            if len(chunk) == 1 and not self._failure:
                 chunk[0].report.set_exception(error)
             else:
                 self._alone.extend(chunk)
@@ -154,47 +155,11 @@ class Courier:
         fitting = int(len(reports) * _CHUNK_SECONDS / max(seconds, 1e-6))
         self._size = max(1, min(fitting, self.largest))
 
-    def _give_up(self) -> None:
+    def _open_orders(self) -> Iterator[_Order]:
+        """Takes out each order that has no report yet."""
         for orders in (self._alone, self._waiting, *self._away.values()):
             while orders:
-                orders.pop().report.set_result(cancelled_report())
-
-
-def _resident(space: Space | None) -> object:
-    import asyncio
-
-    import distributed
-
-    class Resident(distributed.WorkerPlugin):  # type: ignore[misc]
-        def __init__(self, pickled: bytes) -> None:
-            self.pickled, self.is_closed = pickled, False
-            self.running: set[str] = set()
-
-        def setup(self, worker: object) -> None:
-            self.space = pickle.loads(self.pickled)
-
-        async def teardown(self, worker: object) -> None:
-            """The client waits for this, so that no work outlives its batch."""
-            self.is_closed, grace = True, Deadline(_GRACE)
-            while self.running and not grace.passed:
-                await asyncio.sleep(0.01)
-
-    return Resident(pickle.dumps(space))
-
-
-def _on_worker(name: str, work: Work, items: list[object]) -> Reply:
-    import distributed
-
-    worker = distributed.get_worker()
-    resident, key = worker.plugins[name], worker.get_current_task()
-    task = worker.state.tasks[key]
-    resident.running.add(key)
-    try:
-        return answer_chunk(
-            work, resident.space, items, lambda: resident.is_closed or task.state == "cancelled"
-        )
-    finally:
-        resident.running.discard(key)
+                yield orders.pop()
 
 
 def answer_chunk(

@@ -122,6 +122,74 @@ def test_a_dask_cluster_survives_a_killed_worker():
         assert [report["status"] for report in reports(done)] == ["optimal", "error"]
 
 
+@pytest.fixture
+def dask_process(tmp_path):
+    """Starts a scheduler or a worker of this test's cluster, with portfolio or as if without."""
+    pytest.importorskip("distributed")
+    started = []
+
+    def start(role, *, has_portfolio=True):
+        script = "import dask.cli; dask.cli.run_cli()"
+        if not has_portfolio:
+            script = f"import sys; sys.modules['portfolio'] = None; {script}"
+        flags = ["--port", "0"] if role == "scheduler" else ["--no-nanny", "--nthreads", "1"]
+        flags += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        flags += ["--scheduler-file", record := tmp_path / "scheduler.json"]
+        started.append(subprocess.Popen([sys.executable, "-c", script, role, *flags], cwd=tmp_path))
+        while not (record.exists() and record.read_text().rstrip().endswith("}")):
+            assert started[-1].poll() is None
+            time.sleep(0.05)
+        return started[-1], json.loads(record.read_text())["address"]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def test_only_the_workers_need_portfolio_and_one_without_it_is_named(dask_process):
+    import distributed
+
+    _, address = dask_process("scheduler", has_portfolio=False)
+
+    def add_a_worker(_):
+        if not joined:
+            joined.append(dask_process("worker", has_portfolio=False)[0])
+
+    joined = []
+    late = refusal(list, portfolio.batch([MODEL], scheduler=address, progress=add_a_worker))
+    assert "the Dask worker at tcp://127.0.0.1:" in late and "Install the same version" in late
+    done = run("batch", MODEL, "--scheduler", address)
+    assert (done.returncode, done.stdout, done.stderr) == (2, "", f"error: {late}\n")
+
+    joined[0].kill()
+    with distributed.Client(address) as client:
+        while client.nthreads():
+            time.sleep(0.05)
+        left = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.worker_plugins))
+    assert "portfolio" not in str(left)
+    dask_process("worker")
+    assert [report["value"] for report in portfolio.batch([MODEL], scheduler=address)] == [-1]
+
+
+@pytest.mark.parametrize("ending", ["kill", "terminate"])
+def test_a_lost_scheduler_is_a_plain_error_after_the_answers_so_far(dask_process, write, ending):
+    scheduler, address = dask_process("scheduler")
+    dask_process("worker")
+    queries = write("q.jsonl", "".join(f'{{"weights": {{"B": {-n}}}}}\n' for n in range(200_000)))
+    command = [*COMMAND, "batch", "--model", MODEL, queries, "--scheduler", address]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
+        lines = list(islice(process.stdout, 500))
+        getattr(scheduler, ending)()
+        lines += process.stdout
+        told = process.stderr.read()
+    assert told.endswith(f"\nerror: lost the connection to the Dask scheduler at {address}\n")
+    assert "Traceback" not in told
+    assert [json.loads(line)["value"] for line in lines] == [-n for n in range(len(lines))]
+    assert process.returncode == 2 and len(lines) >= 500
+
+
 def test_a_bad_scheduler_address_is_a_clear_error():
     pytest.importorskip("distributed")
     assert "scheduler" in refusal(
