@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO
 
 from portfolio._base import caps
+from portfolio._base.descriptors import open_to_read
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
 
 PathLike = str | os.PathLike[str]
@@ -70,7 +71,7 @@ class Source:
     def _content(self) -> tuple[Path, bytes]:
         """The name that tells the format, and the unpacked bytes."""
         try:
-            with self.path.open("rb") as stream:
+            with open_to_read(self.path) as stream:
                 data = self._read_within_limit(stream, os.fstat(stream.fileno()).st_size)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
@@ -96,9 +97,7 @@ class Source:
     def lines(self, descriptor: int | None = None) -> Iterator[str]:
         """The lines of a file of any length, or of an open descriptor, each as it arrives."""
         try:
-            with open(
-                self.path if descriptor is None else descriptor, "rb", closefd=descriptor is None
-            ) as raw:
+            with open_to_read(self.path if descriptor is None else descriptor) as raw:
                 packer = next(
                     (p for magic, p in _PACKERS.items() if raw.peek().startswith(magic)), None
                 )

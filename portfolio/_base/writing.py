@@ -1,11 +1,11 @@
 """The one way out for every file."""
 
 import os
-import re
 from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
 
+from portfolio._base.descriptors import named_descriptor
 from portfolio._base.errors import PortfolioError
 from portfolio._base.interrupts import calling_on_interrupt
 from portfolio._base.source import PACKED_SUFFIXES, PathLike, checked_path
@@ -19,7 +19,7 @@ def write_atomically(path: PathLike, data: bytes) -> None:
     if packer := PACKED_SUFFIXES.get(path.suffix.lower()):
         data = import_module(packer).compress(data)
     try:
-        if (descriptor := _descriptor(path)) is not None:  # it may be a file that is appended to
+        if (descriptor := named_descriptor(path)) is not None:  # it may be open for appending
             _pour(data, open(descriptor, "wb", closefd=False))  # noqa: SIM115
             return
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
@@ -39,11 +39,6 @@ def write_atomically(path: PathLike, data: bytes) -> None:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise PortfolioError(f"cannot write {path}: {error.strerror or error}") from None
-
-
-def _descriptor(path: Path) -> int | None:
-    match = re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,9})", path.as_posix())
-    return int(match[1]) if match else {"/dev/stdout": 1, "/dev/stderr": 2}.get(path.as_posix())
 
 
 def _pour(data: bytes, stream: BinaryIO) -> None:

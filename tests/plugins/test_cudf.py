@@ -3,8 +3,10 @@
 import lzma
 import os
 import signal
+import socket
 import subprocess
 import sys
+import time
 from itertools import combinations
 
 import pytest
@@ -187,6 +189,23 @@ def test_pipes_on_both_sides(tmp_path):
     with subprocess.Popen([*COMMAND, tmp_path / "in", tmp_path / "out"]) as process:
         (tmp_path / "in").write_text(UNIVERSE)
         assert (tmp_path / "out").read_text() == SOLUTION
+    assert process.returncode == 0
+
+
+@posix
+@pytest.mark.parametrize("is_blocking", [True, False])
+def test_one_socket_on_both_sides(is_blocking):
+    ours, theirs = socket.socketpair()
+    theirs.setblocking(is_blocking)
+    with ours, subprocess.Popen([*COMMAND, "-", "-"], stdin=theirs, stdout=theirs) as process:
+        theirs.close()
+        # More than a socket holds, so that the command is reading when the pause comes.
+        ours.sendall(b"# a comment\n" * 500_000)
+        time.sleep(0.3)
+        ours.sendall(UNIVERSE.encode())
+        ours.shutdown(socket.SHUT_WR)
+        with ours.makefile() as answer:
+            assert answer.read() == SOLUTION
     assert process.returncode == 0
 
 
