@@ -71,6 +71,18 @@ def test_windows_1252_and_decomposed_accents_meet(write):
     assert "Windows-1252" in problem.warnings[0]
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("颜色", "gbk"), ("あ、い", "shift_jis")])
+def test_a_code_page_that_shows_is_refused(write, name, encoding):
+    path = write("m.cnf", f"c 1 {name}\np cnf 1 0\n".encode(encoding))
+    assert "Save it as UTF-8" in refusal(portfolio.load, path)
+
+
+def test_a_code_page_that_does_not_show_is_warned_of(write):
+    problem = portfolio.load(write("m.cnf", "c 1 цвет\np cnf 1 0\n".encode("cp1251")))
+    assert list(problem.variables) == ["öâåò"]
+    assert "read as Windows-1252" in problem.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
