@@ -6,6 +6,7 @@ The files use the spellings that lean hardest on `re`, whose faults differ betwe
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zipfile import ZipFile
 
 import portfolio
 
@@ -33,6 +34,32 @@ OWN_OBJECTIVES = {
     "m.cudf": (CUDF, [0, 2]),
 }
 
+# Each workbook gives x1 the price -3 and x2 the price 1.
+XLSX_ROW = '<row><c t="str"><v>{}</v></c><c><v>{}</v></c></row>'
+ODS_TEXT = '<t:table-cell o:value-type="string"><x:p>{}</x:p></t:table-cell>'
+ODS_NUMBER = '<t:table-cell o:value-type="float" o:value="{}"/>'
+ODS_ROW = f"<t:table-row>{ODS_TEXT}{ODS_NUMBER}</t:table-row>"
+ODF = "urn:oasis:names:tc:opendocument:xmlns"
+WORKBOOKS = {
+    "prices.xlsx": {
+        "[Content_Types].xml": "<Types/>",
+        "xl/workbook.xml": '<workbook><sheets><sheet name="Prices" id="a"/></sheets></workbook>',
+        "xl/_rels/workbook.xml.rels": """<Relationships>
+<Relationship Id="a" Type="worksheet" Target="sheet.xml"/></Relationships>""",
+        "xl/sheet.xml": f"""<worksheet><sheetData>
+<row><c t="str"><v>name</v></c><c t="str"><v>price</v></c></row>
+{XLSX_ROW.format("x1_x000D_", -3)}{XLSX_ROW.format("x2", 1)}</sheetData></worksheet>""",
+    },
+    "prices.ods": {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "content.xml": f"""<o:document-content xmlns:o="{ODF}:office:1.0"
+xmlns:t="{ODF}:table:1.0" xmlns:x="{ODF}:text:1.0"><o:body><o:spreadsheet><t:table t:name="Prices">
+<t:table-row>{ODS_TEXT.format("name")}{ODS_TEXT.format("price")}</t:table-row>
+{ODS_ROW.format("x1", -3)}{ODS_ROW.format("x2", 1)}
+</t:table></o:spreadsheet></o:body></o:document-content>""",
+    },
+}
+
 
 def expect(name: str, result: portfolio.Result, value: object) -> None:
     if (result.status, result.value) != ("optimal", value):
@@ -48,7 +75,12 @@ def main(folder: Path) -> None:
         problem = portfolio.Problem(portfolio.load(folder / name), {"x1": -3, "x2": 1})
         expect(name, portfolio.solve(problem), -2)
     portfolio.compile(folder / "c2d.nnf").save(folder / "m.pfc")
-    expect(prices.name, portfolio.solve(portfolio.load(folder / "m.pfc", weights=prices)), -2)
+    for name, members in WORKBOOKS.items():
+        with ZipFile(folder / name, "w") as archive:
+            for member, text in members.items():
+                archive.writestr(member, text)
+    for name in prices.name, *WORKBOOKS:
+        expect(name, portfolio.solve(portfolio.load(folder / "m.pfc", weights=folder / name)), -2)
     for name, (text, value) in OWN_OBJECTIVES.items():
         (folder / name).write_text(text)
         expect(name, portfolio.solve(portfolio.load(folder / name)), value)
