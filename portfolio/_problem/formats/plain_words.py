@@ -17,8 +17,12 @@ def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
     if not name or name in vocabulary.numbers or is_bare(name) or _SIGNS_OF_A_FORMULA.search(name):
         return cell
     try:
-        if not vocabulary.find(cell) and not _is_meant_as_a_formula(name, vocabulary):
-            vocabulary.resolve(name)
+        if vocabulary.find(cell) or _is_meant_as_a_formula(name, vocabulary):
+            return cell
+        # Nobody can see that a space is doubled or non-breaking, as it often is in pasted text.
+        if (evenly_spaced := " ".join(name.split())) in vocabulary.numbers:
+            return cell.replace(name, evenly_spaced)
+        vocabulary.resolve(name)
     except PortfolioError as error:
         raise PortfolioError(error.message, place) from None
     return cell

@@ -172,3 +172,11 @@ def test_a_cell_that_is_meant_as_a_formula_stays_one(priced):
     assert priced(["wax or oil,7"]).variables == ("oak", "pine", "wax", "oil")
     for cell, fix in [("oak pine", "operator"), ("oak AND wax", "lower case"), ("-oak", "`!oak`")]:
         assert fix in refusal(priced, [f"{cell},1"])
+
+
+@pytest.mark.parametrize("space", ["\xa0", "  ", "\t", "\u202f"])
+def test_any_space_in_plain_words_finds_the_name(write, space):
+    prices = write("w.csv", f'name,price\n"Wi-Fi{space}card",7\n"!Wi-Fi{space}card",9\n')
+    problem = portfolio.load(write("m.pf", '"Wi-Fi card" | cable'), weights=prices)
+    assert (problem.variables, problem.warnings) == (("Wi-Fi card", "cable"), ())
+    assert portfolio.solve(problem, jobs=1).value == 7
