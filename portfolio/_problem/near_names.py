@@ -7,7 +7,7 @@ Digits never slip, and nor do the letters of a very short word: `x1` and `x2`, o
 import re
 from collections.abc import Collection, Iterator
 
-_SPACER = re.compile(r"(?<![0-9])_|_(?![0-9])")  # `p1_12` is not `p11_2`
+_SPACER = re.compile(r"(?<![0-9])[_ ]|[_ ](?![0-9])")  # `p1_12` is not `p11_2`
 _LETTERS = re.compile(r"[^\W\d_]{3,}")
 _LONGEST = 40
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![^\W\d_A-Z])")
@@ -27,7 +27,7 @@ class NearNames:
                 self._runs.setdefault(form, []).append(run)
 
     def respelled(self, name: str) -> list[str]:
-        """The names that differ from this one only in letter case and in `_`."""
+        """The names that differ from this one only in letter case, spaces and `_`."""
         return [other for other in self._by_spelling[_spelling(name)] if other != name]
 
     def mistyped(self, name: str, *, is_strict: bool) -> list[str]:

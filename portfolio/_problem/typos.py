@@ -112,8 +112,10 @@ def _likely_meant(uses: Counter[str], vouched: set[str]) -> dict[str, str]:
         if name in vouched or not count:
             continue
         others = near.respelled(name) if len(name) > 1 or count == 1 else []
-        if count <= _MOST_USES_OF_A_SLIP:
-            others += near.mistyped(name, is_strict=True)
+        is_rare = count <= _MOST_USES_OF_A_SLIP
+        if is_rare or vouched:
+            strictly = near.mistyped(name, is_strict=True)
+            others += [other for other in strictly if is_rare or other in vouched]
         if count == 1:
             loosely = near.mistyped(name, is_strict=False)
             others += [other for other in loosely if other in vouched or uses[other] > 1]

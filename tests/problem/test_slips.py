@@ -36,8 +36,13 @@ def test_a_slip_is_named_with_its_line_and_what_was_meant(slip, meant):
 def test_a_slip_needs_no_prices_and_may_be_repeated(write):
     (warning,) = portfolio.load(write("p.pf", "shower -> solar\nshowr -> awning")).warnings
     assert "p.pf, line 2: `showr`" in warning
-    (warning,) = Problem(f"{RULES}showr -> awning\nshowr -> tank", PRICES).warnings
+    (warning,) = Problem(f"{RULES}showr -> awning\nshowr -> tank\nshowr -> tv", PRICES).warnings
     assert "`showr`" in warning
+
+
+def test_a_space_for_an_underscore():
+    (warning,) = Problem(f'{RULES}"roof rack" -> awning', PRICES).warnings
+    assert "Did you mean `roof_rack`?" in warning
 
 
 def test_a_slip_is_told_once():
