@@ -3,39 +3,58 @@
 Skipping a column loosens the table, so a column that could mean anything else is not skipped.
 """
 
+import math
+import re
 from collections.abc import Collection, Sequence
+from itertools import filterfalse, islice
 
 from portfolio._base.errors import PortfolioError, suggestion
 from portfolio._problem.choices import Choice
-from portfolio._problem.formats.cells import Numeral
+from portfolio._problem.formats.cells import Unreadable
 from portfolio._problem.formats.table_cells import values_in
 
 _ALIKE = 0.8
 _MOST_EXAMINED = 200
+_FILLERS = ("-", "–", "—", "?")
+_WORD = re.compile(r"[^\W_]+")
+_PROSE = re.compile(r"[^\W\d_]{2}|[^\W\x00-\x7f]|[0-9]{2}[-./][0-9]{1,2}[-./][0-9]")
 
 
 def is_remarks(
     heading: str, cells: Sequence[object], names: Collection[str], choices: Collection[Choice]
 ) -> bool:
     """`names` and `choices` are those that the table's other columns have not taken."""
-    filled = [cell for cell in cells if cell not in ("", None)][:_MOST_EXAMINED]
-    if heading and ("=" in heading or suggestion(heading, names, _ALIKE)):
+    if heading and ("=" in heading or _resembles(heading, names)):
         return False
+    filled = list(islice(filterfalse(_is_blank, cells), _MOST_EXAMINED))
     if not filled:
         return bool(heading and cells)
-    meaningful = (
-        not _is_prose(cell) or any(_is_value(cell, choice) for choice in (None, *choices))
-        for cell in filled
-    )
-    return 2 * sum(meaningful) < len(filled)
+    filled = [cell for cell in filled if cell not in _FILLERS] or filled
+    others = [c for c in filled if not any(_is_value(c, choice) for choice in (None, *choices))]
+    prose = [str(cell) for cell in others if _is_prose(cell)]
+    if len(others) < len(filled):  # beside real values, a single word may be a mistyped one
+        return 2 * sum(" " in cell for cell in prose) > len(filled)
+    return 2 * len(prose) >= len(filled)
+
+
+def _resembles(heading: str, names: Collection[str]) -> bool:
+    """As `bed` and `Number of beds` resemble `beds`."""
+    words = _spaced(heading)
+    return bool(suggestion(heading, names, _ALIKE)) or any(_spaced(n) in words for n in names)
+
+
+def _spaced(text: str) -> str:
+    return f" {' '.join(_WORD.findall(text.casefold()))} "
+
+
+def _is_blank(cell: object) -> bool:
+    """pandas gives NaN for an empty cell."""
+    return cell in ("", None) or (isinstance(cell, float) and math.isnan(cell))
 
 
 def _is_prose(cell: object) -> bool:
-    """Not a number, nor a mark such as `x` or `-`."""
-    is_text = isinstance(cell, str) and not isinstance(cell, Numeral)
-    return (
-        is_text and len(str(cell)) > 1 and not str(cell).replace(".", "", 1).lstrip("-").isdigit()
-    )
+    """It has a word, or is a date. A number is not, nor `2-4`, nor a mark such as `x`."""
+    return isinstance(cell, Unreadable) or (isinstance(cell, str) and bool(_PROSE.search(cell)))
 
 
 def _is_value(cell: object, choice: Choice | None) -> bool:
