@@ -7,7 +7,10 @@ from portfolio._problem.formats.cells import as_name
 from portfolio._problem.syntax.names import KEYWORDS, is_bare
 from portfolio._problem.vocabulary import Vocabulary
 
-_SIGNS_OF_A_FORMULA = re.compile(r'^[-−(]|[!~¬&|^∧∨<>=≤≥≠{}"#;\n]|\b(?:atmost|atleast|exactly) *\(')
+_SIGNS_OF_A_FORMULA = re.compile(
+    r'^[-−(]|[!~¬&|^∧∨<>=≤≥≠{}"#;\n]|\b(?:atmost|atleast|exactly)\s*\(', re.IGNORECASE
+)
+_KEYWORD = re.compile(rf"(?<![\w.])(?:{'|'.join(sorted(KEYWORDS))})(?![\w.])", re.IGNORECASE)
 
 
 def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
@@ -29,12 +32,13 @@ def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
 
 
 def _is_meant_as_a_formula(text: str, vocabulary: Vocabulary) -> bool:
-    """As `oak and pine` is. So are `oak AND pine` and `oak pine`, whose errors tell the fix."""
-    words = re.findall(r"[\w.]+", text)
-    are_known = [word in vocabulary.numbers for word in words if word.lower() not in KEYWORDS]
-    if len(are_known) == len(words):
-        return len(words) != 1 and all(are_known)
-    return any(are_known) or _parses(text)
+    """As `oak and pine` is. So are `oak AND pine` and `not Oak Door`, whose errors tell the fix."""
+    if not _KEYWORD.search(text):
+        return False
+    operands = filter(None, (operand.strip("() ") for operand in _KEYWORD.split(text)))
+    are_known = [operand in vocabulary.numbers for operand in operands]
+    in_lower_case = _KEYWORD.sub(lambda keyword: keyword[0].lower(), text)
+    return _parses(text) or (any(are_known) and (all(are_known) or _parses(in_lower_case)))
 
 
 def _parses(text: str) -> bool:

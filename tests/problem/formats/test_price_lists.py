@@ -170,8 +170,16 @@ def test_a_cell_of_plain_words_is_a_name(priced, write, name):
 def test_a_cell_that_is_meant_as_a_formula_stays_one(priced):
     assert priced(["oak and not wax,7", "true,1"]).variables == ("oak", "pine", "wax")
     assert priced(["wax or oil,7"]).variables == ("oak", "pine", "wax", "oil")
-    for cell, fix in [("oak pine", "operator"), ("oak AND wax", "lower case"), ("-oak", "`!oak`")]:
+    for cell, fix in [("oak AND wax", "lower case"), ("-oak", "`!oak`")]:
         assert fix in refusal(priced, [f"{cell},1"])
+    assert priced(['"atmost\t(1, oak, pine)",7']).variables == ("oak", "pine")
+    for cell in ("Oak Door and Pine Door", "not Oak Door"):
+        assert "double quotes" in refusal(priced, ["Oak Door,1", "Pine Door,1", f"{cell},1"])
+
+
+@pytest.mark.parametrize("name", ["oak pine", "oak and steel door"])
+def test_plain_words_may_include_other_names(priced, name):
+    assert priced([f"{name},1"]).variables == ("oak", "pine", name)
 
 
 @pytest.mark.parametrize("space", ["\xa0", "  ", "\t", "\u202f"])
