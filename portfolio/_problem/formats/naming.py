@@ -74,7 +74,8 @@ def _shown(source: Source, count: int | None) -> frozenset[int] | None:
     for comment in _SHOWN.finditer(source.text):
         words = comment[1].split()
         numbers = [int(w) if w.isascii() and w.isdigit() and len(w) < 11 else -1 for w in words]
-        if -1 not in numbers:
+        is_all_beyond = any(numbers) and not any(0 < number <= last for number in numbers)
+        if -1 not in numbers and not is_all_beyond:
             lists.append(numbers)
         if not all(0 <= number <= last for number in numbers):
             faulty.append(comment)

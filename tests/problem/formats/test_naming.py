@@ -95,6 +95,7 @@ def test_a_reader_marks_helpers(write):
         ("c p show 0", 1, None),
         ("c ind is short for independent", 11, None),
         ("c p show 1 2 9 0", 4, "line 2: `c p show 1 2 9 0` should list variables from 1 to 4"),
+        ("c ind 2019", 11, "should list variables"),
         ("c p show 1 two 0", 11, "should list variables"),
         ("c p weight 1 0.5 0", 11, "`c p weight` lines"),
     ],
