@@ -95,12 +95,46 @@ def test_hidden_sheets_are_passed_over(load):
     assert "several sheets: `Old`, `Prices`" in refusal(load, sheet(more=old), prices)
 
 
-def test_a_totals_row_is_skipped(load):
-    total = row(text("All"), number(1, more='table:formula="of:=SUBTOTAL(109;[.B2:.B2])"'))
-    table = """<table:database-range table:target-range-address="'Prices'.A1:'Prices'.B3"/>"""
-    problem = load(sheet(row(text("a"), number(1)), total), table)
+TABLE = """<table:database-range table:target-range-address="'Prices'.A1:'Prices'.B3"/>"""
+
+
+def computed(formula):
+    return number(1, more=f'table:formula="of:={formula}"')
+
+
+@pytest.mark.parametrize("formula", ["SUBTOTAL(109;[.B2:.B2])", "SUM([.B$2:.B2])"])
+def test_a_totals_row_is_skipped(load, formula):
+    problem = load(sheet(row(text("a"), number(1)), row(text("All"), computed(formula))), TABLE)
     assert weights(problem) == {"a": 1}
     assert "row 3: this is the totals row" in problem.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        computed("SUM([.C3:.E3])"),
+        computed("SUM([.C:.C])"),
+        number(1) + computed("SUBTOTAL(109;[.B2:.B3])"),
+    ],
+    ids=["a sum across", "another column", "a total beside the table"],
+)
+def test_other_sums_make_no_totals_row(load, cells):
+    problem = load(sheet(row(text("a"), number(1)), row(text("b"), cells)), TABLE)
+    assert weights(problem) == {"a": 1, "b": 1}
+
+
+@pytest.mark.parametrize(
+    ("value", "shown", "name"),
+    [
+        (12345, "012.345", "012.345"),
+        (419, "V2-0419", "V2-0419"),
+        (0, "00000", "00000"),
+        (12345, "12,345", "12345"),
+        (7, "7.00", "7"),
+    ],
+)
+def test_a_part_number_is_read_as_it_is_shown(load, value, shown, name):
+    assert weights(load(sheet(row(number(value, shown), number(1))))) == {name: 1}
 
 
 @pytest.mark.parametrize(

@@ -142,8 +142,9 @@ def test_strict_ooxml(book, load):
         (lambda _: None, 0),
         (lambda text: text[:200], 1),
         (lambda _: "", 1),
+        (lambda text: f"<!DOCTYPE styleSheet>{text}", 1),
     ],
-    ids=["an empty fill", "an odd font", "an odd format", "absent", "cut short", "empty"],
+    ids=["an empty fill", "an odd font", "an odd format", "absent", "cut short", "empty", "dtd"],
 )
 def test_styles_never_keep_a_workbook_from_opening(book, load, change, warnings):
     path = book(HEADER, ["a", 1], edits=[('r="B2"', 'r="B2" s="77"')])
@@ -285,3 +286,23 @@ def test_zips_that_are_refused(tmp_path, monkeypatch):
     assert "larger than the limit" in refusal(portfolio.load, pack(path, {"a.pf": "a" * 2000}))
     path.write_bytes(path.read_bytes()[:-30])
     assert "truncated" in refusal(portfolio.load, path)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ([HEADER, ["a", 1], ["Sum", 1, None, "with VAT"]], {"a": 1}),
+        ([["Month", "Sold", *HEADER], ["May", 1, "a", 1], ["Sum", 1, "b", 2]], {"a": 1, "b": 2}),
+    ],
+    ids=["a note", "another list"],
+)
+def test_what_stands_beside_a_totals_row(book, load, rows, expected):
+    workbook = openpyxl.load_workbook(path := book(*rows))
+    workbook.active.add_table(Table(displayName="Parts", ref="A1:B3", totalsRowCount=1))
+    workbook.save(path)
+    assert weights(load()) == expected
+
+
+def test_a_size_in_a_name_is_no_escape(book, load):
+    book(HEADER, ["door_600_x1200_oak", 5])
+    assert weights(load()) == {"door_600_x1200_oak": 5}

@@ -1,6 +1,7 @@
 """OpenDocument spreadsheets, as LibreOffice saves them."""
 
 import re
+from contextlib import suppress
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -16,7 +17,7 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
 _LIBREOFFICE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _CELLS = ("table-cell", "covered-table-cell")
 _RANGE = re.compile(r"\$?(?:'((?:[^']|'')*)'|([^.]*))\.([^.:]+):.*\.([^.]+)")
-_SUBTOTAL = re.compile(r"(?:\w+:)?=\s*SUBTOTAL\(", re.IGNORECASE)
+_TOTAL = re.compile(r"(?:\w+:)?=\s*(?:SUBTOTAL\(|SUM\(\[\.([$\w]+):\.([$\w]+)\]\)$)", re.IGNORECASE)
 _MOST_SPACES = 255
 
 
@@ -26,8 +27,8 @@ class Ods:
     def __init__(self, source: Source, archive: ZipFile) -> None:
         self.sheets: dict[str, bool] = {}
         self._grids: dict[str, Grid] = {}
-        self._subtotals: set[tuple[str, int]] = set()
-        """The sheet and the line of each formula that is a SUBTOTAL."""
+        self._sums: dict[tuple[str, int], list[tuple[int, Area | None]]] = {}
+        """By sheet and line: the column of each SUM and its range, or None for a SUBTOTAL."""
         self._hidden_styles: set[str | None] = set()
         self._title, self._grid, self._runs = "", Grid(), list[Run]()
         self._lines, self._column = range(1, 1), 1
@@ -68,16 +69,26 @@ class Ods:
             if not self._runs:
                 self._grid.rows.append((self._lines, self._runs))
             self._runs.append((column, count, text))
-        if _SUBTOTAL.match(cell.get(f"{_TABLE}formula", "")):
-            self._subtotals.add((self._title, line))
+        if total := _TOTAL.match(cell.get(f"{_TABLE}formula", "")):
+            with suppress(ValueError):  # a range such as a whole column
+                summed = Area.between(total[1], total[2]) if total[1] else None
+                self._sums.setdefault((self._title, line), []).append((column, summed))
 
     def _find_totals(self, address: str) -> None:
-        """The format has no mark for a table's totals row. Its SUBTOTAL formulas give it away."""
+        """The format has no mark for a table's totals row. Its formulas give it away."""
         if match := _RANGE.fullmatch(address):
             title, area = match[2] or match[1].replace("''", "'"), Area.between(match[3], match[4])
-            last, before = ((title, area.bottom - up) in self._subtotals for up in (0, 1))
+            last, before = (self._has_total(title, area, area.bottom - up) for up in (0, 1))
             if last and not before:
                 self._grids[title].totals.append(area._replace(top=area.bottom))
+
+    def _has_total(self, title: str, table: Area, line: int) -> bool:
+        """Whether a cell of the table on this line is a SUBTOTAL, or the SUM of all above it."""
+        return any(
+            summed in (None, Area(table.top + 1, column, line - 1, column))
+            for column, summed in self._sums.get((title, line), ())
+            if table.left <= column <= table.right
+        )
 
 
 def _count(element: Element, key: str) -> int:
@@ -94,10 +105,7 @@ def _content(cell: Element) -> str:
         return Unreadable(shown or "#N/A")
     if kind in ("float", "percentage", "currency") and (stored := cell.get(f"{_OFFICE}value")):
         number = numeral_of(stored)
-        is_code = (
-            not re.search("[.,%/]", shown) and re.sub("[^0-9]", "", shown).lstrip("0") == number
-        )
-        return number.shown_as(shown) if is_code else number
+        return number.shown_as(shown) if _is_code(shown, number) else number
     if kind in ("date", "time"):
         return Date(cell.get(f"{_OFFICE}date-value", "").replace("T", " ") or shown or kind)
     if kind == "boolean":
@@ -105,6 +113,13 @@ def _content(cell: Element) -> str:
     if f"{_TABLE}formula" in cell.attrib and kind != "string" and not paragraphs:
         return NoValue("=")
     return text_of_cell(cell.get(f"{_OFFICE}string-value", "")) or shown
+
+
+def _is_code(shown: str, number: str) -> bool:
+    """As `00417`, `V2-0417` and `000.417` are for 417, but not `417.00`."""
+    if not (number.isdigit() and re.sub("[^0-9]", "", shown).endswith(number)):
+        return False
+    return not re.search("[.,%/]", shown) or bool(re.match(r"0[0-9]|[^\W\d]", shown))
 
 
 def _paragraph(paragraph: Element) -> str:

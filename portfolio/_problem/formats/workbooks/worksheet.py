@@ -83,6 +83,11 @@ class Worksheet(Source):
                 self._put(cells, at, "")
         for area in totals:
             self.warn("this is the totals row of a table, and is skipped", area.top)
+        # What is left on such a line is a note on the totals, unless another list runs beside them.
+        for line in sorted({area.top for area in totals} & self.filled.keys()):
+            above = self.filled.get(line - 1, [])
+            if sum(map(all, zip(self.filled[line], above, strict=False))) < 2:
+                del self.filled[line]
         if totals:
             self.filled = {line: cells for line, cells in self.filled.items() if any(cells)}
 

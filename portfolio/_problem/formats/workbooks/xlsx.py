@@ -11,13 +11,15 @@ from xml.etree.ElementTree import Element, ParseError
 from xml.parsers.expat import ExpatError
 from zipfile import ZipFile
 
+from portfolio._base.errors import PortfolioError
 from portfolio._base.source import Source
 from portfolio._problem.formats.cells import Date, NoValue, Unreadable, text_of_cell
 from portfolio._problem.formats.workbooks.grid import Area, Grid, Run, check_span, position
 from portfolio._problem.formats.workbooks.markup import local_name, walk
 from portfolio._problem.formats.workbooks.number_formats import BUILT_IN_DATES, NumberFormat
 
-_ESCAPES = re.compile(r"(?:_x[0-9A-Fa-f]{4}_)+")
+_ESCAPES = re.compile(r"(?:_x(?i:00[01][0-9a-f]|0020|005f|d[89a-f][0-9a-f]{2}|fff[ef])_)+")
+"""Only what writers need to escape, since some leave a name such as `door_x1200_oak` as it is."""
 _YES = ("1", "true")
 _GENERAL = NumberFormat()
 
@@ -123,7 +125,7 @@ class Xlsx:
                     codes[element.get("numFmtId", "")] = element.get("formatCode", "")
                 elif (section, name) == ("cellXfs", "xf"):
                     used.append(element.get("numFmtId", "0"))
-        except (ExpatError, ParseError, LookupError, ValueError):
+        except (ExpatError, ParseError, LookupError, ValueError, PortfolioError):
             self._source.warn("the styles are damaged, so dates may be read as plain numbers")
         formats = {key: NumberFormat(codes.get(key, ""), self._epoch) for key in set(used)}
         return {str(style): formats[key] for style, key in enumerate(used)}
