@@ -130,6 +130,20 @@ def test_shared_names_get_their_identifiers(write):
     assert problem.variables[-2:] == ("Bed(_b)", "Bed(_s)")
 
 
+def test_an_inherited_attribute_that_is_no_number_stays_text(write):
+    text = """<featureModel><struct><and name="Van">
+        <attribute name="price" type="long" recursive="true"/>
+        <feature name="Bed"><attribute name="price" value="n/a"/></feature>
+        </and></struct></featureModel>"""
+    assert portfolio.count(portfolio.load(write("m.xml", text))) == 2
+
+
+def test_one_namesake_without_an_identifier_has_its_name_for_one(write):
+    tree = ":r Van\n\t:o Van(v)\n\t:o Door\n\t\t:o Door(d)\n"
+    path = write("m.xml", f"<feature_model><feature_tree>\n{tree}</feature_tree></feature_model>")
+    assert portfolio.load(path).variables == ("Van(Van)", "Van(v)", "Door(Door)", "Door(d)")
+
+
 def test_shared_names_without_identifiers_get_their_parents(write):
     tree = ":r Van\n\t:o Rear\n\t\t:o Door\n\t\t:o Door\n\t:m Side\n\t\t:g [1,1]\n\t\t\t: Door\n"
     text = f"<feature_model><feature_tree>\n{tree}</feature_tree>{{}}</feature_model>"

@@ -138,8 +138,18 @@ def _add_attributes(features: list[tuple[Node, Element]], source: Source, draft:
                 inherited = inherited | {
                     name: {key: given.get(key, "") for key in ("type", "unit")}
                 }
+            if "type" not in child.attributes and not _is_number(given.get("value", "")):
+                given.pop("type", None)  # a value such as `n/a` stays text
             _set_attribute(draft.variable(feature.name), given, source.place(child.line), draft)
         declared[feature.name] = inherited
+
+
+def _is_number(text: str) -> bool:
+    try:
+        exact(text.strip())
+    except PortfolioError:
+        return False
+    return True
 
 
 def _set_attribute(variable: int, given: dict[str, str], place: Place, draft: Draft) -> None:

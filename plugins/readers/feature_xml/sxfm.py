@@ -121,19 +121,21 @@ def _entry(text: str, line: int, margin: str, above: _Entry | None, source: Sour
 def _names(features: list[_Entry], source: Source) -> dict[str, list[str]]:
     """The features that a clause can mean by each identifier, or by a name that has none.
 
-    Features that share a name get their identifiers added, or else their parents' names.
+    Features that share a name get their identifiers added. The name itself serves for a missing
+    one, unless several lack theirs: those get their parents' names.
     """
     uses = Counter(entry.name for entry in features)
+    unidentified = Counter(entry.name for entry in features if not entry.identifier)
     written = {entry: entry.name for entry in features}
-    taken = {*uses, *(f"{entry.name}({entry.identifier})" for entry in features)}
+    taken = {*uses, *(f"{e.name}({e.identifier or e.name})" for e in features)}
     repeats: Counter[str] = Counter()
     identified: dict[str, list[str]] = {}
     others: dict[str, list[str]] = {}
     for entry in features:
         if entry.identifier in identified:
             raise source.error(f"the identifier `{entry.identifier}` is used twice", entry.line)
-        if uses[entry.name] > 1 and entry.identifier:
-            entry.name += f"({entry.identifier})"
+        if uses[entry.name] > 1 and (entry.identifier or unidentified[entry.name] == 1):
+            entry.name += f"({entry.identifier or entry.name})"
         elif uses[entry.name] > 1 and (parent := _parent(entry)):
             stem = f"{entry.name}({written[parent]}"
             while entry.name in taken:
