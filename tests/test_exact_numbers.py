@@ -12,6 +12,7 @@ import portfolio
 from portfolio._base.wholes import wholes
 from portfolio._kernel import linear
 from portfolio._problem.problem import statement_of
+from portfolio.plugin import LimitedKernel
 
 EDGES = [2**31, 2**53, 2**60, 2**63, 2**64]
 OPERATORS = [operator.le, operator.gt, operator.eq, operator.add, operator.sub]
@@ -41,7 +42,37 @@ def test_unsigned_words_and_pickles_stay_exact():
     assert wholes(unsigned).tolist() == [2**63 + 1]
 
 
-def test_a_plugin_may_still_compute_in_floats():
+def test_methods_and_keywords_keep_their_meaning():
+    assert wholes([1, 1]).dot([2**63 + 1, 1]) == 2**63 + 2
+    table = np.zeros((2, 2), np.int64)
+    np.add.at(table, ([0, 1], [0, 0]), wholes([1, 2]))
+    assert table.tolist() == [[1, 0], [2, 0]]
+    np.concatenate([wholes([1]), [2]], out=(joined := wholes([0, 0])))
+    assert joined.tolist() == [1, 2]
+
+
+def test_a_plugin_gets_ordinary_arrays(monkeypatch):
+    seen, best, front = [], LimitedKernel.best, LimitedKernel.front
+
+    def seeing_best(state, request):
+        seen.extend([request.objective.vector, request.limits[0].bound.sum.vector])
+        return best(state, request)
+
+    def seeing_front(state, task, measures, run):
+        points = front(state, task, measures, run)
+        seen.extend([*(measure.vector for measure in measures), points.values])
+        return points
+
+    monkeypatch.setattr(LimitedKernel, "best", seeing_best)
+    monkeypatch.setattr(LimitedKernel, "front", seeing_front)
+    measures = {"price": {"a": 1, "b": 2}, "mass": {"a": 2, "b": 1}}
+    space = portfolio.compile(portfolio.Problem("a & b | !a & c", measures=measures))
+    space.optimize(np.array([2, 1, 3]), limits=["price <= 2"])
+    space.front(["price", "maximize mass"])
+    assert list(map(type, seen)) == [np.ndarray] * 5
+
+
+def test_floats_may_be_asked_for():
     vector = wholes([1, 2])
     assert (vector * 0.5).tolist() == (vector * [0.5, 0.5]).tolist() == [0.5, 1.0]
     assert vector.mean() == 1.5

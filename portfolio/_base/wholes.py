@@ -28,9 +28,16 @@ def wholes(numbers: Sequence[Any] | NDArray[Any], kind: DTypeLike | None = None)
     if isinstance(numbers, np.ndarray) and numbers.dtype.kind not in "biuO":
         raise TypeError(f"expected whole numbers, not an array of {numbers.dtype}")
     if kind is None:
-        numbers = _plain(numbers) if isinstance(numbers, np.ndarray) else np.array(numbers, object)
+        numbers = (
+            unguarded(numbers) if isinstance(numbers, np.ndarray) else np.array(numbers, object)
+        )
         kind = np.int64 if _fit_a_word(numbers) else object
     return np.asarray(numbers, kind).view(_WholeArray)
+
+
+def unguarded(array: Wholes) -> NDArray[Any]:
+    """The same numbers in an ordinary array. Plugins get these, and NumPy's usual behaviour."""
+    return array.view(np.ndarray)
 
 
 def _fit_a_word(numbers: NDArray[Any]) -> bool:
@@ -46,7 +53,13 @@ class _WholeArray(np.ndarray[Any, np.dtype[Any]]):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if "out" in options:
             options["out"] = tuple(map(_operand, options["out"]))
-        return _guarded(getattr(ufunc, method)(*map(_operand, inputs), **options))
+        operands = list(map(_operand, inputs))
+        if method == "at" and isinstance(inputs[1], tuple):  # an index for each axis
+            operands[1] = inputs[1]
+        return _guarded(getattr(ufunc, method)(*operands, **options))
+
+    def dot(self, other: Any, out: Any = None) -> Any:
+        return np.dot(self, other, out=out)
 
     def __array_function__(
         self,
@@ -55,10 +68,12 @@ class _WholeArray(np.ndarray[Any, np.dtype[Any]]):
         arguments: Iterable[Any],
         options: Mapping[str, Any],
     ) -> Any:
+        if function in _TAKE_A_LIST_OF_ARRAYS or function in _TAKE_ARRAYS:
+            options = {key: _operand(value) for key, value in options.items()}
         if function in _TAKE_A_LIST_OF_ARRAYS and arguments:
             parts, *rest = arguments
             return _guarded(function(list(map(_operand, parts)), *rest, **options))
-        if function in _TAKE_ARRAYS and _WholeArray not in map(type, options.values()):
+        if function in _TAKE_ARRAYS:
             return _guarded(function(*map(_operand, arguments), **options))
         return super().__array_function__(function, types, arguments, options)
 
@@ -67,22 +82,18 @@ def _operand(value: Any) -> Any:
     """The value in a form that NumPy combines with int64, or with objects, without rounding."""
     kind = type(value)
     if kind is _WholeArray:
-        return _plain(value)
+        return unguarded(value)
     if kind is int:
         return value if -WORD < value < WORD else np.array(value, object)
     if isinstance(value, list | tuple | range):
         items = np.array(value, object)
         kinds = set(map(type, items.flat))
         if kinds <= {int}:
-            return _plain(wholes(items))
+            return unguarded(wholes(items))
         return items if int in kinds else value
     if isinstance(value, np.ndarray | np.generic) and value.dtype == np.uint64:
         return np.asarray(value, np.uint64).astype(object)
     return value
-
-
-def _plain(array: NDArray[Any]) -> NDArray[Any]:
-    return array.view(np.ndarray)
 
 
 def _guarded(result: Any) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import compress
 from typing import NamedTuple
 
-from portfolio._base.wholes import Wholes, wholes
+from portfolio._base.wholes import Wholes, unguarded, wholes
 from portfolio._logic.clauses import Model
 from portfolio._logic.expression import between, formula_of
 from portfolio._logic.formula import FALSE, LINEAR, TRUE, Formula, Gate, combined
@@ -12,7 +12,7 @@ from portfolio._logic.formula import FALSE, LINEAR, TRUE, Formula, Gate, combine
 
 class Sum(NamedTuple):
     vector: Wholes
-    """The weight of each variable being true."""
+    """The weight of each variable being true. Plugins see it, so it is `unguarded`."""
     constant: int = 0
     bundles: tuple[tuple[Formula, int], ...] = ()
     """The formulas that are no literals, each with its weight."""
@@ -28,7 +28,8 @@ class Sum(NamedTuple):
             elif abs(literal) < TRUE:
                 vector[abs(literal) - 1] += weight if literal > 0 else -weight
             constant += weight if literal == TRUE or FALSE < literal < 0 else 0
-        return Sum(wholes(vector), constant, tuple(pair for pair in bundles.items() if pair[1]))
+        weighted = tuple(pair for pair in bundles.items() if pair[1])
+        return Sum(unguarded(wholes(vector)), constant, weighted)
 
     def at(self, model: Model) -> int:
         truths = model.tolist() if self.bundles else []

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from numpy.typing import NDArray
 
 from portfolio._base.numbers import Number, unscaled
-from portfolio._base.wholes import wholes
+from portfolio._base.wholes import unguarded, wholes
 from portfolio._kernel.goals import Term
 from portfolio._logic.formula import Formula
 from portfolio._logic.sums import Sum
@@ -74,7 +74,7 @@ class Weights(NamedTuple):
     def as_sum(self) -> Sum:
         """For a vector of integers."""
         bundles = tuple((Formula.of_term(bundle.literals), w) for bundle, w in self.bundles if w)
-        return Sum(wholes(self.vector), self.constant, bundles)
+        return Sum(unguarded(wholes(self.vector)), self.constant, bundles)
 
     def stated(self) -> Objective:
         """With every criterion as the caller gave it."""

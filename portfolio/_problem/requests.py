@@ -158,7 +158,7 @@ class Requests:
         if not is_small or not all(bundle for bundle, _ in bundles):
             return objective
         shape, sign = shape_of("sum", len(bundles), 0), -1 if objective.maximize else 1
-        vector = np.asarray(total.vector, np.int64)
+        vector = total.vector
         numbers = len(measure.criteria), bundles, total.constant, measure.places
         return _new(Weights, (vector, shape, sign, *numbers, objective, self, None))
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
+from portfolio._base.wholes import unguarded
 from portfolio._kernel.fronts import CircuitFront
 from portfolio._kernel.knapsack import Effort, Knapsack
 from portfolio._logic.sums import Bound, Sum
@@ -47,7 +48,7 @@ class LimitedKernel(Instant):
             task.assumptions,
             lambda steps: run.spend(steps / 1e9),
         )
-        return Points(found.values, found.model)
+        return Points(unguarded(found.values), found.model)
 
     def best(self, request: Request) -> Optimum | None:
         weights = request.objective
