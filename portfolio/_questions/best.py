@@ -2,17 +2,18 @@
 
 from itertools import islice
 
+from portfolio._base.errors import PluginError
 from portfolio._base.numbers import Number, positive_count, unscaled
 from portfolio._planning.prepared import Total
 from portfolio._problem.request import Request, Weights
 from portfolio._questions.alternatives import in_order
-from portfolio._questions.conflict import find_conflict
+from portfolio._questions.conflict import HasModel, find_conflict
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Details, Result, Scoring
 from portfolio._running.plans import Plan
 from portfolio._running.session import PLAIN_CALL, Call, Session
 from portfolio._running.state import State
-from portfolio._running.verification import check_limits
+from portfolio._running.verification import WrongAnswer, check_limits
 
 _new = object.__new__
 
@@ -64,7 +65,13 @@ def _details(state: State, request: Request, plan: Plan, refuted: Call | None) -
         return details
     conflict = None
     with Session(state.registry, refuted._replace(progress=None)) as session:
-        conflict = find_conflict(state, request, session)
+        try:
+            conflict = find_conflict(state, request, session)
+        except HasModel:
+            state.plans.drop(
+                plan.name, WrongAnswer("claimed infeasibility, though there is a model")
+            )
+            raise PluginError(state.plans.faults[plan.name]) from None
     session.deliver(None)
     return details._replace(notes=tuple(session.notes), conflict=conflict)
 

@@ -134,3 +134,10 @@ def test_an_instant_cannot_answer_past_a_limit(method):
     assert (result.status, result.value) == ("optimal", -4)
     if method == "best" or (method == "best_of_rows" and portfolio.KERNEL_IS_COMPILED):
         assert result.notes == ("the backend `hasty` returned a model that breaks a limit",)
+
+
+def test_an_instant_that_denies_a_model_is_named_when_the_conflict_is_sought():
+    space = portfolio.compile(CIRCUIT, registry=alone(Hasty("best", lambda *_: (None, None))))
+    with pytest.raises(portfolio.PluginError, match="`hasty` claimed infeasibility"):
+        space.optimize(PRICES).to_json()
+    assert space.optimize(PRICES).value == 3
