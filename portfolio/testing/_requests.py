@@ -70,7 +70,7 @@ class Series:
         if hints := self._literals(dice.choice([0, 0, 3])):
             task = replace(task, hints=self._requests.request(assume=hints).assumptions)
             given["hints"] = hints
-        return Asked(request, task, repr(given))
+        return Asked(request, task, " ".join(repr(given).split()))  # NumPy wraps long arrays
 
     def front(self) -> AskedFront:
         """Two or three measures that pull against each other, so that the front is long."""
@@ -108,8 +108,10 @@ class Series:
         )
 
     def _limit(self) -> Limit:
-        """A clause, or bounds on a weighted sum."""
+        """At least one of some literals or terms, or bounds on their weighted sum."""
         dice, literals = self._dice, self._literals(self._dice.randint(1, 4))
+        if dice.random() < 0.4:
+            literals = [f"{literal} & {self._literals(1)[0]}" for literal in literals]
         if dice.random() < 0.4:
             return Limit(dict.fromkeys(literals, 1), at_least=1)
         unit = dice.choice([1, 1, 10**9 + 7, 10**20 + 1])

@@ -163,6 +163,19 @@ def test_a_wrong_front_is_caught(changed, words):
         check_backend(suspect)
 
 
+def test_an_instant_that_ignores_the_bundles_of_a_limit_is_caught():
+    class Careless(LimitedKernel):
+        def best(self, request):
+            limits = tuple(
+                limit._replace(bound=limit.bound._replace(sum=limit.bound.sum._replace(bundles=())))
+                for limit in request.limits
+            )
+            return super().best(request._replace(limits=limits))
+
+    with pytest.raises(AssertionError, match=r"in `best`.*'limits'"):
+        check_backend(Suspect(KNAPSACK, Careless))
+
+
 def test_an_instant_verdict_needs_an_instant():
     with pytest.raises(AssertionError, match="must return an Instant"):
         check_backend(Suspect(DP, lambda _: Forwarding(lambda _, task: task)))
