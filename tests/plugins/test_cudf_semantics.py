@@ -399,6 +399,15 @@ def test_versions_that_all_conflict_take_linear_room(write, atom, verb):
     assert len(conflict.constraints) == 1
 
 
+def test_versions_that_conflict_with_one_range_take_linear_room(write):
+    old = (f"package: lib\nversion: {v}\nconflicts: lib > 150\n\n" for v in range(1, 151))
+    new = (f"package: lib\nversion: {v}\n\n" for v in range(151, 301))
+    path = write("in.cudf", "".join([*old, *new, "request: r\ninstall: lib\n"]))
+    problem = portfolio.load(path, criteria="+count(solution)")
+    assert statement_of(problem).constraint.size < 5 * 300
+    assert portfolio.solve(problem).value == 150
+
+
 @pytest.mark.parametrize("scope", ["request", "new", "changed", "true", "solution", "false"])
 @pytest.mark.parametrize("sign", "+-")
 def test_sums_as_opam_spells_them(sign, scope, answer):

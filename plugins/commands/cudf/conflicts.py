@@ -71,7 +71,7 @@ class Conflicts:
             return shared[atom]
         targets = self._variables.keys() & self._universe.meeting(atom)
         # No package conflicts with itself, so the `lib != 1` of version 1 is the same set as `lib`.
-        is_own = parsed(atom)[0] == self._universe.names[package] and package not in targets
+        is_own = "!=" in atom and parsed(atom)[0] == self._universe.names[package]
         key = tuple(sorted(targets | {package} if is_own else targets))
         group = self._groups.setdefault(key, _Group(line))
         return group if is_own else shared.setdefault(atom, group)
