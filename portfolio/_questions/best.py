@@ -68,9 +68,7 @@ def _details(state: State, request: Request, plan: Plan, refuted: Call | None) -
         try:
             conflict = find_conflict(state, request, session)
         except HasModel:
-            state.plans.drop(
-                plan.name, WrongAnswer("claimed infeasibility, though there is a model")
-            )
+            state.plans.drop(plan.name, WrongAnswer(HasModel.fault))
             raise PluginError(state.plans.faults[plan.name]) from None
     session.deliver(None)
     return details._replace(notes=tuple(session.notes), conflict=conflict)

@@ -95,6 +95,8 @@ class Conflict:
 class HasModel(Exception):
     """The search for a conflict has found that there is none."""
 
+    fault = "claimed infeasibility, though there is a model"
+
 
 def find_conflict(state: State, request: Request, session: Session) -> Conflict | None:
     """A conflict, minimal if time allows, or None if none was found in time."""

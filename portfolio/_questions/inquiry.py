@@ -169,8 +169,7 @@ class Inquiry:
             try:
                 self.conflict = find_conflict(self.state, self.request, self.session)
             except HasModel:
-                fault = "claimed infeasibility, though there is a model"
-                self.evidence.distrust(self.outcome.bid.name, fault)
+                self.evidence.distrust(self.outcome.bid.name, HasModel.fault)
                 self.evidence.check_claims()
 
     def _best_shown(self) -> Outcome:
