@@ -12,7 +12,7 @@ import distributed
 from distributed.comm import CommClosedError
 
 from portfolio._base.errors import PortfolioError
-from portfolio._questions.cluster_worker import Answer, resident, task
+from portfolio._questions.cluster_worker import AnswerChunk, resident, task
 
 _PATIENCE_SECONDS = 10
 _LOGGERS = [logging.getLogger(f"distributed.{name}") for name in ("batched", "client")]
@@ -30,9 +30,9 @@ class Link:
         self._plugin_name = f"portfolio-{uuid.uuid4().hex}"
         self._tasks: weakref.WeakSet[distributed.Future] = weakref.WeakSet()
         for logger in _LOGGERS:
-            logger.addFilter(self._is_news)
+            logger.addFilter(self._is_worth_logging)
 
-    def install(self, answer: Answer) -> None:
+    def install(self, answer: AnswerChunk) -> None:
         """`answer` travels as a plugin: once to each worker, those that join later included."""
         try:
             self._client.register_plugin(resident(answer), name=self._plugin_name)
@@ -65,7 +65,7 @@ class Link:
                     self._client.unregister_worker_plugin(self._plugin_name)
         finally:
             for logger in _LOGGERS:
-                logger.removeFilter(self._is_news)
+                logger.removeFilter(self._is_worth_logging)
 
     async def _outcome(self, submitted: distributed.Future) -> object:
         # Dask's own executor would log this error, and leave its future open for ever.
@@ -74,7 +74,7 @@ class Link:
         except CommClosedError:
             return self._lost
 
-    def _is_news(self, record: logging.LogRecord) -> bool:
+    def _is_worth_logging(self, record: logging.LogRecord) -> bool:
         """Dask logs a lost connection with tracebacks, where the batch gives one plain error."""
         error = record.exc_info[1] if record.exc_info else None
         return not self.outage() and not isinstance(error, CommClosedError)

@@ -16,11 +16,11 @@ import distributed
 
 _GRACE_SECONDS = 5.0
 
-Answer = Callable[[list[object], Callable[[], bool]], object]
+AnswerChunk = Callable[[list[object], Callable[[], bool]], object]
 """Takes some items, and a function that tells whether they have been abandoned."""
 
 
-def resident(answer: Answer) -> object:
+def resident(answer: AnswerChunk) -> object:
     """A worker plugin that holds `answer` until the batch ends."""
 
     class Resident(distributed.WorkerPlugin):  # type: ignore[misc]
