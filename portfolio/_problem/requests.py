@@ -158,9 +158,8 @@ class Requests:
         if not is_small or not all(bundle for bundle, _ in bundles):
             return objective
         shape, sign = shape_of("sum", len(bundles), 0), -1 if objective.maximize else 1
-        vector = total.vector
         numbers = len(measure.criteria), bundles, total.constant, measure.places
-        return _new(Weights, (vector, shape, sign, *numbers, objective, self, None))
+        return _new(Weights, (total.vector, shape, sign, *numbers, objective, self, None))
 
     def _objective(
         self, given: object, aggregator: str, maximize: bool, owa: Iterable[object] | None

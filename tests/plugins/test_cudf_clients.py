@@ -146,10 +146,9 @@ def opam(tmp_path_factory):
         "tool.2": 'depends: ["ballast"]',
         "tool.3": 'depends: ["ballast" {>= "9"}]',
         "viewer.1": 'depends: ["old" {>= "2"} & "older" {>= "2"} | "heavy" & "light"]',
-        "left.1": 'conflicts: ["right"]',
         "broken.1": 'depends: ["ballast" {>= "9"}]',
     }
-    plain = "toolkit.1 toolkit.2 toolkit.3 ballast.1 light.1 lib.1 lib.2 tool.1 right.1"
+    plain = "toolkit.1 toolkit.2 toolkit.3 ballast.1 light.1 lib.1 lib.2 tool.1"
     repository |= dict.fromkeys(f"{plain} old.1 old.2 older.1 older.2".split(), "")
     opam = Opam(tmp_path_factory.mktemp("opam"), repository)
     opam.run("opam install --fake old.1 older.1")
