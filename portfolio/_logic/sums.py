@@ -12,7 +12,7 @@ from portfolio._logic.formula import FALSE, LINEAR, TRUE, Formula, Gate, combine
 
 class Sum(NamedTuple):
     vector: Wholes
-    """The weight of each variable being true. Plugins see it, so it is `unguarded`."""
+    """The weight of each variable being true. It is an ordinary array, since plugins see it."""
     constant: int = 0
     bundles: tuple[tuple[Formula, int], ...] = ()
     """The formulas that are no literals, each with its weight."""

@@ -32,7 +32,10 @@ def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
 
 
 def _is_meant_as_a_formula(text: str, vocabulary: Vocabulary) -> bool:
-    """As `oak and pine` is. So are `oak AND pine` and `not Oak Door`, whose errors tell the fix."""
+    """Whether the text is a formula, such as `oak and pine`, or a faulty attempt at one.
+
+    `oak AND pine` and `not Oak Door` count too, so that the parser can say how to mend them.
+    """
     if not _KEYWORD.search(text):
         return False
     operands = filter(None, (operand.strip("() ") for operand in _KEYWORD.split(text)))

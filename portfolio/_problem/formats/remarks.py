@@ -18,6 +18,7 @@ _MOST_EXAMINED = 200
 _FILLERS = ("-", "–", "—", "?")
 _WORD = re.compile(r"[^\W_]+")
 _PROSE = re.compile(r"[^\W\d_]{2}|[^\W\x00-\x7f]|[0-9]{2}[-./][0-9]{1,2}[-./][0-9]")
+"""Two letters in a row, one letter beyond ASCII (which may be a whole word), or a date."""
 
 
 def is_remarks(
@@ -38,7 +39,7 @@ def is_remarks(
 
 
 def _resembles(heading: str, names: Collection[str]) -> bool:
-    """As `bed` and `Number of beds` resemble `beds`."""
+    """Whether the heading is nearly a name, or contains one: `bed` or `Number of beds`."""
     words = _spaced(heading)
     return bool(suggestion(heading, names, _ALIKE)) or any(_spaced(n) in words for n in names)
 
@@ -53,7 +54,7 @@ def _is_blank(cell: object) -> bool:
 
 
 def _is_prose(cell: object) -> bool:
-    """It has a word, or is a date. A number is not, nor `2-4`, nor a mark such as `x`."""
+    """Words and dates are prose. A number, a range such as `2-4` or a mark such as `x` is not."""
     return isinstance(cell, Unreadable) or (isinstance(cell, str) and bool(_PROSE.search(cell)))
 
 

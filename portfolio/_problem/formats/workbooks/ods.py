@@ -116,7 +116,7 @@ def _content(cell: Element) -> str:
 
 
 def _is_code(shown: str, number: str) -> bool:
-    """As `00417`, `V2-0417` and `000.417` are for 417, but not `417.00`."""
+    """Whether the number is shown as a part number: 417 as `00417` or `V2-0417`, not `417.00`."""
     if not (number.isdigit() and re.sub("[^0-9]", "", shown).endswith(number)):
         return False
     return not re.search("[.,%/]", shown) or bool(re.match(r"0[0-9]|[^\W\d]", shown))
