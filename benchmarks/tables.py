@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 import portfolio
 from benchmarks.common import figure, in_fresh_process, print_table, resident_mib, seconds_per_call
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 
 _QUERIES, _PEER_QUERIES = 50, 2
 _SHAPES = {"dense, 8 columns": 8, "sparse, 20 columns": 20}

@@ -1,11 +1,11 @@
 """All that a plugin may import. `docs/plugins.md` describes each name."""
 
 from portfolio._base.errors import BudgetExceeded, Place, PortfolioError
+from portfolio._base.files.source import Source
+from portfolio._base.files.writing import write_atomically
 from portfolio._base.json_text import dumps, loads
 from portfolio._base.numbers import exact
 from portfolio._base.run import Run
-from portfolio._base.source import Source
-from portfolio._base.writing import write_atomically
 from portfolio._kernel.goals import branching_ways
 from portfolio._kernel.linear import NO_MODEL
 from portfolio._kernel.memory import KERNEL_IS_COMPILED

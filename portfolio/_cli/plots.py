@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import portfolio
 from portfolio._base.errors import excerpt, printable
-from portfolio._base.writing import write_atomically
+from portfolio._base.files.writing import write_atomically
 from portfolio._cli.terminal import tell
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._planning.hooks import Reader, hookimpl
 from portfolio._problem.draft import Draft
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import pluggy
 
+from portfolio._base.files.source import Source
 from portfolio._base.run import Run
-from portfolio._base.source import Source
 from portfolio._logic.circuit import Circuit
 from portfolio._logic.clauses import Model
 from portfolio._logic.vtree import Vtree

@@ -11,7 +11,7 @@ from typing import Any
 import pluggy
 
 from portfolio._base.errors import Place, choice, printable
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._planning.hooks import GROUP, Backend, Command, Compiler, Extension, Hooks, Reader
 from portfolio._problem.languages.names import LANGUAGES, is_within
 

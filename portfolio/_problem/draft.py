@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from portfolio._base import caps
-from portfolio._base.cache_folder import CacheFolder
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
+from portfolio._base.files.cache_folder import CacheFolder
+from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number, exact
-from portfolio._base.source import Source
 from portfolio._logic.circuit import Circuit
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.expression import Expression, between, formula_of

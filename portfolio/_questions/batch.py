@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError, excerpt
-from portfolio._base.source import PathLike
+from portfolio._base.files.source import PathLike
 from portfolio._questions.once import solve
 from portfolio._questions.queries import Json, answer_query, error_report
 from portfolio._questions.space import Space

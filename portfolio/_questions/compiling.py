@@ -7,7 +7,7 @@ from numbers import Real
 
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import PortfolioError, excerpt
-from portfolio._base.source import PathLike, Source
+from portfolio._base.files.source import PathLike, Source
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import language_named

@@ -1,9 +1,9 @@
 """A sum problem as WCNF, for any other MaxSAT solver."""
 
 from portfolio._base.errors import PortfolioError
+from portfolio._base.files.source import PathLike
+from portfolio._base.files.writing import write_atomically
 from portfolio._base.numbers import numeral
-from portfolio._base.source import PathLike
-from portfolio._base.writing import write_atomically
 from portfolio._planning.task import task_of
 from portfolio._problem.formats.naming import naming_comments
 from portfolio._problem.problem import Problem, statement_of

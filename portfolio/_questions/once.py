@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Unpack
 
-from portfolio._base.source import PathLike
+from portfolio._base.files.source import PathLike
 from portfolio._planning.planner import select
 from portfolio._planning.registry import Registry
 from portfolio._problem.problem import Problem, statement_of

@@ -1,8 +1,8 @@
 """Writing a compiled constraint to a file."""
 
 from portfolio._base.errors import BudgetExceeded, PortfolioError
-from portfolio._base.source import PathLike, Source
-from portfolio._base.writing import write_atomically
+from portfolio._base.files.source import PathLike, Source
+from portfolio._base.files.writing import write_atomically
 from portfolio._logic.circuit import without_variables_above
 from portfolio._logic.smoothing import smoothed
 from portfolio._planning.registry import Registry

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Unpack
 
-from portfolio._base.source import PathLike
+from portfolio._base.files.source import PathLike
 from portfolio._planning.registry import Registry
 from portfolio._problem.limits import Limit
 from portfolio._problem.problem import Problem, problem_of, statement_of

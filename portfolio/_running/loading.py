@@ -2,9 +2,9 @@
 
 from itertools import chain
 
-from portfolio._base.cache_folder import CacheFolder
 from portfolio._base.errors import Place, PluginError, PortfolioError, excerpt
-from portfolio._base.source import PathLike, Source
+from portfolio._base.files.cache_folder import CacheFolder
+from portfolio._base.files.source import PathLike, Source
 from portfolio._logic.circuit import is_well_formed
 from portfolio._logic.formula import variables_of
 from portfolio._planning.hooks import Reader

@@ -9,9 +9,9 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypedDict
 
 from portfolio._base.deadline import Deadline, Stopped
+from portfolio._base.files.source import PathLike
 from portfolio._base.interrupts import calling_on_interrupt
 from portfolio._base.numbers import Number, positive_count
-from portfolio._base.source import PathLike
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.objective import Value
 from portfolio._running.child import Work

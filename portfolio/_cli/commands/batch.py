@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 
 import portfolio
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._cli import flags
 from portfolio._cli.exit_codes import BAD_INPUT, STOPPED
 from portfolio._cli.steps import tell_notes

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from portfolio._base.cache_folder import CAP, CacheFolder
+from portfolio._base.files.cache_folder import CAP, CacheFolder
 from portfolio._cli import flags
 from portfolio._cli.terminal import json_line, say
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 import portfolio
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._cli import flags
 from portfolio._cli.exit_codes import BAD_INPUT, STOPPED
 from portfolio._cli.steps import load_in_time, tell_notes, until_interrupted

@@ -6,7 +6,7 @@ import os
 from argparse import ArgumentParser, Namespace
 
 import portfolio
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._cli import flags
 from portfolio._cli.steps import load
 from portfolio._cli.terminal import say

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 import portfolio
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._cli import flags, reports
 from portfolio._cli.competition import Competition
 from portfolio._cli.exit_codes import EXIT_CODES

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from portfolio._base.errors import excerpt
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._logic.clauses import Clauses
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.naming import Naming, read_naming

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from portfolio._base import caps
 from portfolio._base.errors import NOWHERE, Place, excerpt, printable
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._problem.draft import Draft
 from portfolio._problem.vocabulary import Vocabulary
 

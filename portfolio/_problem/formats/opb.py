@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number, exact
-from portfolio._base.source import Source
 from portfolio._logic.expression import Expression, all_of, negation
 from portfolio._problem.draft import Draft
 from portfolio._problem.syntax.comparisons import compared

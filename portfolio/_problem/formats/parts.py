@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from portfolio._base.errors import Place, excerpt
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.amounts import is_amount, parse_amounts
 from portfolio._problem.formats.cells import shown

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from portfolio._base.errors import Place, choice, excerpt, suggestion
+from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number
-from portfolio._base.source import Source
 from portfolio._logic.expression import Expression
 from portfolio._problem import settings
 from portfolio._problem.draft import Draft

@@ -16,8 +16,8 @@ import numpy as np
 
 from portfolio._base import caps
 from portfolio._base.errors import NOWHERE, Place, PortfolioError
+from portfolio._base.files.source import Source
 from portfolio._base.numbers import exact, numeral
-from portfolio._base.source import Source
 from portfolio._logic.circuit import Circuit, is_well_formed
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.formula import AND, FIRST_GATE, LINEAR, TRUE, XOR, Formula, Gate

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._logic.formula import Formula, variables_of
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.amounts import is_amount, parse_amounts

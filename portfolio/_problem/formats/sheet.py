@@ -10,7 +10,7 @@ import numpy as np
 
 from portfolio._base import caps
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._base.source import ZIP_MARKS, Source
+from portfolio._base.files.source import ZIP_MARKS, Source
 from portfolio._problem.formats.cells import Unreadable, trimmed
 
 _DELIMITERS = ",;\t|"

@@ -10,7 +10,7 @@ import numpy as np
 
 from portfolio._base import caps
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._logic.clauses import Rule
 from portfolio._logic.tables import Column, allowing, forbidding
 from portfolio._problem import settings

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from portfolio._base.errors import Place, PortfolioError
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._logic.clauses import Rule
 from portfolio._logic.formula import AND, Formula, Gate
 from portfolio._problem.draft import Draft

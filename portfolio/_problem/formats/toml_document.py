@@ -9,7 +9,7 @@ import tomli
 
 from portfolio._base import caps
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 
 
 class Document:

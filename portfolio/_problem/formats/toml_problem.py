@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from portfolio._base.errors import Place, PortfolioError, choice, excerpt, suggestion
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._problem import settings
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.attributes import read_attribute

@@ -5,8 +5,8 @@ from itertools import chain
 
 from portfolio._base import caps
 from portfolio._base.errors import excerpt
+from portfolio._base.files.source import Source
 from portfolio._base.numbers import exact
-from portfolio._base.source import Source
 from portfolio._logic.clauses import Clauses
 from portfolio._logic.expression import all_of
 from portfolio._problem.draft import Draft

@@ -13,9 +13,9 @@ from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 from typing import NamedTuple
 
-from portfolio._base.cache_folder import CacheFolder
 from portfolio._base.errors import PortfolioError
-from portfolio._base.source import Source
+from portfolio._base.files.cache_folder import CacheFolder
+from portfolio._base.files.source import Source
 from portfolio._planning.hooks import Compiler
 from portfolio._planning.registry import Installed
 from portfolio._problem.assembly import constraint_of

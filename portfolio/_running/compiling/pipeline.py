@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from portfolio._base.cache_folder import CacheFolder
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError
+from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.run import Run
 from portfolio._logic.smoothing import smoothed
 from portfolio._planning.hooks import Compiler

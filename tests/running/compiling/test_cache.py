@@ -8,8 +8,8 @@ import pytest
 from support import models_of, needs
 
 import portfolio
-from portfolio._base import cache_folder
-from portfolio._base.cache_folder import CacheFolder
+from portfolio._base.files import cache_folder
+from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._running.compiling import pipeline
 from portfolio._running.session import Session
 from portfolio.plugin import BudgetExceeded, CircuitBuilder, Compiled, Compiler, Run, hookimpl

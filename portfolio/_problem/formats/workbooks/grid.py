@@ -6,7 +6,7 @@ from functools import lru_cache, reduce
 from typing import NamedTuple, Protocol
 
 from portfolio._base import caps
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,7})\$?([0-9]+)")
 

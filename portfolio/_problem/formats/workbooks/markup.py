@@ -8,7 +8,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from portfolio._base import caps
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 
 
 class _RootReached(Exception):

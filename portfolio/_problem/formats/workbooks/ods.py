@@ -5,7 +5,7 @@ from contextlib import suppress
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._problem.formats.cells import Date, NoValue, Unreadable, numeral_of, text_of_cell
 from portfolio._problem.formats.workbooks.grid import Area, Grid, Run
 from portfolio._problem.formats.workbooks.markup import local_name, walk

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 
-from portfolio._base import archives, caps
+from portfolio._base import caps
 from portfolio._base.errors import Place, excerpt, suggestion
-from portfolio._base.source import Source
+from portfolio._base.files import archives
+from portfolio._base.files.source import Source
 from portfolio._problem.formats.cells import trimmed
 from portfolio._problem.formats.workbooks.grid import Area, Book, Grid, check_span, column_letters
 from portfolio._problem.formats.workbooks.ods import Ods

@@ -12,7 +12,7 @@ from xml.parsers.expat import ExpatError
 from zipfile import ZipFile
 
 from portfolio._base.errors import PortfolioError
-from portfolio._base.source import Source
+from portfolio._base.files.source import Source
 from portfolio._problem.formats.cells import Date, NoValue, Unreadable, text_of_cell
 from portfolio._problem.formats.workbooks.grid import Area, Grid, Run, check_span, position
 from portfolio._problem.formats.workbooks.markup import local_name, walk

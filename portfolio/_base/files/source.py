@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import IO
 
 from portfolio._base import caps
-from portfolio._base.descriptors import open_to_read
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
+from portfolio._base.files.descriptors import open_to_read
 
 PathLike = str | os.PathLike[str]
 

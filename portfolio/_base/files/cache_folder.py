@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from portfolio._base.errors import PortfolioError
-from portfolio._base.source import PathLike, checked_path
-from portfolio._base.writing import write_atomically
+from portfolio._base.files.source import PathLike, checked_path
+from portfolio._base.files.writing import write_atomically
 
 CAP = 2**30
 _SUFFIX = ".portfolio-cache"

@@ -5,10 +5,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
 
-from portfolio._base.descriptors import named_descriptor
 from portfolio._base.errors import PortfolioError
+from portfolio._base.files.descriptors import named_descriptor
+from portfolio._base.files.source import PACKED_SUFFIXES, PathLike, checked_path
 from portfolio._base.interrupts import calling_on_interrupt
-from portfolio._base.source import PACKED_SUFFIXES, PathLike, checked_path
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
