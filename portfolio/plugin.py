@@ -10,7 +10,9 @@ from portfolio._kernel.goals import branching_ways
 from portfolio._kernel.linear import NO_MODEL
 from portfolio._kernel.memory import KERNEL_IS_COMPILED
 from portfolio._logic.algebra import Algebra
-from portfolio._logic.circuit import Circuit, CircuitBuilder
+from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
+from portfolio._logic.circuits.ordering import EliminationTree, deepest_first
+from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Model
 from portfolio._logic.expression import (
     Expression,
@@ -22,9 +24,7 @@ from portfolio._logic.expression import (
     negation,
 )
 from portfolio._logic.formula import FALSE, TRUE, Formula, Gate
-from portfolio._logic.ordering import EliminationTree, deepest_first
 from portfolio._logic.sums import Sum
-from portfolio._logic.vtree import Vtree
 from portfolio._planning.hooks import (
     INFEASIBLE,
     Answer,

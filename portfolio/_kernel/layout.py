@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import cython
 import numpy as np
 
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ import pluggy
 
 from portfolio._base.files.source import Source
 from portfolio._base.run import Run
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
+from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Model
-from portfolio._logic.vtree import Vtree
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.draft import Draft

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.clauses import Conjunction, Rule
 from portfolio._logic.formula import Formula
 from portfolio._problem.big_rules import separated

@@ -9,11 +9,11 @@ import numpy as np
 from portfolio._base.errors import NOWHERE
 from portfolio._kernel import checks, linear
 from portfolio._kernel.layout import Program
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
+from portfolio._logic.circuits.smoothing import smoothed
+from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Conjunction, Model, Rule
 from portfolio._logic.formula import XOR, Formula, Gate, combined
-from portfolio._logic.smoothing import smoothed
-from portfolio._logic.vtree import Vtree
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import clauses_of
 

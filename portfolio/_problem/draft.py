@@ -12,11 +12,11 @@ from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number, exact
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
+from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.expression import Expression, between, formula_of
 from portfolio._logic.formula import Formula
-from portfolio._logic.vtree import Vtree
 from portfolio._problem import settings
 from portfolio._problem.choices import Choice, checked_values, written_as_a_range
 from portfolio._problem.objective import Criterion, Objective

@@ -3,8 +3,8 @@
 from portfolio._base.errors import BudgetExceeded, PortfolioError
 from portfolio._base.files.source import PathLike, Source
 from portfolio._base.files.writing import write_atomically
-from portfolio._logic.circuit import without_variables_above
-from portfolio._logic.smoothing import smoothed
+from portfolio._logic.circuits.circuit import without_variables_above
+from portfolio._logic.circuits.smoothing import smoothed
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.formats.naming import naming_comments

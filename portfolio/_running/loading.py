@@ -5,7 +5,7 @@ from itertools import chain
 from portfolio._base.errors import Place, PluginError, PortfolioError, excerpt
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import PathLike, Source
-from portfolio._logic.circuit import is_well_formed
+from portfolio._logic.circuits.circuit import is_well_formed
 from portfolio._logic.formula import variables_of
 from portfolio._planning.hooks import Reader
 from portfolio._planning.registry import Registry, default_registry, reader_for

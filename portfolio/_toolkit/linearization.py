@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from portfolio._kernel.dp import LinearPart
-from portfolio._logic.circuit import Circuit, is_well_formed
+from portfolio._logic.circuits.circuit import Circuit, is_well_formed
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula
 from portfolio._planning.hooks import Route, Verdict

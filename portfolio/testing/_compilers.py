@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from portfolio._base.run import Run
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FIRST_GATE
 from portfolio._planning.hooks import Compiler
 from portfolio._problem.languages.names import is_within

@@ -10,7 +10,7 @@ from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import wholes
 from portfolio._kernel import knapsack
 from portfolio._kernel.knapsack import Effort, Knapsack
-from portfolio._logic.circuit import CircuitBuilder
+from portfolio._logic.circuits.circuit import CircuitBuilder
 from portfolio._logic.formula import TRUE, Formula
 from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.constraint import Constraint

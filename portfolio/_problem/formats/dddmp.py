@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from portfolio._base import caps
 from portfolio._base.errors import excerpt
 from portfolio._base.files.source import Source
-from portfolio._logic.circuit import CircuitBuilder
+from portfolio._logic.circuits.circuit import CircuitBuilder
 from portfolio._logic.formula import FALSE, TRUE
 from portfolio._problem.draft import Draft
 

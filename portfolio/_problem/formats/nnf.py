@@ -6,7 +6,7 @@ from itertools import chain
 from portfolio._base import caps
 from portfolio._base.errors import excerpt
 from portfolio._base.files.source import Source
-from portfolio._logic.circuit import Circuit, CircuitBuilder
+from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.naming import read_naming

@@ -18,10 +18,10 @@ from portfolio._base import caps
 from portfolio._base.errors import NOWHERE, Place, PortfolioError
 from portfolio._base.files.source import Source
 from portfolio._base.numbers import exact, numeral
-from portfolio._logic.circuit import Circuit, is_well_formed
+from portfolio._logic.circuits.circuit import Circuit, is_well_formed
+from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.formula import AND, FIRST_GATE, LINEAR, TRUE, XOR, Formula, Gate
-from portfolio._logic.vtree import Vtree
 from portfolio._problem.choices import checked_values
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.draft import Draft

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from portfolio._base import caps
 from portfolio._base.errors import excerpt
 from portfolio._base.files.source import PACKED_SUFFIXES, Source
-from portfolio._logic.circuit import CircuitBuilder
+from portfolio._logic.circuits.circuit import CircuitBuilder
+from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.formula import FALSE, TRUE
-from portfolio._logic.vtree import Vtree
 from portfolio._problem.draft import Draft
 
 

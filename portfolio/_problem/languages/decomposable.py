@@ -6,10 +6,10 @@ import numpy as np
 
 from portfolio._kernel import masks
 from portfolio._kernel.layout import Program
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
+from portfolio._logic.circuits.smoothing import depth_first_variables, scopes
 from portfolio._logic.clauses import Conjunction
 from portfolio._logic.formula import FIRST_GATE
-from portfolio._logic.smoothing import depth_first_variables, scopes
 from portfolio._problem.languages.witness import Refuted, Spell
 
 

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FIRST_GATE
 from portfolio._problem.languages.decomposable import some_variable
 from portfolio._problem.languages.witness import Refuted, Spell

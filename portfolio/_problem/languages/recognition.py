@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 from portfolio._base.errors import BudgetExceeded, excerpt
-from portfolio._logic.circuit import Circuit, CircuitBuilder, circuit_of
+from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder, circuit_of
+from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Conjunction
 from portfolio._logic.formula import FIRST_GATE
-from portfolio._logic.vtree import Vtree
 from portfolio._problem.languages import decomposable, diagrams, structure, two_level
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.witness import Refuted, Spell

@@ -2,10 +2,10 @@
 
 from itertools import pairwise
 
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
+from portfolio._logic.circuits.smoothing import depth_first_variables, scopes
+from portfolio._logic.circuits.vtree import Vtree, joined_evenly
 from portfolio._logic.formula import FIRST_GATE
-from portfolio._logic.smoothing import depth_first_variables, scopes
-from portfolio._logic.vtree import Vtree, joined_evenly
 from portfolio._problem.languages.decomposable import some_variable
 from portfolio._problem.languages.witness import Refuted, Spell
 

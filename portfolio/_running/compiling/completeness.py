@@ -6,7 +6,7 @@ It asks nothing of the circuit's shape, so it serves every compiler and every la
 from collections.abc import Iterator
 
 from portfolio._base.run import Run
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
 from portfolio._problem.constraint import Constraint
 from portfolio._toolkit.maxsat_form import encode_constraint

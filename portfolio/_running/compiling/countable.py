@@ -6,9 +6,9 @@ from functools import partial
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import BudgetExceeded
-from portfolio._logic.circuit import without_variables
+from portfolio._logic.circuits.circuit import without_variables
+from portfolio._logic.circuits.determinism import is_deterministic
 from portfolio._logic.clauses import Clauses, Conjunction
-from portfolio._logic.determinism import is_deterministic
 from portfolio._problem.constraint import Constraint
 from portfolio._running.compiling.pipeline import DEFAULT_SECONDS, compiled
 from portfolio._running.session import Session

@@ -8,7 +8,7 @@ from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.run import Run
-from portfolio._logic.smoothing import smoothed
+from portfolio._logic.circuits.smoothing import smoothed
 from portfolio._planning.hooks import Compiler
 from portfolio._planning.registry import Installed, Registry, compilers_in
 from portfolio._problem.constraint import Constraint

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from portfolio._base.arrays import Integers
-from portfolio._logic.circuit import Circuit, CircuitBuilder
+from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
 from portfolio._logic.formula import FIRST_GATE, TRUE
 
 _WIDEST_INLINED = 300  # copying a conjunction into all its parents must stay linear

@@ -8,8 +8,8 @@ import heapq
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
+from portfolio._logic.circuits.vtree import Vtree, joined_evenly
 from portfolio._logic.formula import Formula
-from portfolio._logic.vtree import Vtree, joined_evenly
 
 _LARGEST_CLIQUE = 400
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from portfolio._logic.circuit import Circuit, CircuitBuilder
+from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
 
 

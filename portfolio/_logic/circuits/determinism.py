@@ -7,7 +7,7 @@ from itertools import combinations
 from operator import and_, or_
 
 from portfolio._base.run import Run
-from portfolio._logic.circuit import Circuit
+from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FIRST_GATE
 
 _MOST_PAIRWISE = 50

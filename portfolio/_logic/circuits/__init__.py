@@ -1,0 +1,1 @@
+"""Circuits, their vtrees and variable orders, and what can be proved of them."""
