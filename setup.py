@@ -7,9 +7,11 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 KERNEL = """
-    branching checks folding forks lanes layout linear masks memory multipliers pareto slack staged
-    sweeps wide
+    checks layout masks memory sweeps limits/forks limits/multipliers limits/pareto limits/slack
+    linear_bases/folding linear_bases/lanes linear_bases/linear linear_bases/staged
+    linear_bases/wide nonlinear_bases/branching
 """.split()
+SOURCES = [f"portfolio/_kernel/{name}.py" for name in KERNEL]
 
 flags = (
     []
@@ -20,12 +22,7 @@ if flags and platform.machine() == "x86_64":
     flags.append("-msse4.2")  # vector minimum and comparison; NumPy needs it too
 
 extensions = cythonize(
-    [
-        Extension(
-            f"portfolio._kernel.{name}", [f"portfolio/_kernel/{name}.py"], extra_compile_args=flags
-        )
-        for name in KERNEL
-    ],
+    [Extension(path[:-3].replace("/", "."), [path], extra_compile_args=flags) for path in SOURCES],
     build_dir="build/cython",
     compiler_directives={"language_level": 3, "boundscheck": False, "cdivision": True},
 )

@@ -6,9 +6,9 @@ from portfolio._base.files.writing import write_atomically
 from portfolio._base.json_text import dumps, loads
 from portfolio._base.numbers import exact
 from portfolio._base.run import Run
-from portfolio._kernel.goals import branching_ways
-from portfolio._kernel.linear import NO_MODEL
+from portfolio._kernel.linear_bases.linear import NO_MODEL
 from portfolio._kernel.memory import KERNEL_IS_COMPILED
+from portfolio._kernel.nonlinear_bases.goals import branching_ways
 from portfolio._logic.algebra import Algebra
 from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
 from portfolio._logic.circuits.ordering import EliminationTree, deepest_first

@@ -10,7 +10,7 @@ from support import ROOT
 
 import portfolio
 from portfolio._base.wholes import wholes
-from portfolio._kernel import linear
+from portfolio._kernel.linear_bases import linear
 from portfolio._problem.problem import statement_of
 from portfolio.plugin import LimitedKernel
 

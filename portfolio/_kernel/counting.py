@@ -6,7 +6,7 @@ from operator import add
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._kernel.layout import Program
-from portfolio._kernel.tally import Tally
+from portfolio._kernel.limits.tally import Tally
 
 _MOST_VECTORS = 3_000_000
 

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from portfolio._base.errors import NOWHERE
-from portfolio._kernel import checks, linear
+from portfolio._kernel import checks
 from portfolio._kernel.layout import Program
+from portfolio._kernel.linear_bases import linear
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.smoothing import smoothed
 from portfolio._logic.circuits.vtree import Vtree

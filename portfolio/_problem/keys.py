@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from portfolio._base.errors import Place, PortfolioError
-from portfolio._kernel.folding import Folding
-from portfolio._kernel.goals import escapes
+from portfolio._kernel.linear_bases.folding import Folding
+from portfolio._kernel.nonlinear_bases.goals import escapes
 from portfolio._logic.formula import TRUE, Formula
 from portfolio._problem import settings
 from portfolio._problem.constraint import Constraint

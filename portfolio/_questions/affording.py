@@ -8,8 +8,8 @@ import numpy as np
 from portfolio._base.arrays import Integers
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import wholes
-from portfolio._kernel.goals import Term
-from portfolio._kernel.knapsack import Effort
+from portfolio._kernel.limits.knapsack import Effort
+from portfolio._kernel.nonlinear_bases.goals import Term
 from portfolio._logic.clauses import Model
 from portfolio._planning.task import Task
 from portfolio._running.standings import Outcome

@@ -9,7 +9,7 @@ import numpy as np
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import Place, PluginError, PortfolioError
 from portfolio._base.numbers import Number
-from portfolio._kernel.what_ifs import CircuitWhatIfs
+from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
 from portfolio._planning.planner import Bid, plan, ranked
 from portfolio._planning.task import Task, task_of

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from portfolio._base.arrays import Truths
 from portfolio._base.json_text import dumps
-from portfolio._kernel.linear import NO_MODEL
-from portfolio._kernel.what_ifs import CircuitWhatIfs
+from portfolio._kernel.linear_bases.linear import NO_MODEL
+from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
 from portfolio._problem.arrays import are_floats
 from portfolio._problem.objective import Objective, Value, as_floats

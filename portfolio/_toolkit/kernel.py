@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolio._base.run import Run
-from portfolio._kernel import branching, linear, staged
-from portfolio._kernel.dp import packed
-from portfolio._kernel.goals import focus_of, step_budget
-from portfolio._kernel.rows import in_lanes, suit_lanes
+from portfolio._kernel.linear_bases import linear, staged
+from portfolio._kernel.linear_bases.dp import packed
+from portfolio._kernel.linear_bases.rows import in_lanes, suit_lanes
+from portfolio._kernel.nonlinear_bases import branching
+from portfolio._kernel.nonlinear_bases.goals import focus_of, step_budget
 from portfolio._planning.hooks import INFEASIBLE, Answer
 from portfolio._planning.prepared import Instant, Optimum
 from portfolio._planning.task import Task

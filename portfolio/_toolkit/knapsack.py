@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
 from portfolio._base.wholes import unguarded
-from portfolio._kernel.fronts import CircuitFront
-from portfolio._kernel.knapsack import Effort, Knapsack
+from portfolio._kernel.limits.fronts import CircuitFront
+from portfolio._kernel.limits.knapsack import Effort, Knapsack
 from portfolio._logic.sums import Bound, Sum
 from portfolio._planning.hooks import INFEASIBLE, Answer
 from portfolio._planning.prepared import Instant, Optimum, Points

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from portfolio._kernel.dp import LinearPart
+from portfolio._kernel.linear_bases.dp import LinearPart
 from portfolio._logic.circuits.circuit import Circuit, is_well_formed
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula

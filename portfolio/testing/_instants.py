@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from portfolio._kernel.linear import NO_MODEL
+from portfolio._kernel.linear_bases.linear import NO_MODEL
 from portfolio._planning.hooks import INFEASIBLE
 from portfolio._planning.prepared import Instant
 from portfolio._planning.task import Task

@@ -109,8 +109,8 @@ def test_nothing_overflows(weight, maximize):
 
 @pytest.mark.parametrize("dtype", [np.int64, np.float64])
 def test_rows_agree_with_single_queries_at_every_width(dtype, monkeypatch):
-    monkeypatch.setattr("portfolio._kernel.rows._SLOTS_PER_THREAD", 1)
-    monkeypatch.setattr("portfolio._kernel.rows._SLOTS_PER_SPAN", 1)
+    monkeypatch.setattr("portfolio._kernel.linear_bases.rows._SLOTS_PER_THREAD", 1)
+    monkeypatch.setattr("portfolio._kernel.linear_bases.rows._SLOTS_PER_SPAN", 1)
     for groups in (1, 3, 8, 47, 200):
         lines = "\n".join(f"a{i} & b{i} | !a{i} & (b{i} | !c{i})" for i in range(groups))
         space = portfolio.compile(portfolio.Problem(lines))

@@ -8,8 +8,8 @@ import pytest
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import wholes
-from portfolio._kernel import knapsack
-from portfolio._kernel.knapsack import Effort, Knapsack
+from portfolio._kernel.limits import knapsack
+from portfolio._kernel.limits.knapsack import Effort, Knapsack
 from portfolio._logic.circuits.circuit import CircuitBuilder
 from portfolio._logic.formula import TRUE, Formula
 from portfolio._logic.sums import Bound, Sum

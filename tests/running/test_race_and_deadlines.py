@@ -81,7 +81,7 @@ def test_past_its_budget_the_next_backend_runs(long_head_start):
 
 
 def test_enumeration_has_a_budget(monkeypatch):
-    monkeypatch.setattr("portfolio._kernel.goals.step_budget", lambda constraint: 2)
+    monkeypatch.setattr("portfolio._kernel.nonlinear_bases.goals.step_budget", lambda constraint: 2)
     base = {f"a{i} & a{i + 1}": -1 - i % 3 for i in range(12)} | {f"a{i}": 2 for i in range(13)}
     problem = portfolio.Problem("true", base, bounded_n=True)
     result = portfolio.solve(problem, jobs=1)

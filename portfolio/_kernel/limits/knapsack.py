@@ -18,14 +18,14 @@ import numpy as np
 
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
-from portfolio._kernel.dp import LaidOut, packed
-from portfolio._kernel.forks import fork
-from portfolio._kernel.goals import Term
 from portfolio._kernel.layout import Program
-from portfolio._kernel.multipliers import Relaxation, relax
-from portfolio._kernel.pareto import Lists, Outgrown
-from portfolio._kernel.slack import Slack
-from portfolio._kernel.tally import Tally
+from portfolio._kernel.limits.forks import fork
+from portfolio._kernel.limits.multipliers import Relaxation, relax
+from portfolio._kernel.limits.pareto import Lists, Outgrown
+from portfolio._kernel.limits.slack import Slack
+from portfolio._kernel.limits.tally import Tally
+from portfolio._kernel.linear_bases.dp import LaidOut, packed
+from portfolio._kernel.nonlinear_bases.goals import Term
 from portfolio._logic.clauses import Model
 from portfolio._logic.sums import Bound, Sum
 

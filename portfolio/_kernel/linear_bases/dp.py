@@ -9,8 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel import linear, staged, wide
 from portfolio._kernel.layout import Program
+from portfolio._kernel.linear_bases import linear, staged, wide
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import FALSE, TRUE, Formula
 from portfolio._logic.weighted_base import WeightedBase, spread

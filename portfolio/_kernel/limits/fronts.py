@@ -19,11 +19,11 @@ import numpy as np
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.dp import LaidOut, packed
-from portfolio._kernel.multipliers import relax
-from portfolio._kernel.pareto import Lists, Outgrown, sifted
-from portfolio._kernel.slack import Slack
-from portfolio._kernel.tally import Tally
+from portfolio._kernel.limits.multipliers import relax
+from portfolio._kernel.limits.pareto import Lists, Outgrown, sifted
+from portfolio._kernel.limits.slack import Slack
+from portfolio._kernel.limits.tally import Tally
+from portfolio._kernel.linear_bases.dp import LaidOut, packed
 from portfolio._logic.clauses import Model
 from portfolio._logic.sums import Bound, Sum
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
 from portfolio._kernel.layout import Program
-from portfolio._kernel.linear import minimize_reals
+from portfolio._kernel.linear_bases.linear import minimize_reals
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import float64s, uint8s

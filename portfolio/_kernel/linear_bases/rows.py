@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from portfolio._base.arrays import Integers, Reals, Truths
-from portfolio._kernel import lanes
 from portfolio._kernel.layout import Program
+from portfolio._kernel.linear_bases import lanes
 from portfolio._kernel.memory import KERNEL_IS_COMPILED
 
 Rows = Integers | Reals

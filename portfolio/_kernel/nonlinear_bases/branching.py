@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from portfolio._base.arrays import Integers
-    from portfolio._kernel.goals import Goal, Term
     from portfolio._kernel.layout import Program
+    from portfolio._kernel.nonlinear_bases.goals import Goal, Term
     from portfolio._logic.clauses import Model
 
     Cost = int  # Cython checks and converts what is annotated `int`, but not an alias
@@ -30,11 +30,11 @@ if TYPE_CHECKING:
     Watch = Callable[[int | None, list[int] | None], None]
 
 if cython.compiled:
-    from cython.cimports.portfolio._kernel.linear import sweep_integers
+    from cython.cimports.portfolio._kernel.linear_bases.linear import sweep_integers
     from cython.cimports.portfolio._kernel.memory import int32s, int64s, uint8s
     from cython.cimports.portfolio._kernel.sweeps import Workspace, borrow
 else:
-    from portfolio._kernel.linear import sweep_integers
+    from portfolio._kernel.linear_bases.linear import sweep_integers
     from portfolio._kernel.memory import int32s, int64s, uint8s
     from portfolio._kernel.sweeps import Workspace, borrow
 

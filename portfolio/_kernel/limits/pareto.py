@@ -18,7 +18,7 @@ import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.slack import Net
+from portfolio._kernel.limits.slack import Net
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, int64s, uint8s

@@ -1,0 +1,1 @@
+"""Optima, what-ifs and Pareto fronts under limits on sums."""

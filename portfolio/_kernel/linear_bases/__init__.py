@@ -1,0 +1,1 @@
+"""Optima of weights on literals, by dynamic programming over a circuit."""
