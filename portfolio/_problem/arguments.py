@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._problem import settings
 from portfolio._problem.arrays import snapshot
 from portfolio._problem.draft import Draft
 from portfolio._problem.limits import (
@@ -46,7 +46,7 @@ def add_choices(draft: Draft, choices: object) -> None:
         )
     for name, values in choices.items():
         place = Place(key=f"choices[{name!r}]")
-        draft.declare_choice(settings.text(name, place), values, place)
+        draft.declare_choice(expect.text(name, place), values, place)
 
 
 def add_measures(draft: Draft, measures: object) -> None:
@@ -61,8 +61,8 @@ def add_measures(draft: Draft, measures: object) -> None:
         if is_table and given.keys() <= {"base", "maximize"}:  # as in a TOML problem
             given = Measure(given["base"], given.get("maximize", False))
         measure = given if isinstance(given, Measure) else Measure(given)
-        draft.measures.pop(settings.text(name, place), None)
-        with draft.measure(name, place, maximize=settings.flag(measure.maximize, place)):
+        draft.measures.pop(expect.text(name, place), None)
+        with draft.measure(name, place, maximize=expect.flag(measure.maximize, place)):
             add_base(draft, _by_name(measure.weights, draft))
 
 
@@ -82,22 +82,22 @@ def constraint_text(constraint: object) -> str:
         raise PortfolioError(
             f"{excerpt(constraint)} is a file, not a formula; pass `portfolio.load(path)`", place
         )
-    return settings.text(constraint, place)
+    return expect.text(constraint, place)
 
 
 def add_base(draft: Draft, base: Base) -> None:
     entries = (
-        base.items() if isinstance(base, Mapping) else settings.sequence(base, Place(key="base"))
+        base.items() if isinstance(base, Mapping) else expect.sequence(base, Place(key="base"))
     )
     for index, entry in enumerate(entries):
         place = Place(key=f"base[{index}]")
         if type(entry) is tuple and len(entry) == 2:
-            draft.add_criterion(settings.text(entry[0], place), entry[1], place)
+            draft.add_criterion(expect.text(entry[0], place), entry[1], place)
             continue
         if isinstance(entry, tuple | list) and 2 <= len(entry) <= 4:
             entry = Criterion(*entry)
         if not isinstance(entry, Criterion):
             raise PortfolioError(f"expected (formula, weight), not {excerpt(entry)}", place)
-        name = None if entry.name is None else settings.text(entry.name, place)
-        formula = settings.text(entry.formula, place)
+        name = None if entry.name is None else expect.text(entry.name, place)
+        formula = expect.text(entry.formula, place)
         draft.add_criterion(formula, entry.weight, place, name=name, priority=entry.priority)

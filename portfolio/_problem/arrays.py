@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._problem import settings
 from portfolio._problem.objective import Criterion
 from portfolio._problem.request import Vector
 
@@ -19,7 +19,7 @@ def snapshot(weights: Any, widths: Widths) -> Any:
     if type(weights) is dict or isinstance(weights, Mapping):
         return dict(weights)
     if not hasattr(weights, "__array__"):
-        weights = settings.sequence(weights, Place(key="weights"))
+        weights = expect.sequence(weights, Place(key="weights"))
         kinds = set(map(type, weights))
         if all(issubclass(kind, Criterion | tuple | list) for kind in kinds):
             return (

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from portfolio._base import caps
+from portfolio._base import caps, expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import Source
@@ -96,7 +96,7 @@ class Draft:
             raise PortfolioError(f"the choice {cause}", place)
         if "=" in name:
             raise PortfolioError(f"the name of the choice {excerpt(name)} cannot hold `=`", place)
-        checked = checked_values(name, settings.sequence(values, place), place)
+        checked = checked_values(name, expect.sequence(values, place), place)
         try:
             choice = vocabulary.add_choice(name, checked)
         except PortfolioError as error:
@@ -176,7 +176,7 @@ class Draft:
             text, formula = condition.strip(), self.vocabulary.formula(condition, place)
         self.weights.append(exact(weight, place))
         self.formulas.append(formula)
-        level = settings.priority(priority, place) if priority != 0 else 0
+        level = expect.priority(priority, place) if priority != 0 else 0
         self.criteria.append(Criterion(text, self.weights[-1], name, level))
 
     @contextmanager
@@ -224,7 +224,7 @@ class Draft:
         count, aim = len(self.criteria), self.aim
         self.criteria, self.formulas, self.weights, self.aim = [], [], [], None
         if aim:
-            return f"the objective {excerpt(', '.join(settings.texts(*aim)))}"
+            return f"the objective {excerpt(', '.join(expect.texts(*aim)))}"
         return None if not count else "the criterion" if count == 1 else f"the {count:,} criteria"
 
     def set_attribute(
@@ -242,13 +242,13 @@ class Draft:
         self.setting_places[key] = place
 
     def assume(self, literals: object, place: Place) -> None:
-        self.assumptions += [(text, place) for text in settings.texts(literals, place)]
+        self.assumptions += [(text, place) for text in expect.texts(literals, place)]
 
     def limit(self, limits: object, place: Place) -> None:
-        self.limits += [(text, place) for text in settings.texts(limits, place)]
+        self.limits += [(text, place) for text in expect.texts(limits, place)]
 
     def prefer(self, literals: object, place: Place) -> None:
-        self.wishes += [(text, place) for text in settings.texts(literals, place)]
+        self.wishes += [(text, place) for text in expect.texts(literals, place)]
 
     def fix_variables(self, names: Iterable[str], place: Place) -> None:
         """Add the names, and admit no other."""

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError
 from portfolio._kernel.linear_bases.folding import Folding
 from portfolio._kernel.nonlinear_bases.goals import escapes
 from portfolio._logic.formula import TRUE, Formula
-from portfolio._problem import settings
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.objective import Criterion
 from portfolio._problem.request import Bundle
@@ -30,12 +30,12 @@ class Keys:
 
     def assumptions(self, assume: Iterable[str]) -> tuple[int, ...]:
         literals: list[int] = []
-        for text in assume if type(assume) in (list, tuple) else settings.texts(assume, _ASSUME):
+        for text in assume if type(assume) in (list, tuple) else expect.texts(assume, _ASSUME):
             known = self._literals.get(text) if isinstance(text, str) else None
             if known and abs(known) <= len(self._vocabulary):
                 literals.append(known)
             else:
-                literals += self.literals(settings.text(text, _ASSUME), _ASSUME)
+                literals += self.literals(expect.text(text, _ASSUME), _ASSUME)
         return tuple(dict.fromkeys(literals) if len(literals) > 1 else literals)
 
     def literals(self, text: str, place: Place) -> tuple[int, ...]:
@@ -70,7 +70,7 @@ class Keys:
     def _learn(self, key: object) -> None:
         """Remember a literal or a term. Raises KeyError on any other formula."""
         place = Place(key="weights")
-        text = settings.text(key, place)
+        text = expect.text(key, place)
         formula = self._plain_term(text) or self._vocabulary.formula(text, place)
         literal = self._constraint.definitions.get(formula) or (formula.is_literal and formula.root)
         if literal and abs(literal) != TRUE:

@@ -7,10 +7,10 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import Any, NamedTuple
 
+from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact, numeral
 from portfolio._logic.sums import Bound, Sum
-from portfolio._problem import settings
 from portfolio._problem.measures import measure_named
 from portfolio._problem.objective import Objective
 from portfolio._problem.syntax.names import normalized, unquoted
@@ -67,7 +67,7 @@ class Restriction(NamedTuple):
 def each_limit(limits: object) -> Iterator[tuple[str | Limit, Place]]:
     """A lone limit is a list of one."""
     listed = [limits] if isinstance(limits, str | Limit) else limits
-    for index, limit in enumerate(settings.sequence(listed, Place(key="limits"))):
+    for index, limit in enumerate(expect.sequence(listed, Place(key="limits"))):
         place = Place(key=f"limits[{index}]")
         if not isinstance(limit, str | Limit):
             raise PortfolioError(

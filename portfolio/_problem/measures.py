@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
-from portfolio._problem import settings
 from portfolio._problem.objective import Objective
 from portfolio._problem.syntax.names import normalized
 
@@ -39,7 +39,7 @@ def directed(
 ) -> list[tuple[str, bool]]:
     """Each name, and whether to maximise it: as in `maximize price`, or by its direction."""
     found = []
-    for text in settings.texts(wanted, place):
+    for text in expect.texts(wanted, place):
         match = None if text in measures else _DIRECTED.fullmatch(text)
         name = measure_named(match[2] if match else text, measures, place)
         found.append((name, match[1] == "maximize" if match else measures[name].maximize))

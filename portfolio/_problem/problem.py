@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._logic.clauses import Model
-from portfolio._problem import settings
 from portfolio._problem.arguments import (
     Base,
     add_base,
@@ -66,7 +66,7 @@ class Problem:
         if parent is None:
             if variables is not None:
                 place = Place(key="variables")
-                draft.fix_variables(settings.texts(variables, place), place)
+                draft.fix_variables(expect.texts(variables, place), place)
             add_choices(draft, {} if choices is None else choices)
             origin = Place(line=1, column=1, key="constraint")
             draft.require_text(constraint_text(constraint), origin)

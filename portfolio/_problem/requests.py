@@ -7,10 +7,11 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError
 from portfolio._base.wholes import WORD, wholes
 from portfolio._logic.formula import TRUE, Formula
-from portfolio._problem import assembly, settings
+from portfolio._problem import assembly
 from portfolio._problem.arguments import add_base
 from portfolio._problem.arrays import are_floats, checked_array, snapshot, widened
 from portfolio._problem.draft import Draft
@@ -117,7 +118,7 @@ class Requests:
 
     def _wishes(self, prefer: object) -> tuple[Wish, ...]:
         place, literals = Place(key="prefer"), self._keys.literals
-        texts = dict.fromkeys(settings.texts(prefer, place))
+        texts = dict.fromkeys(expect.texts(prefer, place))
         return tuple(Wish(text, Formula.of_term(literals(text, place))) for text in texts)
 
     def _restriction(self, limit: str | Limit, place: Place) -> Restriction:
@@ -145,7 +146,7 @@ class Requests:
                 "`measure` is the whole objective, a sum: it goes with no weights or aggregator",
                 place,
             )
-        upwards = settings.flag(maximize, Place(key="maximize"))
+        upwards = expect.flag(maximize, Place(key="maximize"))
         aims = [(name, upwards or own) for name, own in directed(wanted, measures, place)]
         objective = objective_from(aims, measures)
         return self._folded(measures[aims[0][0]], objective) if len(aims) == 1 else objective

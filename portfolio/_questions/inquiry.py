@@ -8,6 +8,7 @@ import numpy as np
 
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import Place, PluginError, PortfolioError
+from portfolio._base.expect import flag
 from portfolio._base.numbers import Number
 from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
@@ -15,7 +16,6 @@ from portfolio._planning.planner import Bid, plan, ranked
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.objective import Value
 from portfolio._problem.request import Request
-from portfolio._problem.settings import flag
 from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflict import Conflict, HasModel, find_conflict

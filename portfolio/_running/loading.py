@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, PluginError, PortfolioError, excerpt
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import PathLike, Source
@@ -9,7 +10,6 @@ from portfolio._logic.circuits.circuit import is_well_formed
 from portfolio._logic.formula import variables_of
 from portfolio._planning.hooks import Reader
 from portfolio._planning.registry import Registry, default_registry, reader_for
-from portfolio._problem import settings
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.attributes import repeated_attributes
 from portfolio._problem.formats.price_list import read_price_list
@@ -40,7 +40,7 @@ def load(
 
     if criteria is not None:
         place = Place(key="criteria")
-        draft.asked_criteria = settings.text(criteria, place), place
+        draft.asked_criteria = expect.text(criteria, place), place
 
     def include(source: Source, name: str | None = None) -> None:
         if not source.data.strip():

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, choice, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number
@@ -156,7 +157,7 @@ class _ProblemReading(Reading):
         elif len(values) != 1:
             raise key.error(f"`{name}` takes one value")
         elif name == "priority":
-            self._priority = settings.priority(values[0], place)
+            self._priority = expect.priority(values[0], place)
         else:
             draft.set(name, _FLAGS.get(values[0].lower(), unquoted(values[0])), place)
 

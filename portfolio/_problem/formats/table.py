@@ -8,12 +8,11 @@ from operator import itemgetter
 
 import numpy as np
 
-from portfolio._base import caps
+from portfolio._base import caps, expect
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._logic.clauses import Rule
 from portfolio._logic.tables import Column, allowing, forbidding
-from portfolio._problem import settings
 from portfolio._problem.choices import Choice
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.cells import Code, as_name
@@ -68,7 +67,7 @@ class Tables:
     def take(self, kind: str, tables: object) -> None:
         """The argument of this name, in Python."""
         is_file = isinstance(tables, str | os.PathLike | Mapping)
-        listed = [tables] if is_file else settings.sequence(tables, Place(key=kind))
+        listed = [tables] if is_file else expect.sequence(tables, Place(key=kind))
         for index, table in enumerate(listed):
             place = Place(key=f"{kind}[{index}]")
             if isinstance(table, str | os.PathLike | Mapping):
@@ -215,9 +214,9 @@ def named_source(entry: object, place: Place, opened: Callable[[str, Place], Sou
             place,
         )
     file = given["file"]
-    name = settings.text(str(file) if isinstance(file, os.PathLike) else file, place)
+    name = expect.text(str(file) if isinstance(file, os.PathLike) else file, place)
     source = opened(name, place)
-    source.sheet = settings.text(given["sheet"], place) if "sheet" in given else None
+    source.sheet = expect.text(given["sheet"], place) if "sheet" in given else None
     return source
 
 
@@ -243,7 +242,7 @@ def _in_memory(table: object, place: Place) -> _Written:
     def place_of(row: int, at: int) -> Place:
         return Place(key=f"{place.key}[{row + first}], column {excerpt(header[at])}")
 
-    headings = [settings.text(heading, place) for heading in header]
+    headings = [expect.text(heading, place) for heading in header]
     return _Written(f"the table of {', '.join(headings)}", place, headings, rows, place_of)
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, choice, excerpt, suggestion
 from portfolio._base.files.source import Source
-from portfolio._problem import settings
 from portfolio._problem.draft import Draft
 from portfolio._problem.formats.attributes import read_attribute
 from portfolio._problem.formats.dimacs import read_names
@@ -54,7 +54,7 @@ class _Table:
         return key in self.values
 
     def text(self, key: str) -> str:
-        return settings.text(self.values[key], self.place(key))
+        return expect.text(self.values[key], self.place(key))
 
     def source(self, key: str) -> Source:
         sheet = self.text("sheet") if "sheet" in self else None
@@ -102,7 +102,7 @@ def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:
             top.place("constraint"),
         )
     where = top.place("variables")
-    variables = settings.texts(top.values["variables"], where) if "variables" in top else None
+    variables = expect.texts(top.values["variables"], where) if "variables" in top else None
     if "vtree" in table:
         draft.vtree = read_vtree(table.source("vtree"))
     if "file" not in table:
@@ -241,7 +241,7 @@ def _read_measures(document: Document, draft: Draft, known: int) -> None:
     for name, table in tables.items():
         place, inherited = document.heading(table.name), draft.measures.get(normalized(name))
         upwards = table.values.get("maximize", bool(inherited and inherited.maximize))
-        maximize = settings.flag(upwards, table.place("maximize"))
+        maximize = expect.flag(upwards, table.place("maximize"))
         for key in ("sheet", "column", "decimal"):
             if key in table and "file" not in table:
                 raise PortfolioError(f"`{key}` goes with a `file`", table.place(key))
@@ -273,7 +273,7 @@ def _read_criteria(table: _Table, draft: Draft) -> None:
 
 def _read_base(table: _Table, draft: Draft) -> None:
     where = table.place("base")
-    entries = settings.sequence(table.values["base"], where)
+    entries = expect.sequence(table.values["base"], where)
     lines = table.document.entry_lines(table.name, "base", len(entries))
     for index, (entry, line) in enumerate(zip(entries, lines, strict=True)):
         place = Place(where.file, line or where.line, key=f"{table.name}.base[{index}]")
@@ -285,9 +285,9 @@ def _read_base(table: _Table, draft: Draft) -> None:
                     f'the criterion has no `{key}`; write {{ formula = "A", weight = 1 }}', place
                 )
         draft.add_criterion(
-            settings.text(entry["formula"], place),
+            expect.text(entry["formula"], place),
             entry["weight"],
             place,
-            name=settings.text(entry["name"], place) if "name" in entry else None,
+            name=expect.text(entry["name"], place) if "name" in entry else None,
             priority=entry.get("priority", 0),
         )
