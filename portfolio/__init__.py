@@ -22,7 +22,7 @@ _MODULES = {
     "_problem.limits": ("Limit",),
     "_problem.measures": ("Measure",),
     "_problem.objective": ("Criterion",),
-    "_problem.problem": ("Problem",),
+    "_reading.problem": ("Problem",),
     "_problem.tree": ("Feature",),
     "_questions.batch": ("batch",),
     "_questions.queries": ("answer",),
@@ -51,7 +51,6 @@ if TYPE_CHECKING:
     from portfolio._problem.limits import Limit as Limit
     from portfolio._problem.measures import Measure as Measure
     from portfolio._problem.objective import Criterion as Criterion
-    from portfolio._problem.problem import Problem as Problem
     from portfolio._problem.tree import Feature as Feature
     from portfolio._questions.batch import batch as batch
     from portfolio._questions.compiling import compile as compile
@@ -70,6 +69,7 @@ if TYPE_CHECKING:
     from portfolio._questions.result import Result as Result
     from portfolio._questions.rows import Results as Results
     from portfolio._questions.space import Space as Space
+    from portfolio._reading.problem import Problem as Problem
     from portfolio._running.loading import load as load
     from portfolio._running.session import Interrupted as Interrupted
     from portfolio._running.session import Progress as Progress

@@ -41,10 +41,10 @@ from portfolio._planning.hooks import (
 from portfolio._planning.prepared import Instant, Points, Prepared, PreparingBackend
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.draft import Draft
-from portfolio._problem.formats.nnf import parse_d4
 from portfolio._problem.request import Request, Weights
 from portfolio._problem.tree import Feature
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.formats.nnf import parse_d4
 from portfolio._toolkit.kernel import Kernel
 from portfolio._toolkit.knapsack import LimitedKernel
 from portfolio._toolkit.linearization import (

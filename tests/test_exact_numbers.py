@@ -11,7 +11,7 @@ from support import ROOT
 import portfolio
 from portfolio._base.wholes import wholes
 from portfolio._kernel.linear_bases import linear
-from portfolio._problem.problem import statement_of
+from portfolio._reading.problem import statement_of
 from portfolio.plugin import LimitedKernel
 
 EDGES = [2**31, 2**53, 2**60, 2**63, 2**64]

@@ -8,7 +8,7 @@ from portfolio._logic.formula import Formula
 from portfolio._planning import table
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.objective import Objective
-from portfolio._problem.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, statement_of
 
 _FAMILIES = "LQPG"
 _MEANINGS = {

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from portfolio._base.files.source import Source
 from portfolio._planning.hooks import Reader, hookimpl
-from portfolio._problem.draft import Draft
+from portfolio._reading.drafts.draft import Draft
 
 
 class _Format(Reader):
@@ -14,7 +14,7 @@ class _Format(Reader):
         self.name, self.suffixes, self._module = name, suffixes, module
 
     def read(self, source: Source, draft: Draft) -> None:
-        module = import_module(f"portfolio._problem.formats.{self._module}")
+        module = import_module(f"portfolio._reading.formats.{self._module}")
         getattr(module, f"read_{self.name}")(source, draft)
 
 

@@ -16,7 +16,7 @@ from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Model
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.draft import Draft
+from portfolio._reading.drafts.draft import Draft
 
 if TYPE_CHECKING:
     from argparse import ArgumentParser, Namespace

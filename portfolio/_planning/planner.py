@@ -7,7 +7,7 @@ from portfolio._base.errors import PluginError, PortfolioError, excerpt, suggest
 from portfolio._planning.hooks import Backend, Route, Verdict
 from portfolio._planning.registry import Registry, backends_in, default_registry
 from portfolio._planning.task import Task, as_written, task_of
-from portfolio._problem.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, statement_of
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
+from portfolio._problem.names import normalized
 from portfolio._problem.objective import Objective
-from portfolio._problem.syntax.names import normalized
 
 _DIRECTED = re.compile(r"(minimize|maximize)\s+(.+)", re.DOTALL)
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from portfolio._logic.clauses import Rule
 from portfolio._logic.sums import Sum
-from portfolio._problem import assembly, big_rules
+from portfolio._problem import big_rules
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.draft import Draft
 from portfolio._problem.limits import (
     Restriction,
     Wording,
@@ -17,8 +16,10 @@ from portfolio._problem.limits import (
 from portfolio._problem.measures import check_direction
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request, Wish
-from portfolio._problem.typos import slips_in_rules, stray_criteria
 from portfolio._problem.vocabulary import Vocabulary
+from portfolio._reading.drafts import assembly
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.drafts.typos import slips_in_rules, stray_criteria
 
 
 @dataclass

@@ -8,7 +8,7 @@ from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, sugg
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula
 from portfolio._problem.choices import Choice, Value, variable_name
-from portfolio._problem.syntax.names import is_bare, normalized, spelled
+from portfolio._problem.names import is_bare, normalized, spelled
 from portfolio._problem.tree import Feature
 
 Describe = Callable[[Model], Mapping[str, Sequence[str]]]
@@ -191,7 +191,7 @@ class Vocabulary:
         return term
 
     def _parsed(self, text: str, place: Place) -> Formula:
-        from portfolio._problem.syntax.parsing import parse_formula  # Lark is slow to start
+        from portfolio._reading.syntax.parsing import parse_formula  # Lark is slow to start
 
         stripped, is_formula = text.strip(), _FORMULA_SIGNS.search(text)
         negated = stripped.startswith(("!", "~", "¬")) and self.find(stripped[1:].strip())

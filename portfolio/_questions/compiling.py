@@ -11,10 +11,10 @@ from portfolio._base.files.source import PathLike, Source
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import language_named
-from portfolio._problem.problem import Problem, problem_of, statement_of
 from portfolio._problem.statement import Statement
 from portfolio._problem.vocabulary import Vocabulary
 from portfolio._questions.space import Space
+from portfolio._reading.problem import Problem, problem_of, statement_of
 from portfolio._running.compiling.pipeline import DEFAULT_MEMORY, DEFAULT_SECONDS, compiled
 from portfolio._running.compiling.shrinking import shrunk
 from portfolio._running.loading import load

@@ -5,8 +5,8 @@ from portfolio._base.files.source import PathLike
 from portfolio._base.files.writing import write_atomically
 from portfolio._base.numbers import numeral
 from portfolio._planning.task import task_of
-from portfolio._problem.formats.naming import naming_comments
-from portfolio._problem.problem import Problem, statement_of
+from portfolio._reading.formats.naming import naming_comments
+from portfolio._reading.problem import Problem, statement_of
 from portfolio._toolkit.maxsat_form import encode
 
 

@@ -13,13 +13,13 @@ from portfolio._base.json_text import dumps
 from portfolio._kernel.linear_bases.linear import NO_MODEL
 from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
-from portfolio._problem.arrays import are_floats
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
 from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.best import best
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Result
+from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.session import Call
 from portfolio._running.state import State
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from portfolio._problem.arrays import widened
 from portfolio._problem.request import Request, Vector
 from portfolio._questions.best import best
+from portfolio._reading.requests.arrays import widened
 from portfolio._running.session import Call, cores
 from portfolio._running.state import State
 from portfolio._running.verification import check_limits

@@ -7,10 +7,10 @@ from portfolio._logic.circuits.circuit import without_variables_above
 from portfolio._logic.circuits.smoothing import smoothed
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.formats.naming import naming_comments
-from portfolio._problem.formats.nnf import c2d_text
-from portfolio._problem.formats.pfc import pfc_bytes
 from portfolio._problem.statement import Statement
+from portfolio._reading.formats.naming import naming_comments
+from portfolio._reading.formats.nnf import c2d_text
+from portfolio._reading.formats.pfc import pfc_bytes
 from portfolio._running.compiling.pipeline import DEFAULT_SECONDS, compiled
 from portfolio._running.session import Call, Session
 

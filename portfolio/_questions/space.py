@@ -6,10 +6,7 @@ from typing import Any, Unpack
 from portfolio._base.files.source import PathLike
 from portfolio._planning.registry import Registry
 from portfolio._problem.limits import Limit
-from portfolio._problem.problem import Problem, problem_of, statement_of
 from portfolio._problem.request import Request
-from portfolio._problem.requests import SUM, RequestKeywords, Requests
-from portfolio._problem.standing import StandingRequests, has_a_request
 from portfolio._problem.tree import Feature
 from portfolio._questions.alternatives import every_model
 from portfolio._questions.best import best
@@ -21,6 +18,9 @@ from portfolio._questions.options import Options, what_ifs
 from portfolio._questions.result import Result
 from portfolio._questions.rows import Results, best_of_rows
 from portfolio._questions.saving import save
+from portfolio._reading.problem import Problem, problem_of, statement_of
+from portfolio._reading.requests.builder import SUM, RequestKeywords, Requests
+from portfolio._reading.requests.standing import StandingRequests, has_a_request
 from portfolio._running.session import PLAIN_CALL, Call, Keywords
 from portfolio._running.state import State
 

@@ -10,12 +10,12 @@ from portfolio._logic.circuits.circuit import is_well_formed
 from portfolio._logic.formula import variables_of
 from portfolio._planning.hooks import Reader
 from portfolio._planning.registry import Registry, default_registry, reader_for
-from portfolio._problem.draft import Draft
-from portfolio._problem.formats.attributes import repeated_attributes
-from portfolio._problem.formats.price_list import read_price_list
-from portfolio._problem.formats.sheet import WORKBOOKS, refuse_other_workbooks
-from portfolio._problem.problem import Problem, problem_of
 from portfolio._problem.statement import statement_from
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.formats.attributes import repeated_attributes
+from portfolio._reading.problem import Problem, problem_of
+from portfolio._reading.sheets.price_list import read_price_list
+from portfolio._reading.sheets.sheet import WORKBOOKS, refuse_other_workbooks
 
 
 def load(

@@ -14,7 +14,7 @@ from portfolio._planning.prepared import Instant, Optimum
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.request import Request, Vector, Weights
-from portfolio._problem.requests import SUM
+from portfolio._reading.requests.builder import SUM
 from portfolio._toolkit.on_circuits import branch_and_bound, minimize_linear
 
 _NO_MODEL = (None, None)

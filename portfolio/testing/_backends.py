@@ -11,7 +11,7 @@ from portfolio._planning.hooks import Backend, Verdict
 from portfolio._planning.prepared import Instant, Prepared, PreparingBackend
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, statement_of
 from portfolio._running.verification import WrongAnswer
 from portfolio.testing._answers import check_solve
 from portfolio.testing._cells import any_cell

@@ -14,7 +14,7 @@ from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FIRST_GATE
 from portfolio._planning.hooks import Compiler
 from portfolio._problem.languages.names import is_within
-from portfolio._problem.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, statement_of
 from portfolio._running.compiling.checking import Unsound
 from portfolio._running.compiling.pipeline import build
 from portfolio._running.verification import WrongAnswer

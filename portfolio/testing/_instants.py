@@ -8,8 +8,8 @@ from portfolio._kernel.linear_bases.linear import NO_MODEL
 from portfolio._planning.hooks import INFEASIBLE
 from portfolio._planning.prepared import Instant
 from portfolio._planning.task import Task
-from portfolio._problem.arrays import are_floats
 from portfolio._problem.request import Request, Weights
+from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.verification import WrongAnswer, verified
 from portfolio.testing._answers import check_answer
 from portfolio.testing._brute_force import Assignments, Integers, models_of

@@ -13,7 +13,7 @@ from portfolio._base.errors import PluginError, PortfolioError, excerpt
 from portfolio._planning.hooks import Reader, hookimpl
 from portfolio._planning.registry import Registry
 from portfolio._problem.objective import Value
-from portfolio._problem.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, statement_of
 from portfolio._running.loading import load
 from portfolio.testing._brute_force import models
 from portfolio.testing._trials import require_available

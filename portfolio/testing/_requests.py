@@ -11,10 +11,10 @@ from portfolio._logic.sums import Sum
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.limits import Limit
-from portfolio._problem.problem import Problem, statement_of
 from portfolio._problem.request import Request
-from portfolio._problem.requests import Requests
 from portfolio._problem.statement import Statement
+from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.requests.builder import Requests
 from portfolio.testing._cells import any_base, any_literal
 
 _LENGTH = 10

@@ -7,7 +7,7 @@ from typing import Any
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._planning.hooks import Extension
-from portfolio._problem.problem import Problem
+from portfolio._reading.problem import Problem
 from portfolio._running.verification import WrongAnswer
 
 Family = Callable[[random.Random], dict[str, Any]]

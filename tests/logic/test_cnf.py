@@ -10,7 +10,7 @@ from support import needs, refusal
 
 import portfolio
 from portfolio._logic.cnf import Encoder
-from portfolio._problem.problem import statement_of
+from portfolio._reading.problem import statement_of
 
 
 @pytest.mark.parametrize("linear_budget", [Encoder.linear_budget, 0], ids=["diagrams", "adders"])

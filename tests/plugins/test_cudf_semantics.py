@@ -18,7 +18,7 @@ import pytest
 
 import portfolio
 from portfolio._cli.main import run
-from portfolio._problem.problem import statement_of
+from portfolio._reading.problem import statement_of
 
 EXAMPLES = int(os.environ.get("PORTFOLIO_EXAMPLES", 60))
 RELATIONS = {

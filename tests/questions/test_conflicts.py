@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from support import ROOT, pigeonhole
 
 import portfolio
-from portfolio._problem.problem import statement_of
+from portfolio._reading.problem import statement_of
 from portfolio.plugin import INFEASIBLE, Backend, Route, Verdict, hookimpl
 
 

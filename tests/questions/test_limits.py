@@ -17,7 +17,7 @@ from pysat.formula import WCNF
 import portfolio
 from portfolio import Criterion, Limit, Measure, Problem, Registry
 from portfolio._problem import big_rules
-from portfolio._problem.problem import problem_of, statement_of
+from portfolio._reading.problem import problem_of, statement_of
 from portfolio.plugin import BudgetExceeded, Route
 
 NAMES = list("abcdef")

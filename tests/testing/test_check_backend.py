@@ -10,7 +10,7 @@ from support import needs
 
 from portfolio import Problem
 from portfolio._planning.task import task_of
-from portfolio._problem.problem import statement_of
+from portfolio._reading.problem import statement_of
 from portfolio.plugin import INFEASIBLE, Backend, Verdict, encode
 from portfolio.testing import _magnitudes, check_backend
 from portfolio.testing._brute_force import models

@@ -18,12 +18,12 @@ from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import Source
 from portfolio._planning.hooks import Compiler
 from portfolio._planning.registry import Installed
-from portfolio._problem.assembly import constraint_of
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.draft import Draft
-from portfolio._problem.formats.pfc import pfc_bytes, read_pfc
 from portfolio._problem.languages.recognition import Recognition
 from portfolio._problem.vocabulary import Vocabulary
+from portfolio._reading.drafts.assembly import constraint_of
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.formats.pfc import pfc_bytes, read_pfc
 
 _LAYOUT = 1
 _SAME_SECONDS = 1.1

@@ -4,7 +4,7 @@ import pytest
 from support import refusal
 
 import portfolio
-from portfolio._problem.problem import statement_of
+from portfolio._reading.problem import statement_of
 from portfolio.plugin import Reader, hookimpl
 
 HELPED = "c 1 door\nc 2$ either\nc 3 gate\np cnf 3 2\n-2 1 3 0\n1 3 0\n"

@@ -11,7 +11,7 @@ import pytest
 import portfolio
 from portfolio._base import caps
 from portfolio._logic import tables
-from portfolio._problem.formats import sheet, table
+from portfolio._reading.sheets import sheet, table
 
 CHOICES = {"engine": ["diesel", "électrique"], "beds": [2, 4]}
 TOML = '[choices]\nengine = ["diesel", "électrique"]\nbeds = [2, 4]\n[constraint]\n'

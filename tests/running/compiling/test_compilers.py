@@ -8,8 +8,8 @@ from support import models_of, needs, optional, refusal, uncompilable_cnf
 import portfolio
 from portfolio._planning.registry import compilers_in
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.problem import problem_of, statement_of
 from portfolio._problem.statement import Statement
+from portfolio._reading.problem import problem_of, statement_of
 from portfolio._running.compiling.pipeline import build
 from portfolio.plugin import TRUE, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 

@@ -7,7 +7,7 @@ import pytest
 from support import needs, pigeonhole
 
 import portfolio
-from portfolio._problem.problem import statement_of
+from portfolio._reading.problem import statement_of
 from portfolio._running.compiling.completeness import is_complete
 from portfolio.plugin import FALSE, TRUE, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 

@@ -1,0 +1,1 @@
+"""How text, files and Python arguments become a problem or a request."""

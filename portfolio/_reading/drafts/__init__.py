@@ -1,0 +1,1 @@
+"""A problem while it is being read, and the checks that finish it."""

@@ -1,0 +1,103 @@
+"""Filling a draft from what is given in Python."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from portfolio._base import expect
+from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._problem.limits import (
+    each_limit,
+    named_limit,
+    wording_of,
+)
+from portfolio._problem.measures import Measure
+from portfolio._problem.objective import Criterion
+from portfolio._problem.statement import Statement, statement_from
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.requests.arrays import snapshot
+
+Base = Mapping[str, Any] | Iterable[Criterion | tuple[Any, ...]]
+
+
+def asking(
+    draft: Draft, parent: Statement | None, assume: object, measure: object, limits: object
+) -> Statement:
+    """The draft with a request that was given in Python."""
+    draft.assume(assume, Place(key="assume"))
+    draft.aim = None if measure is None else (measure, Place(key="measure"))
+    stated = []
+    for limit, place in each_limit(limits):
+        if isinstance(limit, str) or isinstance(limit.weights, str):
+            wording = named_limit(limit, draft.measures, place)
+            stated.append((draft.measures[wording.subject], wording))
+        else:
+            with draft.measure(subject := str(place), place):
+                add_base(draft, _by_name(limit.weights, draft))
+            stated.append((draft.measures.pop(subject), wording_of(limit, subject, place)))
+    return replace(statement_from(draft, parent), limits=tuple(stated))
+
+
+def add_choices(draft: Draft, choices: object) -> None:
+    if not isinstance(choices, Mapping):
+        raise PortfolioError(
+            f"expected a mapping from names to values, not {excerpt(choices)}", Place(key="choices")
+        )
+    for name, values in choices.items():
+        place = Place(key=f"choices[{name!r}]")
+        draft.declare_choice(expect.text(name, place), values, place)
+
+
+def add_measures(draft: Draft, measures: object) -> None:
+    if not isinstance(measures, Mapping):
+        raise PortfolioError(
+            f"expected a mapping from names to bases, not {excerpt(measures)}",
+            Place(key="measures"),
+        )
+    for name, given in measures.items():
+        place = Place(key=f"measures[{name!r}]")
+        is_table = isinstance(given, Mapping) and isinstance(given.get("base"), Mapping | list)
+        if is_table and given.keys() <= {"base", "maximize"}:  # as in a TOML problem
+            given = Measure(given["base"], given.get("maximize", False))
+        measure = given if isinstance(given, Measure) else Measure(given)
+        draft.measures.pop(expect.text(name, place), None)
+        with draft.measure(name, place, maximize=expect.flag(measure.maximize, place)):
+            add_base(draft, _by_name(measure.weights, draft))
+
+
+def _by_name(weights: object, draft: Draft) -> Base:
+    """Any base, or an array that is aligned with the variables."""
+    columns = [*draft.vocabulary.names, *draft.vocabulary.compiled]
+    given = snapshot(weights, (len(draft.vocabulary), len(columns)))
+    is_array = hasattr(given, "tolist")
+    return list(zip(columns, given.tolist(), strict=False)) if is_array else given
+
+
+def constraint_text(constraint: object) -> str:
+    place = Place(key="constraint")
+    # `model.cnf` is also a well-formed variable, which would be solved without a word.
+    is_file = isinstance(constraint, str) and "." in constraint and os.path.isfile(constraint)
+    if is_file or isinstance(constraint, os.PathLike):
+        raise PortfolioError(
+            f"{excerpt(constraint)} is a file, not a formula; pass `portfolio.load(path)`", place
+        )
+    return expect.text(constraint, place)
+
+
+def add_base(draft: Draft, base: Base) -> None:
+    entries = (
+        base.items() if isinstance(base, Mapping) else expect.sequence(base, Place(key="base"))
+    )
+    for index, entry in enumerate(entries):
+        place = Place(key=f"base[{index}]")
+        if type(entry) is tuple and len(entry) == 2:
+            draft.add_criterion(expect.text(entry[0], place), entry[1], place)
+            continue
+        if isinstance(entry, tuple | list) and 2 <= len(entry) <= 4:
+            entry = Criterion(*entry)
+        if not isinstance(entry, Criterion):
+            raise PortfolioError(f"expected (formula, weight), not {excerpt(entry)}", place)
+        name = None if entry.name is None else expect.text(entry.name, place)
+        formula = expect.text(entry.formula, place)
+        draft.add_criterion(formula, entry.weight, place, name=name, priority=entry.priority)

@@ -1,0 +1,264 @@
+"""A problem while it is being read. Readers fill it in; `assembly` checks it as a whole."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from portfolio._base import caps, expect
+from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
+from portfolio._base.files.cache_folder import CacheFolder
+from portfolio._base.files.source import Source
+from portfolio._base.numbers import Number, exact
+from portfolio._logic.circuits.circuit import Circuit
+from portfolio._logic.circuits.vtree import Vtree
+from portfolio._logic.clauses import Clauses, Conjunction, Rule
+from portfolio._logic.expression import Expression, between, formula_of
+from portfolio._logic.formula import Formula
+from portfolio._problem.choices import Choice, checked_values, written_as_a_range
+from portfolio._problem.names import normalized
+from portfolio._problem.objective import Criterion, Objective
+from portfolio._problem.tree import Feature, checked_tree
+from portfolio._problem.vocabulary import Describe, Vocabulary
+from portfolio._reading.drafts import settings
+
+
+class Attribute(NamedTuple):
+    value: object
+    place: Place
+    unit: str | None
+    is_repeated: bool
+
+
+class Draft:
+    include: Callable[[Source], None]
+    """Reads a further file into this draft, with the reader that its suffix calls for."""
+
+    def __init__(self) -> None:
+        self.vocabulary = Vocabulary()
+        self.cache: CacheFolder | None = None
+        self.place = NOWHERE
+        """Where the constraint stands."""
+        self.clauses = Clauses.of()
+        self.rules: list[Rule] = []
+        self.big_rules: list[Rule] = []
+        """Weighted sums that hold beside the constraint, as limits of every request."""
+        self.circuit: Circuit | None = None
+        self.circuit_language: str | None = None
+        self.order: tuple[int, ...] | None = None
+        self.vtree: Vtree | None = None
+        self.compiled_from: Conjunction | None = None
+        self.definitions: dict[Formula, int] = {}
+        self.criteria: list[Criterion] = []
+        self.formulas: list[Formula] = []
+        self.weights: list[Number] = []
+        self.priced_strays: dict[int, Place] = {}
+        """The variables of a price list that the constraint lacks, each with its first row."""
+        self.attributes: dict[str, dict[int, Attribute]] = {}
+        self.assumptions: list[tuple[str, Place]] = []
+        self.measures: dict[str, Objective] = {}
+        self.aim: tuple[object, Place] | None = None
+        """The name of the measure to optimise, or a list of names, in place of the criteria."""
+        self.default_aim: tuple[list[str], Place] | None = None
+        self.warns_of_order = True
+        self.asked_criteria: tuple[str, Place] | None = None
+        """An objective in the language of the file's format, until a reader takes it."""
+        self.measured: list[list[Formula]] = []
+        """The formulas of each measure that was written, rather than taken over."""
+        self.limits: list[tuple[str, Place]] = []
+        self.wishes: list[tuple[str, Place]] = []
+        self.settings: dict[str, Any] = {}
+        self.setting_places: dict[str, Place] = {}
+        self.warnings: list[str] = []
+
+    def variable(self, name: str) -> int:
+        """The number of the variable with this name, which is added unless they are closed."""
+        return self.vocabulary.resolve(name)
+
+    def number_variables(
+        self, count: int, names: Mapping[int, str] | None = None, place: Place = NOWHERE
+    ) -> None:
+        """Begin with the variables 1 to `count`. Those without a name are called `x1`, `x2`..."""
+        caps.check_variable_count(count, place)
+        self.vocabulary.number(count, names or {})
+
+    def expect_variables(self, count: int, place: Place) -> None:
+        """Refuse now, before the work of reading them, so many variables as pass the cap."""
+        caps.check_variable_count(count, place)
+
+    def declare_choice(self, name: str, values: Iterable[object], place: Place) -> Choice:
+        """Add a variable `name=value` for each value, and the rule that exactly one holds."""
+        vocabulary, name = self.vocabulary, normalized(name)
+        if not name.strip() or name in vocabulary.choices:
+            cause = f"{excerpt(name)} is declared twice" if name.strip() else "needs a name"
+            raise PortfolioError(f"the choice {cause}", place)
+        if "=" in name:
+            raise PortfolioError(f"the name of the choice {excerpt(name)} cannot hold `=`", place)
+        checked = checked_values(name, expect.sequence(values, place), place)
+        try:
+            choice = vocabulary.add_choice(name, checked)
+        except PortfolioError as error:
+            raise PortfolioError(error.message, place) from None
+        if self.definitions and max(choice.variables) >= min(self.definitions.values()):
+            raise PortfolioError("no variable can be added to this compiled file", place)
+        if span := written_as_a_range(checked):
+            self.warn(
+                f"{place}: {excerpt(span)} is read as one value of {excerpt(name)}, a text, and "
+                "not as a range. To offer several numbers, list each of them"
+            )
+        self.require(between(1, [(1, v) for v in choice.variables], 1), choice.declaration, place)
+        return choice
+
+    def mark_helpers(self, variables: Iterable[int]) -> None:
+        """These variables only serve an encoding, so alternatives must differ in another."""
+        self.vocabulary.helpers = self.vocabulary.helpers.union(variables)
+
+    def set_tree(self, features: Iterable[Feature]) -> None:
+        """Describe declared variables as a feature tree, parents first. It requires nothing."""
+        self.vocabulary.tree = checked_tree(features, self.vocabulary.numbers)
+
+    def close_variables(self) -> None:
+        """From here on, a name that is not a variable's is an error."""
+        self.vocabulary.closed = True
+
+    def require(self, condition: Expression, text: str, place: Place) -> None:
+        """Add a conjunct to the constraint. Conflicts name it by `text` and `place`."""
+        self.rules.append(Rule(formula_of(condition), text, place))
+
+    def require_clauses(self, clauses: Iterable[tuple[Sequence[int], str, int]]) -> None:
+        """Add many clauses at little cost, each as its literals, its text and its line."""
+        old = self.clauses
+        literals, texts, lines = tuple(zip(*clauses, strict=True)) or ((), (), ())
+        new = Clauses.of(literals, lines)
+        self.clauses = Clauses(
+            np.concatenate((old.literals, new.literals)),
+            np.concatenate((old.starts[:-1], new.starts + old.starts[-1])),
+            np.concatenate((old.lines, new.lines)),
+            (*old.texts, *texts),
+        )
+
+    def require_text(self, text: str, origin: Place) -> None:
+        """Add a block of text in the formula language, a conjunct for each line."""
+        from portfolio._reading.syntax.parsing import Reading  # Lark is slow to start
+
+        is_block = "\n" in text.strip()
+        for condition, words, line in (
+            Reading(text, origin, self.vocabulary.resolve, self.vocabulary.choices)
+            .parse()
+            .constraints
+        ):
+            within = f"formula line {line}" if is_block and origin.file else None
+            file_line = origin.line + line - 1 if origin.line and origin.column else None
+            self.require(condition, words, Place(origin.file, file_line, key=within))
+
+    def set_circuit(
+        self, circuit: Circuit, language: str | None = None, order: Sequence[int] | None = None
+    ) -> None:
+        """Give the constraint as a circuit. A `language` is a claim, and will be verified."""
+        self.circuit, self.circuit_language = circuit, language
+        self.order = None if order is None else tuple(order)
+
+    def add_criterion(
+        self,
+        condition: Expression | str,
+        weight: object,
+        place: Place,
+        text: str = "",
+        name: str | None = None,
+        priority: object = 0,
+    ) -> None:
+        """Add a variable's name, a formula's text, or an expression with its `text`."""
+        if not isinstance(condition, str):
+            formula = formula_of(condition)
+        else:
+            text, formula = condition.strip(), self.vocabulary.formula(condition, place)
+        self.weights.append(exact(weight, place))
+        self.formulas.append(formula)
+        level = expect.priority(priority, place) if priority != 0 else 0
+        self.criteria.append(Criterion(text, self.weights[-1], name, level))
+
+    @contextmanager
+    def measure(self, name: str, place: Place, *, maximize: bool = False) -> Iterator[None]:
+        """The criteria that are added within the block make up a measure, not the objective."""
+        name = normalized(name)
+        if not name or name in self.measures:
+            cause = f"{excerpt(name)} is defined twice" if name else "needs a name"
+            raise PortfolioError(f"the measure {cause}", place)
+        outer = self.criteria, self.formulas, self.weights
+        self.criteria, self.formulas, self.weights = [], [], []
+        try:
+            yield
+            parts = tuple(self.criteria), tuple(self.formulas), tuple(self.weights)
+            self.measured.append(self.formulas)
+        finally:
+            self.criteria, self.formulas, self.weights = outer
+        if any(criterion.priority for criterion in parts[0]):
+            raise PortfolioError(
+                f"the measure {excerpt(name)} is one sum, with no priorities", place
+            )
+        self.measures[name] = Objective(*parts, maximize=maximize)
+
+    def rank_measures(self, place: Place, *, warn: bool = True) -> None:
+        """Where nothing else is the objective, optimise the measures so far, in their order."""
+        self.default_aim = (list(self.measures), place) if self.measures else None
+        self.warns_of_order = warn
+
+    def take_criteria(self) -> tuple[str, Place] | None:
+        """The user's `criteria`, for a format that has its own language of objectives."""
+        asked, self.asked_criteria = self.asked_criteria, None
+        return asked
+
+    def mark_partial(self, scope: str) -> None:
+        """Variables were left out that improve none of the measures so far. `scope` says which."""
+        self.vocabulary.scope = scope
+        self.measures = {name: replace(m, only=m.maximize) for name, m in self.measures.items()}
+
+    def describe_models(self, describe: Describe) -> None:
+        """Give reports the words of the file's own field, in place of variables and criteria."""
+        self.vocabulary.describe = describe
+
+    def drop_objective(self) -> str | None:
+        """Make room for another objective, and tell in words what there was."""
+        count, aim = len(self.criteria), self.aim
+        self.criteria, self.formulas, self.weights, self.aim = [], [], [], None
+        if aim:
+            return f"the objective {excerpt(', '.join(expect.texts(*aim)))}"
+        return None if not count else "the criterion" if count == 1 else f"the {count:,} criteria"
+
+    def set_attribute(
+        self, variable: int, attribute: str, value: object, place: Place, unit: str | None = None
+    ) -> None:
+        """Record a property of a variable, which `attribute = ...` can take as its weight."""
+        holders = self.attributes.setdefault(attribute, {})
+        holders[variable] = Attribute(value, place, unit, is_repeated=variable in holders)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def set(self, key: str, value: object, place: Place) -> None:
+        self.settings[key] = settings.CHECKS[key](value, place)
+        self.setting_places[key] = place
+
+    def assume(self, literals: object, place: Place) -> None:
+        self.assumptions += [(text, place) for text in expect.texts(literals, place)]
+
+    def limit(self, limits: object, place: Place) -> None:
+        self.limits += [(text, place) for text in expect.texts(limits, place)]
+
+    def prefer(self, literals: object, place: Place) -> None:
+        self.wishes += [(text, place) for text in expect.texts(literals, place)]
+
+    def fix_variables(self, names: Iterable[str], place: Place) -> None:
+        """Add the names, and admit no other."""
+        seen = set()
+        for name in names:
+            try:
+                variable = self.vocabulary.declare(name)
+            except PortfolioError as error:
+                raise PortfolioError(error.message, place) from None
+            if variable in seen:
+                raise PortfolioError(f"the variable {excerpt(name)} is listed twice", place)
+            seen.add(variable)
+        self.close_variables()

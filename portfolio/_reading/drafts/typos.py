@@ -1,0 +1,153 @@
+"""Warnings on likely slips. Where any new name is a free variable, a mistyped one is no error."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from itertools import chain
+
+from portfolio._base.errors import Place, excerpt, suggestion
+from portfolio._logic.formula import variables_of
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.drafts.near_names import NearNames
+
+_MOST_EXAMINED = 20
+_MOST_EXPLAINED = 5
+_MOST_NAMED = 100
+_MOST_USES_OF_A_SLIP = 2
+_ALIKE = 0.8
+_SUM = re.compile(r"(sub)?total|sum", re.IGNORECASE)
+
+
+def compactly(
+    findings: Mapping[str, Place], explain: Callable[[str], str], likewise: str
+) -> Iterator[str]:
+    """A warning on each of the first few names, and one that lists the others."""
+    names = list(findings)
+    for name in names[:_MOST_EXPLAINED]:
+        yield f"{_line_of(findings[name])}: {explain(name)}"
+    if rest := names[_MOST_EXPLAINED:]:
+        listed = ", ".join(map(excerpt, rest[:_MOST_NAMED]))
+        more = f", and {len(rest) - _MOST_NAMED:,} more" if len(rest) > _MOST_NAMED else ""
+        yield f"{_line_of(findings[rest[0]])} and on: {likewise}: {listed}{more}"
+
+
+def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
+    """Words on names that only criteria have. The first `inherited` are the constraint's."""
+    vocabulary = draft.vocabulary
+    if vocabulary.closed:
+        return
+    for name in ("True", "TRUE", "False", "FALSE"):
+        if vocabulary.numbers.get(name, 0) > inherited:
+            yield f"`{name}` is read as a variable; the constant is `{name.lower()}`"
+    if not draft.formulas and not draft.measured:
+        return
+    constrained = variables_of(rule.formula for rule in (*draft.rules, *draft.big_rules))
+    constrained.update(range(1, max(inherited, vocabulary.numbered) + 1))
+    told: set[int] = set()
+    for formulas in (draft.formulas, *draft.measured):
+        priced = variables_of(formulas)
+        yield from _strays(draft, priced, constrained, told)
+        told |= priced
+
+
+def _strays(draft: Draft, priced: set[int], constrained: set[int], told: set[int]) -> Iterator[str]:
+    """Words on the variables of one base, but for those that an earlier base has."""
+    names, new = draft.vocabulary.names, priced - told
+    unpriced = [names[variable - 1] for variable in sorted(constrained - priced)]
+    strays = [names[variable - 1] for variable in sorted(new - constrained)]
+    rows = {names[v - 1]: at for v, at in draft.priced_strays.items() if v in new}
+    if strays and constrained and priced.isdisjoint(constrained):
+        yield (
+            f"no criterion has a variable of the constraint; the first is on {excerpt(strays[0])}."
+            + suggestion(strays[0], unpriced)
+        )
+        strays = []
+    for name in filter(_SUM.fullmatch, strays):
+        rows.pop(name, None)
+        yield f"{excerpt(name)} is read as a free variable; remove the row if it is a total"
+    yield from compactly(
+        rows,
+        lambda name: (
+            f"{excerpt(name)} is no variable of the constraint, so it is free."
+            + suggestion(name, unpriced)
+        ),
+        "these are no variables of the constraint either",
+    )
+    for name in [name for name in strays if name not in rows][:_MOST_EXAMINED]:
+        others = (other for other in unpriced if _stem(other) != _stem(name))  # x1 is not x2
+        if hint := suggestion(name, others, _ALIKE):
+            yield f"{excerpt(name)} occurs in a criterion, but not in the constraint.{hint}"
+
+
+def slips_in_rules(draft: Draft) -> Iterator[str]:
+    """Words on names that only rules have, and that are one slip from a name with as many uses."""
+    vocabulary, rules = draft.vocabulary, (*draft.rules, *draft.big_rules)
+    if vocabulary.closed or not rules:
+        return
+    counts = Counter(chain.from_iterable(rule.formula.variables for rule in rules))
+    uses = Counter({name: counts[at] for at, name in enumerate(vocabulary.names, 1)})
+    vouched = _vouched_for(draft)
+    # If the rules have none of the names with a weight, `stray_criteria` blames the weights.
+    meant = _likely_meant(uses, vouched if any(map(uses.get, vouched)) else set())
+    slips = {vocabulary.numbers[n]: n for n in meant if not _is_told(n, meant[n], draft.warnings)}
+    places: dict[str, Place] = {}
+    for rule in rules if slips else ():
+        for variable in sorted(slips.keys() & rule.formula.variables):
+            places.setdefault(slips[variable], rule.place)
+    yield from compactly(
+        places,
+        lambda name: (
+            f"{excerpt(name)} is read as a variable of its own. "
+            f"Did you mean {excerpt(meant[name])}?"
+        ),
+        "these look like slips for other names too",
+    )
+
+
+def _likely_meant(uses: Counter[str], vouched: set[str]) -> dict[str, str]:
+    """For each name that looks like a slip, the other name. `uses` counts the rules of each."""
+    near = NearNames(list(dict.fromkeys([*uses, *sorted(vouched)])))
+    meant: dict[str, str] = {}
+    for name, count in reversed(uses.items()):  # of two names with equal uses, the later is blamed
+        if name in vouched or not count:
+            continue
+        others = near.respelled(name) if len(name) > 1 or count == 1 else []
+        is_rare = count <= _MOST_USES_OF_A_SLIP
+        if is_rare or vouched:
+            strictly = near.mistyped(name, is_strict=True)
+            others += [other for other in strictly if is_rare or other in vouched]
+        if count == 1:
+            loosely = near.mistyped(name, is_strict=False)
+            others += [other for other in loosely if other in vouched or uses[other] > 1]
+        for other in others:
+            if other in vouched or (uses[other] >= count and other not in meant):
+                meant.setdefault(name, other)
+    return meant
+
+
+def _vouched_for(draft: Draft) -> set[str]:
+    """The names that are declared, or that have a weight."""
+    vocabulary = draft.vocabulary
+    variables = variables_of(chain(draft.formulas, *draft.measured))
+    variables.update(vocabulary.of_choices, range(1, vocabulary.numbered + 1))
+    return {*vocabulary.choices, *(vocabulary.names[variable - 1] for variable in variables)}
+
+
+def _is_told(name: str, other: str, warnings: list[str]) -> bool:
+    return any(excerpt(name) in words and excerpt(other) in words for words in warnings)
+
+
+def stray_assumptions(draft: Draft, known: int, how: str = "assumed") -> Iterator[str]:
+    """Words on the variables after the first `known`, which only assumptions have brought in."""
+    names = draft.vocabulary.names
+    for name in names[known:][:_MOST_EXAMINED]:
+        hint = suggestion(name, names[:known])
+        yield f"the {how} variable {excerpt(name)} occurs nowhere else in the problem.{hint}"
+
+
+def _line_of(place: Place) -> Place:
+    return Place(place.file, place.line, key=None if place.line else place.key)
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"[0-9]+", "", name)

@@ -1,0 +1,220 @@
+"""A problem as its users see it: a constraint, a weighted base and a request."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from portfolio._base import expect
+from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._logic.clauses import Model
+from portfolio._problem.choices import Value
+from portfolio._problem.limits import (
+    Limit,
+)
+from portfolio._problem.measures import Measure, aimed_at
+from portfolio._problem.objective import Criterion
+from portfolio._problem.statement import Statement
+from portfolio._problem.tree import Feature
+from portfolio._reading.drafts.arguments import (
+    Base,
+    add_base,
+    add_choices,
+    add_measures,
+    asking,
+    constraint_text,
+)
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.sheets.table import Tables
+
+
+class Problem:
+    """An immutable problem. The arguments mean what the keys of a TOML problem mean.
+
+    `constraint` is text in the formula language, or another Problem whose constraint and
+    variables are taken over. `base` maps formulas to weights, or lists Criterion objects or
+    `(formula, weight)` pairs. `allowed` and `forbidden` list tables: paths, or lists of rows.
+    """
+
+    _statement: Statement
+
+    def __init__(
+        self,
+        constraint: "str | Problem" = "true",
+        base: Base = (),
+        *,
+        aggregator: str = "sum",
+        owa: Iterable[Any] | None = None,
+        maximize: bool = False,
+        bounded_n: bool = False,
+        objective_language: str | None = None,
+        assume: Iterable[str] = (),
+        variables: Iterable[str] | None = None,
+        language: str | None = None,
+        compile: bool = False,
+        order: Iterable[str] | None = None,
+        measures: Mapping[str, Base | Measure] | None = None,
+        measure: str | Iterable[str] | None = None,
+        limits: Iterable[str | Limit] = (),
+        choices: Mapping[str, Iterable[Value | float]] | None = None,
+        prefer: Iterable[str] = (),
+        allowed: Iterable[Any] = (),
+        forbidden: Iterable[Any] = (),
+    ) -> None:
+        draft = Draft()
+        parent = constraint._statement if isinstance(constraint, Problem) else None
+        if parent is None:
+            if variables is not None:
+                place = Place(key="variables")
+                draft.fix_variables(expect.texts(variables, place), place)
+            add_choices(draft, {} if choices is None else choices)
+            origin = Place(line=1, column=1, key="constraint")
+            draft.require_text(constraint_text(constraint), origin)
+            tables = Tables(draft)
+            tables.take("allowed", allowed)
+            tables.take("forbidden", forbidden)
+        elif allowed or forbidden:
+            raise PortfolioError("`allowed` and `forbidden` go with a constraint given as text")
+        elif variables is None and language is None and order is None and not (compile or choices):
+            draft.vocabulary = parent.extendable_vocabulary()
+        else:
+            raise PortfolioError(
+                "`choices`, `variables`, `language`, `compile` and `order` go with a constraint "
+                "given as text"
+            )
+        given = {
+            "aggregator": aggregator,
+            "owa": owa,
+            "maximize": None if maximize is False else maximize,
+            "bounded_n": bounded_n,
+            "objective_language": objective_language,
+            "language": language,
+            "compile": compile,
+            "order": order,
+        }
+        for key, value in given.items():
+            if value is not None:
+                draft.set(key, value, Place(key=key))
+        add_base(draft, base)
+        draft.measures = dict(parent.measures) if parent else {}
+        add_measures(draft, {} if measures is None else measures)
+        draft.prefer(prefer, Place(key="prefer"))
+        self._statement = asking(draft, parent, assume, measure, limits)
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        """The variables' names, in their numbering order."""
+        return tuple(self._statement.vocabulary.names)
+
+    @property
+    def choices(self) -> dict[str, tuple[Value, ...]]:
+        """Each choice's name, and its values."""
+        return {name: c.values for name, c in self._statement.vocabulary.choices.items()}
+
+    @property
+    def tree(self) -> tuple[Feature, ...]:
+        """A feature model's features in document order, and else nothing."""
+        return self._statement.vocabulary.tree
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return self._statement.objective.criteria
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return tuple(map(self._statement.vocabulary.spell, self._statement.assumptions))
+
+    @property
+    def measures(self) -> dict[str, bool]:
+        """Each measure's name, and whether more of it is better."""
+        return {name: measure.maximize for name, measure in self._statement.measures.items()}
+
+    @property
+    def measure(self) -> tuple[str, ...]:
+        """The measures that the objective is made of, in order. Empty if it has its own base."""
+        return aimed_at(self._statement.objective, self._statement.measures)
+
+    @property
+    def maximize(self) -> bool:
+        """Whether a greater value is better; of measures in order, for the first."""
+        objective = self._statement.objective
+        return objective.directions[0] if objective.directions else objective.maximize
+
+    @property
+    def limits(self) -> tuple[str, ...]:
+        return tuple(str(wording) for _, wording in self._statement.limits)
+
+    @property
+    def wishes(self) -> tuple[str, ...]:
+        return tuple(wish.text for wish in self._statement.wishes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was odd about the input, though it could be read."""
+        return self._statement.warnings
+
+    @property
+    def scope(self) -> str | None:
+        """What answers range over, if the reader has left out what cannot change an optimum."""
+        return self._statement.vocabulary.scope
+
+    def describe(self, assignment: Model) -> dict[str, list[str]]:
+        """A result's `assignment` in the terms of the file's format. Most formats have none."""
+        describe = self._statement.vocabulary.describe
+        return {key: list(words) for key, words in describe(assignment).items()} if describe else {}
+
+    def literal(self, variable: str) -> str:
+        """The variable as a formula or an assumption writes it, with any quotes that it needs."""
+        vocabulary = self._statement.vocabulary
+        if variable not in vocabulary.numbers:
+            raise PortfolioError(f"unknown variable {excerpt(variable)}")
+        return vocabulary.spell(vocabulary.numbers[variable])
+
+    def assuming(self, *literals: str) -> "Problem":
+        """This problem with further assumptions."""
+        return self.asking(assume=literals)
+
+    def asking(
+        self,
+        *,
+        assume: Iterable[str] = (),
+        limits: Iterable[str | Limit] = (),
+        prefer: Iterable[str] = (),
+        measure: str | Iterable[str] | None = None,
+    ) -> "Problem":
+        """This problem with further assumptions, limits and wishes, and a new objective."""
+        known, draft = self._statement, Draft()
+        draft.vocabulary, draft.measures = known.extendable_vocabulary(), dict(known.measures)
+        draft.prefer(prefer, Place(key="prefer"))
+        more = asking(draft, known, assume, measure, limits)
+        merged = replace(
+            more,
+            objective=known.objective if measure is None else more.objective,
+            assumptions=tuple(dict.fromkeys(known.assumptions + more.assumptions)),
+            limits=known.limits + more.limits,
+            wishes=tuple(dict.fromkeys(known.wishes + more.wishes)),
+            warnings=known.warnings + more.warnings,
+        )
+        return problem_of(merged)
+
+    def __repr__(self) -> str:
+        known = self._statement
+        return (
+            f"<Problem: {len(known.vocabulary)} variables in "
+            f"{known.target or known.constraint.language}, "
+            f"{known.objective.aggregator} of {len(self.criteria)} criteria>"
+        )
+
+
+def statement_of(problem: object) -> Statement:
+    if not isinstance(problem, Problem):
+        raise PortfolioError(
+            f"expected a Problem, not {excerpt(problem)}; `portfolio.load` reads one from a file"
+        )
+    return problem._statement
+
+
+def problem_of(statement: Statement) -> Problem:
+    problem = Problem.__new__(Problem)
+    problem._statement = statement
+    return problem

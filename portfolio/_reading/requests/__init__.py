@@ -1,0 +1,1 @@
+"""From the arguments of a query to a Request."""

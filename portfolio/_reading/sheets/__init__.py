@@ -1,0 +1,1 @@
+"""Price lists, parts sheets and tables, from CSV files or workbooks."""

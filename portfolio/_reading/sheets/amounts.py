@@ -1,0 +1,117 @@
+"""Numbers as spreadsheets write them: decimal commas, grouped digits and currency signs."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
+from portfolio._base.numbers import Number, exact
+from portfolio._reading.sheets.cells import Date, Numeral, Unreadable
+
+_CODES = "EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|SEK|NOK|DKK|PLN|CZK|INR|BRL|kr\\.?|zł|Kč|Fr\\."
+_CURRENCY_CODE = re.compile(
+    rf"(?<![A-Za-z])(?:{_CODES}|(?:US|R|C|A)?\$)(?![A-Za-z])", re.IGNORECASE
+)
+_TYPOGRAPHY = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014’", "------'")
+_PLAIN = re.compile(r"-?[0-9]+")
+_UNDER_MARK = {
+    mark: re.compile(
+        rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[ '{group}])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
+        rf"|[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}})"
+        rf"(?:[{mark}](?P<fraction>[0-9]*))?(?P<exponent>[eE][-+]?[0-9]+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def parse_amounts(
+    cells: Sequence[tuple[str, Place]],
+    mark: str | None,
+    *,
+    comma_separated: bool,
+    home: str = "under [objective]",
+) -> list[Number]:
+    """A column of numbers. Unless the decimal `mark` is given, the column must reveal it.
+
+    `1,234` alone could be either of two numbers. So could `1.234`, except in a file that commas
+    separate, where a point is what it is everywhere else in a problem, unless it is in euros.
+    """
+    currencies: dict[str, str] = {}
+    readings = [_readings(cell, place, currencies) for cell, place in cells]
+    marks = {mark} if mark else {next(iter(found)) for found in readings if len(found) == 1}
+    amounts = []
+    for (cell, place), found in zip(cells, readings, strict=True):
+        candidates = (
+            {found[m] for m in marks if m in found}
+            if mark or len(found) > 1
+            else set(found.values())
+        )
+        if not marks:
+            has_point = comma_separated and not re.search(r",|€|EUR", cell)
+            candidates = {found["."]} if has_point else set(found.values())
+        if not candidates:
+            raise PortfolioError(
+                f"{excerpt(cell)} is no number with the decimal mark `{mark}`", place
+            )
+        if len(candidates) > 1:
+            raise PortfolioError(
+                f"the weight {excerpt(cell)} is ambiguous: it could be {found['.']} or "
+                f'{found[","]}. Set `decimal = "."` or `decimal = ","` {home}.',
+                place,
+            )
+        amounts.append(exact(candidates.pop(), place))
+    return amounts
+
+
+def is_amount(cell: str) -> bool:
+    if isinstance(cell, Unreadable):  # a broken column must be refused, not passed over
+        return not isinstance(cell, Date)
+    try:
+        return bool(_readings(cell, NOWHERE, {}))
+    except PortfolioError:
+        return False
+
+
+def _readings(cell: str, place: Place, currencies: dict[str, str]) -> dict[str, str]:
+    """The plain numeral that the cell is, under each decimal mark that makes it one."""
+    if isinstance(cell, Numeral) or _PLAIN.fullmatch(cell):
+        return {".": cell, ",": cell}
+    if not cell:
+        raise PortfolioError("the weight is empty; write 0 if the item costs nothing", place)
+    sign, digits = _signed(_without_currency(cell, place, currencies))
+    found = {}
+    for mark, pattern in _UNDER_MARK.items():
+        if (match := pattern.fullmatch(digits)) and (match["whole"] or match["fraction"]):
+            fraction = f".{match['fraction']}" if match["fraction"] else ""
+            found[mark] = (
+                sign + re.sub(r"\D", "", match["whole"]) + fraction + (match["exponent"] or "")
+            )
+    if not found:
+        raise PortfolioError(f"the weight {excerpt(cell)} is not a finite number", place)
+    return found
+
+
+def _without_currency(cell: str, place: Place, currencies: dict[str, str]) -> str:
+    text = " ".join(cell.translate(_TYPOGRAPHY).split())
+    signs = _CURRENCY_CODE.findall(text) or [c for c in text if unicodedata.category(c) == "Sc"]
+    if len(signs) != 1:
+        return text
+    before, _, after = text.partition(signs[0])
+    if re.search(r"[0-9]", before) and re.search(r"[0-9]", after):
+        return text
+    currency = {"€": "EUR", "$": "USD", "US$": "USD", "£": "GBP"}.get(signs[0], signs[0].upper())
+    currencies.setdefault(currency, cell)
+    if len(currencies) > 1:
+        other = next(iter(currencies.values()))
+        raise PortfolioError(f"{excerpt(cell)} is in another currency than {excerpt(other)}", place)
+    amount = before.strip() + after.strip()
+    return "0" if amount == "-" else amount  # an accountant's zero
+
+
+def _signed(text: str) -> tuple[str, str]:
+    text = re.sub(r"([.,])--?$", r"\1", text)  # `12,-` is twelve and no cents
+    if text.startswith("(") and text.endswith(")"):  # an accountant's negative
+        return "-", text[1:-1].strip()
+    if text.startswith(("-", "+")):
+        return text[0], text[1:].strip()
+    return ("-", text[:-1].strip()) if text.endswith("-") else ("", text)

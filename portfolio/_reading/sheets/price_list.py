@@ -1,0 +1,92 @@
+"""Lists of weighted formulas, as people and spreadsheets save them."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.files.source import Source
+from portfolio._logic.formula import Formula, variables_of
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.drafts.settings import priority as priority_of
+from portfolio._reading.drafts.typos import compactly
+from portfolio._reading.sheets.amounts import is_amount, parse_amounts
+from portfolio._reading.sheets.cells import shown
+from portfolio._reading.sheets.headings import USE_MEASURES, Header, likely_weights
+from portfolio._reading.sheets.plain_words import condition_in
+from portfolio._reading.sheets.sheet import Cell, first_line, read_sheet
+
+
+def read_price_list(source: Source, draft: Draft, known: int, decimal_mark: str | None) -> None:
+    """Add the rows as criteria. The first `known` variables are the constraint's."""
+    sheet = read_sheet(source, _as_header, is_list=True)
+    if sheet is None:
+        raise source.error(
+            "no header names a `formula` column (or feature, name) and a `weight` column (or "
+            f"price, cost); the first line is {first_line(source)}. Begin with the line "
+            f"`formula,weight`. {USE_MEASURES}",
+            1,
+        )
+    if not sheet.rows:
+        sheet.source.warn("the price list has a header but no rows", sheet.line)
+    columns = Header(sheet, draft.vocabulary).columns()
+    sheet.check_no_number_spills(columns["weight"], columns.get("remark"))
+
+    def column(role: str) -> list[Cell]:
+        return sheet.column(columns.get(role))
+
+    for fault in mixed_currencies(column("currency")):
+        raise fault
+    weights = parse_amounts(column("weight"), decimal_mark, comma_separated=sheet.comma_separated)
+    for (formula, place), weight, (name, _), (level, where) in zip(
+        column("formula"), weights, column("name"), column("priority"), strict=True
+    ):
+        priority = priority_of(level, where) if level else 0
+        condition = condition_in(formula, place, draft.vocabulary)
+        draft.add_criterion(condition, weight, place, name=shown(name) or None, priority=priority)
+    review_rows(draft, [place for _, place in column("formula")], known)
+
+
+def _as_header(cells: list[str], below: list[str]) -> tuple[bool, bool] | None:
+    """A title can look like a header, but has no number below it."""
+    ranks = (
+        (not any(is_amount(below[at]) for at in weights if at < len(below)), is_loose)
+        for is_loose in (False, True)
+        if (weights := likely_weights(cells, is_loose))
+    )
+    return min(ranks, default=None)
+
+
+def mixed_currencies(cells: list[Cell]) -> Iterator[PortfolioError]:
+    for (one, _), (other, place) in pairwise(cell for cell in cells if cell[0]):
+        if one.casefold() != other.casefold():
+            yield PortfolioError(f"{excerpt(other)} is another currency than {excerpt(one)}", place)
+
+
+def review_rows(draft: Draft, places: list[Place], known: int) -> None:
+    """Note the repeats and strays among the draft's last criteria, which stand at these places."""
+    _warn_of_repeats(draft, places)
+    if known and not draft.vocabulary.closed:  # a constraint without variables leaves all free
+        conditions = draft.formulas[len(draft.formulas) - len(places) :]
+        for condition, place in zip(conditions, places, strict=True):
+            for variable in sorted(variables_of([condition])):
+                if variable > known:
+                    draft.priced_strays.setdefault(variable, place)
+
+
+def _warn_of_repeats(draft: Draft, places: list[Place]) -> None:
+    first_places: dict[tuple[Formula, int], Place] = {}
+    repeats: dict[str, Place] = {}
+    originals: dict[str, str] = {}
+    for at, place in enumerate(places, len(draft.criteria) - len(places)):
+        criterion = draft.criteria[at]
+        first = first_places.setdefault((draft.formulas[at], criterion.priority), place)
+        if first != place and criterion.formula not in repeats:
+            repeats[criterion.formula] = place
+            originals[criterion.formula] = (
+                f"on line {first.line}" if first.line else f"in {first.key}"
+            )
+    draft.warnings += compactly(
+        repeats,
+        lambda text: f"{excerpt(text)} also stands {originals[text]}, and each row counts",
+        "these stand more than once too",
+    )

@@ -1,0 +1,53 @@
+"""The two things that an `.xlsx` number format can add to a number: it is a date, or a code."""
+
+import re
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from portfolio._reading.sheets.cells import Date, Numeral, numeral_of
+
+BUILT_IN_DATES = frozenset([*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)])
+"""The formats that a workbook names by their number alone."""
+_PIECE = re.compile(r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|[_*].|\[[^]]*\]|(?P<sign>.)', re.DOTALL)
+_ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
+_DIGITS = ("0", "#", "?")
+
+
+class NumberFormat:
+    def __init__(self, code: str = "", epoch: datetime | None = None) -> None:
+        """Dates count days from the `epoch`. Only the code for positive numbers is read."""
+        self._epoch = epoch or datetime(1899, 12, 30)
+        self._pieces: list[re.Match[str]] = []
+        for piece in _PIECE.finditer(code):
+            if piece["sign"] == ";":
+                break
+            self._pieces.append(piece)
+        signs = "".join(piece["sign"] or "" for piece in self._pieces).lower()
+        signs = re.sub(r"general|standard|(?<=s)\.0+", "", signs)
+        has_digits = any(digit in signs for digit in _DIGITS)
+        self._is_date = not has_digits and bool(re.search("[dmyhs]", signs) or _ELAPSED.match(code))
+        is_conditional = any(re.match(r"\[[<>=]", piece[0]) for piece in self._pieces)
+        self._is_code = has_digits and not is_conditional and not re.search(r"[.,%/@]|e[-+]", signs)
+
+    def cell(self, stored: str) -> Numeral | Date:
+        number = numeral_of(stored)
+        if self._is_date:
+            with suppress(OverflowError):
+                return Date(self._epoch + timedelta(seconds=round(float(number) * 86_400)))
+            return Date(number)
+        return (
+            number.shown_as(self._shown(number)) if self._is_code and number.isdigit() else number
+        )
+
+    def _shown(self, digits: str) -> str:
+        """The digits fill the format's places from the right, and the first takes all the rest."""
+        places = sum(piece["sign"] in _DIGITS for piece in self._pieces)
+        shown = ""
+        for piece in reversed(self._pieces):
+            if piece["sign"] in _DIGITS:
+                places -= 1
+                digits, taken = (digits[:-1], digits[-1:]) if places else ("", digits)
+                shown = (taken or "0" * (piece["sign"] == "0")) + shown
+            else:
+                shown = (piece["quoted"] or piece["escaped"] or piece["sign"] or "") + shown
+        return shown

@@ -1,0 +1,40 @@
+"""Atoms on a declared choice: `engine = diesel`, `beds >= 2`, `roof in {pop_top, high}`.
+
+They are cut out before the grammar sees them, so that no word is reserved, and a value such as
+`4x4` or `-5` is one piece.
+"""
+
+import re
+
+from portfolio._logic.expression import Expression, all_of
+from portfolio._problem.choices import Choice
+from portfolio._problem.names import unquoted
+
+_QUOTED = r'"(?>(?:[^"\\\n]|\\.)*)"'
+_VALUE = rf"{_QUOTED}|[-+−]?(?:[0-9.]+[eE][-+][0-9]+|(?>(?:[\w.]|[^ -~¬∧∨−≤≥≠\s])+))"
+_RELATION = r"[<>=!]=|=\u0338|[<>=≤≥≠]"
+_GAP = r"(?>(?:\s|#[^\n]*+)*)"
+_VALUES = rf"(?:{_VALUE}){_GAP}(?>(?:,{_GAP}(?:{_VALUE}){_GAP})*)(?:,{_GAP})?"
+
+PREDICATE = re.compile(
+    rf"[^\S\n]*+(?:(?P<relation>{_RELATION}){_GAP}(?P<value>{_VALUE})"
+    rf"|in{_GAP}\{{{_GAP}(?P<values>{_VALUES})\}})"
+)
+"""What follows the name of the choice."""
+
+
+def condition(choice: Choice, predicate: re.Match[str]) -> Expression:
+    """A literal, or else that no other value is taken, which is a term and so can be assumed."""
+    relation = predicate["relation"]
+    if relation is None:
+        words = re.findall(rf"{_GAP}({_VALUE}){_GAP},?", predicate["values"])
+        kept = {choice.variable(unquoted(word)) for word in words}
+    elif relation[0] in "<>≤≥":
+        kept = choice.compared(relation, unquoted(predicate["value"]))
+    else:
+        return choice.variable(unquoted(predicate["value"])) * (
+            1 if relation in ("=", "==") else -1
+        )
+    if len(kept) == 1:
+        return kept.pop()
+    return all_of(-variable for variable in choice.variables if variable not in kept)

@@ -1,0 +1,136 @@
+"""Cutting text into the grammar's terminals, and deciding which line breaks end a statement."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Self
+
+import lark
+from lark.lexer import TerminalDef
+
+from portfolio._base import caps
+from portfolio._base.errors import PortfolioError, excerpt
+from portfolio._base.numbers import Number, exact
+from portfolio._problem.names import first_foreign_character
+
+if TYPE_CHECKING:
+    from portfolio._reading.syntax.parsing import Reading
+
+_CAN_END_A_LINE = {
+    "NAME",
+    "QUOTED",
+    "ATOM",
+    "NUMBER",
+    "TRUE",
+    "FALSE",
+    "RPAR",
+    "_CLOSE_LIST",
+    "COLON",
+    "AND_RUN",
+    "OR_RUN",
+}
+_IGNORED = ("COMMENT", "SPACE")
+_OPENING, _CLOSING = {"LPAR", "_OPEN_LIST"}, {"RPAR", "_CLOSE_LIST"}
+_LABEL = re.compile(r"[ \t]*+[-+−]?[\w.]++[ \t]*+:")  # begins a criterion or a setting
+_ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
+
+
+class Token(lark.Token):
+    """A terminal at offset `start`. An END token's `text` is the whole statement that it ends."""
+
+    __slots__ = ("reading", "start", "text")
+    reading: "Reading"
+    start: int
+    text: str
+
+    def __new__(cls, kind: str, text: str, start: int, reading: "Reading") -> Self:
+        # Lark's constructor also fills in lines and columns, which only an error needs.
+        token = str.__new__(cls, text)
+        token.type, token.start, token.reading = kind, start, reading
+        token.value = token.text = text
+        return token
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+    def number(self, sign: str = "") -> Number:
+        try:
+            return exact(sign + self.text, what="number")
+        except PortfolioError as error:
+            raise self.error(error.message) from None
+
+    def error(self, message: str) -> PortfolioError:
+        return PortfolioError(message, self.reading.place(self.start))
+
+
+def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
+    """One expression that skips what the grammar ignores, then names the next terminal."""
+    by_name = {
+        terminal.name: terminal.pattern.to_regexp()
+        for terminal in sorted(terminals, key=lambda terminal: -terminal.priority)
+    }
+    skipped = "|".join(by_name.pop(name) for name in _IGNORED)
+    # Punctuation begins no other terminal, and is so frequent that it pays to try it first.
+    names = dict.fromkeys(["LPAR", "RPAR", *by_name])
+    named = "|".join(f"(?P<{name}>{by_name[name]})" for name in names)
+    return re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
+
+
+def tokenize(text: str, pattern: re.Pattern[str], reading: "Reading") -> Iterator[Token]:
+    unclosed: list[Token] = []
+    first: Token | None = None
+    last = Token("END", "", 0, reading)
+    matches, choices = pattern.finditer(text), reading.choices
+    while match := next(matches, None):
+        kind = match.lastgroup or ""
+        token = Token(kind, match[kind], match.start(kind), reading)
+        if choices and kind in ("NAME", "QUOTED") and (atom := reading.atom_from(token)):
+            token, matches = atom, pattern.finditer(text, atom.end)
+        elif kind in _ORDINARY:
+            pass
+        elif kind in _OPENING:
+            unclosed.append(token)
+            if len(unclosed) > caps.NESTING:
+                raise token.error(f"parentheses nest deeper than the limit of {caps.NESTING:,}")
+        elif kind in _CLOSING:
+            if not unclosed:
+                raise token.error(f"this `{token.text}` closes nothing; remove it or open one")
+            unclosed.pop()
+        elif kind == "NAME":
+            if not (token.text.isascii() and token.text.isprintable()):
+                _check_name(token)
+        elif kind == "STRAY":
+            raise _stray(token)
+        elif kind in ("END", "STOP"):
+            unfinished = unclosed or last.type not in _CAN_END_A_LINE
+            goes_on = token.text == "\n" and unfinished and not _LABEL.match(text, token.end)
+            if first is None or goes_on:
+                continue
+            if unclosed:
+                raise unclosed[-1].error(f"this `{unclosed[-1].text}` is never closed")
+            if unfinished:
+                raise last.error(f"something must follow `{last.text}`")
+            yield Token("END", text[first.start : last.end], first.start, reading)
+            first = None
+            continue
+        if first is None:
+            first = token
+        last = token
+        yield token
+    yield Token("$END", "", len(text), reading)
+
+
+def _check_name(token: Token) -> None:
+    index = first_foreign_character(token.text)
+    if index is not None:
+        raise _stray(Token("STRAY", token.text[index], token.start + index, token.reading))
+
+
+def _stray(token: Token) -> PortfolioError:
+    if token.text == '"':
+        return token.error("this quotation mark is not closed on its line")
+    if token.text in "{}" and token.reading.choices:
+        return token.error("braces list the values of a choice, as in `engine in {diesel, petrol}`")
+    return token.error(
+        f'unexpected character {excerpt(token.text)}; a name that holds it needs "double quotes"'
+    )
