@@ -40,19 +40,14 @@ from portfolio._planning.hooks import (
 )
 from portfolio._planning.prepared import Instant, Points, Prepared, PreparingBackend
 from portfolio._planning.task import Task
-from portfolio._problem.constraint import Constraint
-from portfolio._problem.request import Request, Weights
-from portfolio._problem.tree import Feature
-from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.formats.nnf import parse_d4
-from portfolio._toolkit.kernel import Kernel
-from portfolio._toolkit.knapsack import LimitedKernel
-from portfolio._toolkit.linearization import (
+from portfolio._planning.toolkit.kernel import Kernel
+from portfolio._planning.toolkit.knapsack import LimitedKernel
+from portfolio._planning.toolkit.linearization import (
     defining_variables,
     linearization_verdict,
     minimize_linearized,
 )
-from portfolio._toolkit.maxsat_form import (
+from portfolio._planning.toolkit.maxsat_form import (
     Encoding,
     Level,
     encode,
@@ -60,7 +55,12 @@ from portfolio._toolkit.maxsat_form import (
     encode_once,
     encode_request,
 )
-from portfolio._toolkit.on_circuits import branch_and_bound, minimize_linear, model_with
+from portfolio._planning.toolkit.on_circuits import branch_and_bound, minimize_linear, model_with
+from portfolio._problem.constraint import Constraint
+from portfolio._problem.request import Request, Weights
+from portfolio._problem.tree import Feature
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.formats.nnf import parse_d4
 
 __all__ = [
     "FALSE",

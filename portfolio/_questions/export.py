@@ -5,9 +5,9 @@ from portfolio._base.files.source import PathLike
 from portfolio._base.files.writing import write_atomically
 from portfolio._base.numbers import numeral
 from portfolio._planning.task import task_of
+from portfolio._planning.toolkit.maxsat_form import encode
 from portfolio._reading.formats.naming import naming_comments
 from portfolio._reading.problem import Problem, statement_of
-from portfolio._toolkit.maxsat_form import encode
 
 
 def export(problem: Problem, path: PathLike | None = None, *, header: bool = True) -> str:

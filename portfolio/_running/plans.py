@@ -9,11 +9,11 @@ from portfolio._planning.planner import Bid, ranked
 from portfolio._planning.prepared import Instant, PreparingBackend
 from portfolio._planning.registry import Registry
 from portfolio._planning.task import task_of
+from portfolio._planning.toolkit.kernel import Kernel
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request, Shape
 from portfolio._running.shelf import Shelf
 from portfolio._running.verification import WrongAnswer
-from portfolio._toolkit.kernel import Kernel
 
 
 @dataclass(frozen=True, slots=True)

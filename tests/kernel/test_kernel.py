@@ -126,6 +126,6 @@ def test_a_backend_that_fails_on_many_rows_costs_only_time(monkeypatch):
         raise RuntimeError("no rows today")
 
     space = portfolio.compile(portfolio.Problem(variables=["A", "B"]))
-    monkeypatch.setattr("portfolio._toolkit.kernel.Kernel.best_of_rows", fail)
+    monkeypatch.setattr("portfolio._planning.toolkit.kernel.Kernel.best_of_rows", fail)
     assert space.optimize_many([[-n, 1] for n in range(5)]).values.tolist() == [0, -1, -2, -3, -4]
     assert any("no rows today" in note for note in space.optimize([1, 1]).notes)

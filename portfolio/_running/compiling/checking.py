@@ -15,10 +15,10 @@ from portfolio._logic.clauses import Clauses
 from portfolio._logic.cnf import Encoder
 from portfolio._logic.distribution import direct_clauses
 from portfolio._logic.formula import FALSE, TRUE
+from portfolio._planning.toolkit.maxsat_form import Encoding, encode_constraint
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.decomposable import shared_variable
 from portfolio._running.compiling.completeness import LOST_MODEL
-from portfolio._toolkit.maxsat_form import Encoding, encode_constraint
 
 _SAMPLES = 16
 _CONFLICTS_PER_SAMPLE = 20_000

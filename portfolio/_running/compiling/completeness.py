@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from portfolio._base.run import Run
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
+from portfolio._planning.toolkit.maxsat_form import encode_constraint
 from portfolio._problem.constraint import Constraint
-from portfolio._toolkit.maxsat_form import encode_constraint
 
 LOST_MODEL = "its circuit lacks a model of the constraint"
 _CONFLICTS_BETWEEN_CHECKS = 10_000  # PySAT cannot interrupt CaDiCaL

@@ -9,10 +9,10 @@ from portfolio._base.errors import BudgetExceeded
 from portfolio._logic.circuits.circuit import without_variables
 from portfolio._logic.circuits.determinism import is_deterministic
 from portfolio._logic.clauses import Clauses, Conjunction
+from portfolio._planning.toolkit.maxsat_form import encode_constraint
 from portfolio._problem.constraint import Constraint
 from portfolio._running.compiling.pipeline import DEFAULT_SECONDS, compiled
 from portfolio._running.session import Session
-from portfolio._toolkit.maxsat_form import encode_constraint
 
 _CONFLICTS = 50_000
 _CONFLICTS_AT_LAST = 5_000_000

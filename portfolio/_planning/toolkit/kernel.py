@@ -12,10 +12,10 @@ from portfolio._kernel.nonlinear_bases.goals import focus_of, step_budget
 from portfolio._planning.hooks import INFEASIBLE, Answer
 from portfolio._planning.prepared import Instant, Optimum
 from portfolio._planning.task import Task
+from portfolio._planning.toolkit.on_circuits import branch_and_bound, minimize_linear
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.request import Request, Vector, Weights
 from portfolio._reading.requests.builder import SUM
-from portfolio._toolkit.on_circuits import branch_and_bound, minimize_linear
 
 _NO_MODEL = (None, None)
 _INT64 = np.dtype(np.int64)
