@@ -12,9 +12,9 @@ from portfolio._base.deadline import Deadline, Stopped
 from portfolio._base.run import Run
 from portfolio._questions.queries import Json, error_report
 from portfolio._questions.space import Space
-from portfolio._running.jobs import Crew, Events, Job
 from portfolio._running.session import TICK
-from portfolio._running.worker import ENDINGS
+from portfolio._running.workers.jobs import Crew, Events, Job
+from portfolio._running.workers.worker import ENDINGS
 
 Work = Callable[[Space | None, object, threading.Event], Json]
 """Takes the Space, an item, and the event that cancels it."""

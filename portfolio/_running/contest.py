@@ -20,12 +20,12 @@ from portfolio._planning.hooks import INFEASIBLE, Route
 from portfolio._planning.planner import Bid
 from portfolio._planning.task import Task
 from portfolio._running.evidence import Evidence
-from portfolio._running.jobs import Events, Job, ThreadJob
 from portfolio._running.session import TICK, Session
 from portfolio._running.standings import Outcome, Standings
 from portfolio._running.state import State
 from portfolio._running.verification import WrongAnswer
-from portfolio._running.worker import ENDINGS
+from portfolio._running.workers.jobs import Events, Job, ThreadJob
+from portfolio._running.workers.worker import ENDINGS
 
 Watch = Callable[[Outcome], None]
 

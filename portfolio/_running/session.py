@@ -14,9 +14,9 @@ from portfolio._base.interrupts import calling_on_interrupt
 from portfolio._base.numbers import Number, positive_count
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.objective import Value
-from portfolio._running.child import Work
-from portfolio._running.jobs import Crew, Events
-from portfolio._running.worker import ENDINGS
+from portfolio._running.workers.child import Work
+from portfolio._running.workers.jobs import Crew, Events
+from portfolio._running.workers.worker import ENDINGS
 
 TICK = 0.1
 

@@ -5,9 +5,9 @@ import weakref
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.statement import Statement
-from portfolio._running.jobs import Crew
 from portfolio._running.plans import Plans
 from portfolio._running.shelf import Shelf
+from portfolio._running.workers.jobs import Crew
 
 
 class State:

@@ -29,7 +29,7 @@ def eventually(condition):
 
 
 def test_an_easy_problem_starts_no_process(monkeypatch, long_head_start):
-    monkeypatch.setattr("portfolio._running.jobs.Worker", None)
+    monkeypatch.setattr("portfolio._running.workers.jobs.Worker", None)
     assert portfolio.solve(PROBLEM, jobs=2).notes == ()
 
 

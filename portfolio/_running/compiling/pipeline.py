@@ -16,12 +16,12 @@ from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import Recognition, verify
 from portfolio._problem.languages.witness import Refuted
 from portfolio._problem.statement import Statement
-from portfolio._running.child import Work
 from portfolio._running.compiling.cache import Budget, Entry, Record, holding
 from portfolio._running.compiling.checking import Unsound, checked
 from portfolio._running.compiling.completeness import LOST_MODEL, is_complete
 from portfolio._running.compiling.shrinking import shrunk
 from portfolio._running.session import Session
+from portfolio._running.workers.child import Work
 
 DEFAULT_SECONDS = 120.0
 DEFAULT_MEMORY = 8 * 2**30

@@ -11,8 +11,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from portfolio._base.run import Run, give_turn, stop
-from portfolio._running.child import Work, perform
-from portfolio._running.worker import ENDINGS, Order, Worker
+from portfolio._running.workers.child import Work, perform
+from portfolio._running.workers.worker import ENDINGS, Order, Worker
 
 Events = SimpleQueue[tuple["Job", str, Any]]
 

@@ -22,7 +22,7 @@ Order = tuple[bytes, bytes, int]
 ENDINGS = ("done", "stopped", "budget", "failed", "unstarted")
 _BOOTSTRAP = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from portfolio._running.child import serve; serve(int(sys.argv[2]))"
+    "from portfolio._running.workers.child import serve; serve(int(sys.argv[2]))"
 )
 
 

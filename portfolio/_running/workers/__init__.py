@@ -1,0 +1,1 @@
+"""Jobs in threads and in worker processes."""
