@@ -24,8 +24,8 @@ _MODULES = {
     "_problem.objective": ("Criterion",),
     "_reading.problem": ("Problem",),
     "_problem.tree": ("Feature",),
-    "_questions.batch": ("batch",),
-    "_questions.queries": ("answer",),
+    "_batch.batch": ("batch",),
+    "_batch.json_api": ("answer",),
     "_questions.compiling": ("compile",),
     "_questions.rows": ("Results",),
     "_questions.space": ("Space",),
@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from portfolio._base.errors import BudgetExceeded as BudgetExceeded
     from portfolio._base.errors import PluginError as PluginError
     from portfolio._base.errors import PortfolioError as PortfolioError
+    from portfolio._batch.batch import batch as batch
+    from portfolio._batch.json_api import answer as answer
     from portfolio._kernel.memory import KERNEL_IS_COMPILED as KERNEL_IS_COMPILED
     from portfolio._planning.classification import Classification as Classification
     from portfolio._planning.classification import classify as classify
@@ -52,7 +54,6 @@ if TYPE_CHECKING:
     from portfolio._problem.measures import Measure as Measure
     from portfolio._problem.objective import Criterion as Criterion
     from portfolio._problem.tree import Feature as Feature
-    from portfolio._questions.batch import batch as batch
     from portfolio._questions.compiling import compile as compile
     from portfolio._questions.conflict import Conflict as Conflict
     from portfolio._questions.export import export as export
@@ -65,7 +66,6 @@ if TYPE_CHECKING:
     from portfolio._questions.once import solve as solve
     from portfolio._questions.options import Option as Option
     from portfolio._questions.options import Options as Options
-    from portfolio._questions.queries import answer as answer
     from portfolio._questions.result import Result as Result
     from portfolio._questions.rows import Results as Results
     from portfolio._questions.space import Space as Space

@@ -5,7 +5,7 @@ import re
 
 from support import ROOT
 
-LAYERS = "_base _logic _kernel _problem _reading _planning _running _questions".split()
+LAYERS = "_base _logic _kernel _problem _reading _planning _running _questions _batch".split()
 
 
 def is_in_a_plugin(path):

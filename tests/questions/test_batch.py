@@ -14,7 +14,7 @@ from support import COMMAND, ROOT, hard_wcnf, refusal, run
 
 import portfolio
 from portfolio._base.deadline import Deadline
-from portfolio._questions.cluster import Courier, answer_chunk
+from portfolio._batch.cluster import Courier, answer_chunk
 
 MODEL = ROOT / "problems/figure-1b.pf"
 LOOPBACK = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError
+from portfolio._batch.executors import Pool, When, Work, cancelled_report
+from portfolio._batch.json_api import Json
 from portfolio._planning.hooks import missing_package
-from portfolio._questions.executors import Pool, When, Work, cancelled_report
-from portfolio._questions.queries import Json
 from portfolio._questions.space import Space
 from portfolio._running.session import TICK
 
@@ -38,7 +38,7 @@ class ClusterError(PortfolioError):
 def on_cluster(work: Work, space: Space | None, address: str, clock: Deadline) -> Iterator[Pool]:
     if missing := missing_package("distributed", "solver-portfolio[dask]"):
         raise PortfolioError(f"a cluster cannot be used: {missing}")
-    from portfolio._questions.cluster_link import Link
+    from portfolio._batch.cluster_link import Link
 
     largest = 1 if space is None else 1 + _VARIABLES_PER_CHUNK // (1 + len(space.variables))
     with closing(Link(address)) as link:

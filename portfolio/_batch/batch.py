@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.files.source import PathLike
+from portfolio._batch.json_api import Json, answer_query, error_report
 from portfolio._questions.once import solve
-from portfolio._questions.queries import Json, answer_query, error_report
 from portfolio._questions.space import Space
 from portfolio._running.loading import load
 from portfolio._running.session import TICK, Progress, cores
@@ -19,7 +19,7 @@ from portfolio._running.session import TICK, Progress, cores
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-    from portfolio._questions.executors import Pool
+    from portfolio._batch.executors import Pool
 
 Submitted = tuple[object, "Future[Json]"]
 
@@ -47,8 +47,8 @@ def batch(
     """
     from concurrent.futures import wait
 
-    from portfolio._questions.cluster import ClusterError, on_cluster
-    from portfolio._questions.executors import Work, local
+    from portfolio._batch.cluster import ClusterError, on_cluster
+    from portfolio._batch.executors import Work, local
 
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise PortfolioError(f"expected a list of files or of queries, not {excerpt(items)}")

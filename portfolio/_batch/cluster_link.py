@@ -12,7 +12,7 @@ import distributed
 from distributed.comm import CommClosedError
 
 from portfolio._base.errors import PortfolioError
-from portfolio._questions.cluster_worker import AnswerChunk, resident, task
+from portfolio._batch.cluster_worker import AnswerChunk, resident, task
 
 _PATIENCE_SECONDS = 10
 _LOGGERS = [logging.getLogger(f"distributed.{name}") for name in ("batched", "client")]
