@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _MODULES = {
-    "_questions.conflict": ("Conflict",),
+    "_questions.conflicts.conflict": ("Conflict",),
     "_questions.export": ("export",),
-    "_questions.front_result": ("Front", "Point"),
+    "_questions.fronts.result": ("Front", "Point"),
     "_questions.options": ("Option", "Options"),
     "_questions.result": ("Result",),
-    "_questions.once": ("alternatives", "count", "front", "options", "solve"),
+    "_questions.one_shot": ("alternatives", "count", "front", "options", "solve"),
     "_base.errors": ("BudgetExceeded", "PluginError", "PortfolioError"),
     "_running.loading": ("load",),
     "_kernel.memory": ("KERNEL_IS_COMPILED",),
@@ -27,7 +27,7 @@ _MODULES = {
     "_batch.batch": ("batch",),
     "_batch.json_api": ("answer",),
     "_questions.compiling": ("compile",),
-    "_questions.rows": ("Results",),
+    "_questions.solve.rows": ("Results",),
     "_questions.space": ("Space",),
     "_planning.classification": ("Classification", "classify"),
     "_planning.planner": ("Candidate", "select"),
@@ -55,19 +55,19 @@ if TYPE_CHECKING:
     from portfolio._problem.objective import Criterion as Criterion
     from portfolio._problem.tree import Feature as Feature
     from portfolio._questions.compiling import compile as compile
-    from portfolio._questions.conflict import Conflict as Conflict
+    from portfolio._questions.conflicts.conflict import Conflict as Conflict
     from portfolio._questions.export import export as export
-    from portfolio._questions.front_result import Front as Front
-    from portfolio._questions.front_result import Point as Point
-    from portfolio._questions.once import alternatives as alternatives
-    from portfolio._questions.once import count as count
-    from portfolio._questions.once import front as front
-    from portfolio._questions.once import options as options
-    from portfolio._questions.once import solve as solve
+    from portfolio._questions.fronts.result import Front as Front
+    from portfolio._questions.fronts.result import Point as Point
+    from portfolio._questions.one_shot import alternatives as alternatives
+    from portfolio._questions.one_shot import count as count
+    from portfolio._questions.one_shot import front as front
+    from portfolio._questions.one_shot import options as options
+    from portfolio._questions.one_shot import solve as solve
     from portfolio._questions.options import Option as Option
     from portfolio._questions.options import Options as Options
     from portfolio._questions.result import Result as Result
-    from portfolio._questions.rows import Results as Results
+    from portfolio._questions.solve.rows import Results as Results
     from portfolio._questions.space import Space as Space
     from portfolio._reading.problem import Problem as Problem
     from portfolio._running.loading import load as load

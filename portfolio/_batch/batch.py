@@ -11,7 +11,7 @@ from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.files.source import PathLike
 from portfolio._batch.json_api import Json, answer_query, error_report
-from portfolio._questions.once import solve
+from portfolio._questions.one_shot import solve
 from portfolio._questions.space import Space
 from portfolio._running.loading import load
 from portfolio._running.session import TICK, Progress, cores

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from portfolio._base.errors import BudgetExceeded, Place, PortfolioError, excerpt, suggestion
 from portfolio._base.json_text import loads
 from portfolio._problem.limits import Limit
-from portfolio._questions.front_result import thinned
+from portfolio._questions.fronts.result import thinned
 from portfolio._questions.space import Space
 
 Json = dict[str, Any]

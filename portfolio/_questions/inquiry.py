@@ -18,7 +18,7 @@ from portfolio._problem.objective import Value
 from portfolio._problem.request import Request
 from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.confirming import Confirmation
-from portfolio._questions.conflict import Conflict, HasModel, find_conflict
+from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
 from portfolio._questions.result import Confirmed, Details, Result, Scoring
 from portfolio._running.contest import Contest, Watch
 from portfolio._running.evidence import Evidence, Overturned

@@ -16,9 +16,9 @@ from portfolio._logic.clauses import Model
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
 from portfolio._questions.affording import LimitedWhatIfs
-from portfolio._questions.best import best
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Result
+from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.session import Call
 from portfolio._running.state import State

@@ -10,7 +10,7 @@ from portfolio._planning.classification import Classification, classification_un
 from portfolio._problem.choices import Value, chosen
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request
-from portfolio._questions.conflict import Conflict
+from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._running.state import State
 
 

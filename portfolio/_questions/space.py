@@ -8,16 +8,16 @@ from portfolio._planning.registry import Registry
 from portfolio._problem.limits import Limit
 from portfolio._problem.request import Request
 from portfolio._problem.tree import Feature
-from portfolio._questions.alternatives import every_model
-from portfolio._questions.best import best
 from portfolio._questions.count import Count, how_many
-from portfolio._questions.front import trade_off
-from portfolio._questions.front_result import Front
+from portfolio._questions.fronts.front import trade_off
+from portfolio._questions.fronts.result import Front
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.options import Options, what_ifs
 from portfolio._questions.result import Result
-from portfolio._questions.rows import Results, best_of_rows
 from portfolio._questions.saving import save
+from portfolio._questions.solve.alternatives import every_model
+from portfolio._questions.solve.best import best
+from portfolio._questions.solve.rows import Results, best_of_rows
 from portfolio._reading.problem import Problem, problem_of, statement_of
 from portfolio._reading.requests.builder import SUM, RequestKeywords, Requests
 from portfolio._reading.requests.standing import StandingRequests, has_a_request

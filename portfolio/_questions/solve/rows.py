@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from portfolio._problem.request import Request, Vector
-from portfolio._questions.best import best
+from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import widened
 from portfolio._running.session import Call, cores
 from portfolio._running.state import State

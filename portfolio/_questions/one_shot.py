@@ -6,14 +6,14 @@ from typing import Unpack
 from portfolio._base.files.source import PathLike
 from portfolio._planning.planner import select
 from portfolio._planning.registry import Registry
-from portfolio._questions.alternatives import every_model
-from portfolio._questions.best import best
 from portfolio._questions.count import Count, how_many
-from portfolio._questions.front import trade_off
-from portfolio._questions.front_result import Front
+from portfolio._questions.fronts.front import trade_off
+from portfolio._questions.fronts.result import Front
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.options import Options, what_ifs
 from portfolio._questions.result import Result
+from portfolio._questions.solve.alternatives import every_model
+from portfolio._questions.solve.best import best
 from portfolio._reading.problem import Problem, statement_of
 from portfolio._running.session import Call, Keywords
 from portfolio._running.state import State

@@ -12,7 +12,7 @@ from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread
 from portfolio._planning.prepared import Points
 from portfolio._problem.choices import Choice, Value, chosen
-from portfolio._questions.conflict import Conflict
+from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._questions.result import Confirmed
 
 

@@ -6,10 +6,10 @@ from portfolio._base.errors import PluginError
 from portfolio._base.numbers import Number, positive_count, unscaled
 from portfolio._planning.prepared import Total
 from portfolio._problem.request import Request, Weights
-from portfolio._questions.alternatives import in_order
-from portfolio._questions.conflict import HasModel, find_conflict
+from portfolio._questions.conflicts.conflict import HasModel, find_conflict
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Details, Result, Scoring
+from portfolio._questions.solve.alternatives import in_order
 from portfolio._running.plans import Plan
 from portfolio._running.session import PLAIN_CALL, Call, Session
 from portfolio._running.state import State

@@ -13,8 +13,8 @@ from portfolio._logic.clauses import Conjunction
 from portfolio._problem.limits import Side, Wording
 from portfolio._problem.request import Request
 from portfolio._problem.vocabulary import Vocabulary
-from portfolio._questions.cores import shrink_cores
-from portfolio._questions.limit_cores import Core, Probes
+from portfolio._questions.conflicts.cores import shrink_cores
+from portfolio._questions.conflicts.limit_cores import Core, Probes
 from portfolio._running.session import Session
 from portfolio._running.state import State
 

@@ -21,8 +21,8 @@ from portfolio._problem.limits import Restriction, Side, Wording
 from portfolio._problem.measures import directed, objective_from
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request
-from portfolio._questions.front_result import Front, PointList
-from portfolio._questions.front_search import FrontSearch, Probe, Values
+from portfolio._questions.fronts.result import Front, PointList
+from portfolio._questions.fronts.search import FrontSearch, Probe, Values
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Confirmed
 from portfolio._running.carrying import Carrier, front_bids
