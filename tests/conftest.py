@@ -76,7 +76,7 @@ def clock(monkeypatch):
 @pytest.fixture
 def long_head_start(monkeypatch):
     """For tests that name the engine: a slow machine would start a race, which either might win."""
-    monkeypatch.setattr("portfolio._running.contest.HEAD_START", 60)
+    monkeypatch.setattr("portfolio._running.race.HEAD_START", 60)
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 from portfolio._base.errors import PluginError
 from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task, as_written
-from portfolio._running.contest import Contest
 from portfolio._running.evidence import Evidence
+from portfolio._running.race import Race
 from portfolio._running.session import Session
 from portfolio._running.standings import Outcome
 from portfolio._running.state import State
@@ -27,8 +27,8 @@ class Confirmation:
         if not others:
             return self._give_up("no other backend applies")
         try:
-            contest = Contest(self._state, session, evidence, task, others)
-            second = contest.run(lambda _: session.report("confirming"))
+            race = Race(self._state, session, evidence, task, others)
+            second = race.run(lambda _: session.report("confirming"))
         except PluginError:
             second = Outcome()
         evidence.check_claims()

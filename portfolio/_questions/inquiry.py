@@ -20,8 +20,8 @@ from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
 from portfolio._questions.result import Confirmed, Details, Result, Scoring
-from portfolio._running.contest import Contest, Watch
 from portfolio._running.evidence import Evidence, Overturned
+from portfolio._running.race import Race, Watch
 from portfolio._running.session import Call, Session
 from portfolio._running.standings import Outcome
 from portfolio._running.state import State
@@ -180,7 +180,7 @@ class Inquiry:
         bids = self._trusted_bids(task)
         if not bids:
             return Outcome()
-        outcome = Contest(self.state, self.session, self.evidence, task, bids).run(watch)
+        outcome = Race(self.state, self.session, self.evidence, task, bids).run(watch)
         self.evidence.check_claims()
         if self.confirmation and outcome.is_proved:
             self.confirmation.confirm(task, outcome, self.evidence)

@@ -23,8 +23,8 @@ from portfolio._problem.constraint import Constraint
 from portfolio._problem.limits import Restriction, Side
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request
-from portfolio._running.contest import Contest
 from portfolio._running.evidence import Evidence
+from portfolio._running.race import Race
 from portfolio._running.session import Session
 from portfolio._running.state import State
 
@@ -115,8 +115,8 @@ class Probes:
             b for b in plan(task, session.registry, None)[0] if b.name not in self._barred
         ]:
             evidence = Evidence(task, np.ones(task.variables, np.bool_), session.note)
-            contest = Contest(self._state, session, evidence, task, bids)
-            outcome = contest.run(lambda _: self._outer.report("looking for the conflict"))
+            race = Race(self._state, session, evidence, task, bids)
+            outcome = race.run(lambda _: self._outer.report("looking for the conflict"))
             if session.interrupted:
                 self._outer.interrupt()
             if not outcome.is_proved or outcome.bid is None:

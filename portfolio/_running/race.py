@@ -40,7 +40,7 @@ _HOPELESS = 50
 _PATIENT_MEMORY = 4 * 2**30
 
 
-class Contest:
+class Race:
     def __init__(
         self, state: State, session: Session, evidence: Evidence, task: Task, bids: list[Bid]
     ) -> None:
