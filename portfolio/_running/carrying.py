@@ -77,7 +77,7 @@ class Carrier:
     def __init__(
         self, state: State, session: Session, request: Request, bid: Bid, measures: Sequence[Sum]
     ) -> None:
-        self.bid, self._shelf, self._session, self._measures = bid, state.shelf, session, measures
+        self.bid, self._pool, self._session, self._measures = bid, state.pool, session, measures
         self._check = partial(_checked, bid.task, request)
         self.wants_more = False
         """The last try ended only because its effort was spent."""
@@ -85,7 +85,7 @@ class Carrier:
 
     def front(self, effort: float, keep: Callable[[Model], object]) -> Points | None:
         """The front in order, or None with a note. Models that are offered go to `keep`."""
-        bid, session, shelf = self.bid, self._session, self._shelf
+        bid, session, pool = self.bid, self._session, self._pool
         assert isinstance(bid.backend, PreparingBackend)
 
         def offered(model: Model) -> None:
@@ -94,9 +94,7 @@ class Carrier:
 
         run, self.wants_more = _RunHere(session, effort, offered), False
         try:
-            with shelf.lending(
-                bid.name, partial(bid.backend.prepare, shelf.constraint, run)
-            ) as own:
+            with pool.lending(bid.name, partial(bid.backend.prepare, pool.constraint, run)) as own:
                 found = own.front(bid.task, self._measures, run)
             if found.values.shape[1:] != (len(self._measures),):
                 raise TypeError("`front` must return a column of values for each measure")

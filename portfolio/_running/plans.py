@@ -12,7 +12,7 @@ from portfolio._planning.task import task_of
 from portfolio._planning.toolkit.kernel import Kernel
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request, Shape
-from portfolio._running.shelf import Shelf
+from portfolio._running.prepared_pool import PreparedPool
 from portfolio._running.verification import WrongAnswer
 
 
@@ -26,9 +26,9 @@ class Plan:
 class Plans(dict[Shape | None, Plan | None]):
     """For each shape of request the first backend, if that answers in an instant."""
 
-    def __init__(self, shelf: Shelf, registry: Registry) -> None:
+    def __init__(self, pool: PreparedPool, registry: Registry) -> None:
         super().__init__({None: None})
-        self._shelf, self._registry = shelf, registry
+        self._pool, self._registry = pool, registry
         self.faults: dict[str, str] = {}
 
     def __missing__(self, shape: Shape) -> Plan | None:
@@ -46,14 +46,14 @@ class Plans(dict[Shape | None, Plan | None]):
         is_wrong = isinstance(error, WrongAnswer)
         fault = str(error) if is_wrong else f"failed: {type(error).__name__}: {error}"
         self.faults[name] = f"the backend `{name}` {fault}"
-        self._shelf.instants.pop(name, None)
+        self._pool.instants.pop(name, None)
         self.update(
             {shape: None for shape, plan in list(self.items()) if plan and plan.name == name}
         )
 
     def _first_for(self, shape: Shape) -> Bid | None:
         """The plan for a sample that is not monotone, since a shape says nothing of signs."""
-        constraint = self._shelf.constraint
+        constraint = self._pool.constraint
         # On a DNF, the best backend for terms does depend on their signs.
         if constraint.variables < 2 + bool(shape.limits) or (
             shape.bundles and constraint.is_in("dnf")
@@ -71,12 +71,12 @@ class Plans(dict[Shape | None, Plan | None]):
         return bids[0] if is_fit else None
 
     def _instant(self, bid: Bid) -> Instant:
-        shelf = self._shelf
+        pool = self._pool
         if not isinstance(bid.backend, PreparingBackend):
-            return Kernel(shelf.constraint)  # as `on_kernel` allows
-        if bid.name not in shelf.instants:
-            prepared = bid.backend.prepare(shelf.constraint, Run())
+            return Kernel(pool.constraint)  # as `on_kernel` allows
+        if bid.name not in pool.instants:
+            prepared = bid.backend.prepare(pool.constraint, Run())
             if not isinstance(prepared, Instant):
                 raise TypeError("its verdict needs `prepare` to return an Instant")
-            shelf.instants[bid.name] = prepared
-        return shelf.instants[bid.name]
+            pool.instants[bid.name] = prepared
+        return pool.instants[bid.name]

@@ -127,7 +127,7 @@ class Race:
     def _start(self, bid: Bid, cores: int, *, apart: bool | None) -> None:
         """`apart` None means in this process, come what may."""
         state = self._state
-        solve = partial(state.shelf.solve, bid.backend) if state.is_kept else bid.backend.solve
+        solve = partial(state.pool.solve, bid.backend) if state.is_kept else bid.backend.solve
         shares = self._takes_turns(bid) and (
             self._paused or any(map(self._takes_turns, self._waiting))
         )

@@ -6,7 +6,7 @@ from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.statement import Statement
 from portfolio._running.plans import Plans
-from portfolio._running.shelf import Shelf
+from portfolio._running.prepared_pool import PreparedPool
 from portfolio._running.workers.jobs import Crew
 
 
@@ -33,9 +33,9 @@ class State:
         self.has_definitions = bool(constraint.definitions)
         self.countable: dict[object, Constraint] = {}
         """The circuits that have been counted on, by what had to be compiled into them."""
-        self.shelf = Shelf(constraint)
-        self.plans = Plans(self.shelf, self.registry)
-        self.crew = Crew((self.shelf, constraint))
+        self.pool = PreparedPool(constraint)
+        self.plans = Plans(self.pool, self.registry)
+        self.crew = Crew((self.pool, constraint))
         self._close = weakref.finalize(self, self.crew.close)
 
     def __enter__(self) -> "State":

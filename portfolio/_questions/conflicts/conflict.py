@@ -106,7 +106,7 @@ def find_conflict(state: State, request: Request, session: Session) -> Conflict 
     cores: deque[list[int]] = deque(maxlen=1)
     ending, payload = session.wait_for(
         "looking for the conflict",
-        partial(shrink_cores, state.shelf, assumptions, cores.append),
+        partial(shrink_cores, state.pool, assumptions, cores.append),
         deadline,
         apart=False,
     )

@@ -12,20 +12,20 @@ from portfolio._logic.clauses import Conjunction
 from portfolio._logic.cnf import Encoder
 from portfolio._logic.formula import FALSE, TRUE
 from portfolio._problem.constraint import Constraint
-from portfolio._running.shelf import Shelf
+from portfolio._running.prepared_pool import PreparedPool
 
 Found = Callable[[list[int]], None]
 _Core = Callable[[list[int]], list[int] | None]
 """From some items to a core that has no model, or None if they have one."""
 
 
-def shrink_cores(shelf: Shelf, assumptions: Sequence[int], found: Found, run: Run) -> None:
+def shrink_cores(pool: PreparedPool, assumptions: Sequence[int], found: Found, run: Run) -> None:
     """Report ever smaller sets, the last of them minimal. None at all if there is a model.
 
     The assumptions shrink first, against the whole constraint. Beside only some of its rules, an
     assumption can seem needed although the others cannot hold anyway.
     """
-    constraint, assumed = shelf.constraint, len(assumptions)
+    constraint, assumed = pool.constraint, len(assumptions)
     if (source := constraint.source) is None:
         core_of = _on_circuit(constraint, assumptions, run)
         core = _shrink(range(assumed), lambda some: core_of([*some, assumed]), found)
@@ -38,7 +38,7 @@ def shrink_cores(shelf: Shelf, assumptions: Sequence[int], found: Found, run: Ru
         parts = range(len(source.clauses) + len(source.rules))
         return _Switched(source, parts, constraint.variables, run)
 
-    with shelf.lending(_Switched, all_parts) as whole:
+    with pool.lending(_Switched, all_parts) as whole:
         core = _shrink(range(assumed), lambda some: whole.core(assumptions, some, None, run), found)
     if core is None:
         return

@@ -15,14 +15,14 @@ T = TypeVar("T")
 _MOST_IDLE = 8
 
 
-class Shelf:
+class PreparedPool:
     def __init__(self, constraint: Constraint) -> None:
         self.constraint = constraint
         self.instants: dict[str, Instant] = {}
         self._idle: defaultdict[object, list[Any]] = defaultdict(list)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Shelf, (self.constraint,)
+        return PreparedPool, (self.constraint,)
 
     @contextmanager
     def lending(self, key: object, make: Callable[[], T]) -> Iterator[T]:
