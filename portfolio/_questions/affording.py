@@ -13,7 +13,7 @@ from portfolio._kernel.nonlinear_bases.goals import Term
 from portfolio._logic.clauses import Model
 from portfolio._planning.task import Task
 from portfolio._planning.toolkit.knapsack import STEPS, knapsack_of
-from portfolio._running.standings import Outcome
+from portfolio._running.incumbent import Outcome
 
 
 class LimitedWhatIfs:

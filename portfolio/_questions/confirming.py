@@ -4,9 +4,9 @@ from portfolio._base.errors import PluginError
 from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task, as_written
 from portfolio._running.evidence import Evidence
+from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race
 from portfolio._running.session import Session
-from portfolio._running.standings import Outcome
 from portfolio._running.state import State
 
 

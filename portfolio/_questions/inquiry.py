@@ -21,9 +21,9 @@ from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
 from portfolio._questions.result import Confirmed, Details, Result, Scoring
 from portfolio._running.evidence import Evidence, Overturned
+from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race, Watch
 from portfolio._running.session import Call, Session
-from portfolio._running.standings import Outcome
 from portfolio._running.state import State
 
 T = TypeVar("T")

@@ -20,8 +20,8 @@ from portfolio._planning.hooks import INFEASIBLE, Route
 from portfolio._planning.planner import Bid
 from portfolio._planning.task import Task
 from portfolio._running.evidence import Evidence
+from portfolio._running.incumbent import Incumbent, Outcome
 from portfolio._running.session import TICK, Session
-from portfolio._running.standings import Outcome, Standings
 from portfolio._running.state import State
 from portfolio._running.verification import WrongAnswer
 from portfolio._running.workers.jobs import Events, Job, ThreadJob
@@ -49,7 +49,7 @@ class Race:
         self._kind = cell.aggregator, cell.family, cell.n.bit_length(), bool(task.limits)
         favourite = state.winners.get(self._kind)
         self._waiting = sorted(bids, key=lambda bid: (bid.verdict.route, bid.name != favourite))
-        self._standings = Standings(task, evidence, self._waiting[0])
+        self._incumbent = Incumbent(task, evidence, self._waiting[0])
         self._reserve = _without_a_chance(bids) if task.limits else []
         self._waiting = [bid for bid in self._waiting if bid not in self._reserve]
         self._events: Events = SimpleQueue()
@@ -67,16 +67,16 @@ class Race:
 
         Every model and the claim of a proof go into the evidence, which may overturn it.
         """
-        deadline, standings = self._session.deadline, self._standings
+        deadline, incumbent = self._session.deadline, self._incumbent
         self._review_at = time.monotonic() + TICK / 10
         try:
-            while not standings.outcome.is_proved and not deadline.passed:
+            while not incumbent.outcome.is_proved and not deadline.passed:
                 self._start_what_is_due()
                 if not self._jobs:
                     break
                 with suppress(Empty):
                     self._handle(*self._events.get(timeout=min(TICK / 2, deadline.remaining)))
-                if not standings.outcome.is_proved and time.monotonic() >= self._review_at:
+                if not incumbent.outcome.is_proved and time.monotonic() >= self._review_at:
                     self._end_what_is_over_budget()
                     self._review(watch)
         except KeyboardInterrupt:
@@ -85,7 +85,7 @@ class Race:
             for job in self._jobs:
                 job.stop()
         self._gather_last_reports()
-        outcome = standings.outcome
+        outcome = incumbent.outcome
         if outcome.is_proved and outcome.bid:
             self._evidence.claim(outcome.bid.name, outcome.key, self._task.assumptions)
         elif self._faults and not (deadline.passed or self._gave_up or outcome.model is not None):
@@ -145,7 +145,7 @@ class Race:
             self._budgets[job] = Deadline(bid.verdict.patience)
 
     def _with_best_model(self, task: Task) -> Task:
-        if (model := self._standings.outcome.model) is None:
+        if (model := self._incumbent.outcome.model) is None:
             return task
         return replace(task, hints=tuple(v if on else -v for v, on in enumerate(model.tolist(), 1)))
 
@@ -162,11 +162,11 @@ class Race:
             return
         try:
             if kind == "model":
-                self._standings.offer(bid, payload)
+                self._incumbent.offer(bid, payload)
             elif kind == "bound":
-                self._standings.bound(bid, payload)
+                self._incumbent.bound(bid, payload)
             elif kind == "check":
-                self._standings.check_offer(bid)
+                self._incumbent.check_offer(bid)
             elif kind == "paused" and isinstance(job, ThreadJob):
                 self._paused.append(job)
             elif kind in ENDINGS:
@@ -175,7 +175,7 @@ class Race:
         except WrongAnswer as error:
             job.stop()
             self._retire(job)
-            self._standings.strike(bid)
+            self._incumbent.strike(bid)
             self._faults.append(f"the backend `{bid.name}` {error}")
             self._session.note(self._faults[-1])
 
@@ -185,13 +185,13 @@ class Race:
 
     def _conclude(self, bid: Bid, ending: str, payload: object) -> None:
         if ending == "done":
-            self._standings.prove(bid, payload)
+            self._incumbent.prove(bid, payload)
             if rivals := ", ".join(rival.name for rival in self._jobs.values()):
                 self._state.winners[self._kind] = bid.name
                 how = "in turns with" if self._paused else "a race against"
                 self._session.note(f"`{bid.name}` won {how} {rivals}")
             return
-        self._standings.check_offer(bid)
+        self._incumbent.check_offer(bid)
         if ending == "unstarted":
             self._start(bid, 1, apart=None)
         elif ending == "budget":
@@ -205,8 +205,8 @@ class Race:
         start = time.monotonic()
         for job in list(self._jobs):
             self._handle(job, "check", None)
-        self._standings.settle_bound()
-        watch(self._standings.outcome)
+        self._incumbent.settle_bound()
+        watch(self._incumbent.outcome)
         end = time.monotonic()
         self._review_at = end + 9 * (end - start)
 
@@ -217,7 +217,7 @@ class Race:
                 self._handle(job, kind, payload)
             elif kind == "done" and payload is not INFEASIBLE:
                 self._handle(job, "model", payload)
-        if not self._standings.outcome.is_proved:
+        if not self._incumbent.outcome.is_proved:
             self._review(lambda _: None)  # a listener that raises must not lose the last model
 
 

@@ -25,7 +25,7 @@ class Outcome:
         return self.status in ("optimal", "infeasible")
 
 
-class Standings:
+class Incumbent:
     """Methods that take what an engine has sent raise WrongAnswer if that is no model."""
 
     def __init__(self, task: Task, evidence: Evidence, first: Bid) -> None:
