@@ -33,7 +33,7 @@ _MODULES = {
     "_planning.planner": ("Candidate", "select"),
     "_planning.registry": ("Registry",),
     "_planning.table": ("table",),
-    "_running.session": ("Interrupted", "Progress"),
+    "_running.context": ("Interrupted", "Progress"),
 }
 __all__ = sorted(name for names in _MODULES.values() for name in names)
 
@@ -70,9 +70,9 @@ if TYPE_CHECKING:
     from portfolio._questions.solve.rows import Results as Results
     from portfolio._questions.space import Space as Space
     from portfolio._reading.problem import Problem as Problem
+    from portfolio._running.context import Interrupted as Interrupted
+    from portfolio._running.context import Progress as Progress
     from portfolio._running.loading import load as load
-    from portfolio._running.session import Interrupted as Interrupted
-    from portfolio._running.session import Progress as Progress
 else:
 
     def __getattr__(name: str) -> object:

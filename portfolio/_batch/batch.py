@@ -13,8 +13,8 @@ from portfolio._base.files.source import PathLike
 from portfolio._batch.json_api import Json, answer_query, error_report
 from portfolio._questions.one_shot import solve
 from portfolio._questions.space import Space
+from portfolio._running.context import TICK, Progress, cores
 from portfolio._running.loading import load
-from portfolio._running.session import TICK, Progress, cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Future

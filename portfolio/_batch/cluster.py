@@ -18,7 +18,7 @@ from portfolio._batch.executors import Pool, When, Work, cancelled_report
 from portfolio._batch.json_api import Json
 from portfolio._planning.hooks import missing_package
 from portfolio._questions.space import Space
-from portfolio._running.session import TICK
+from portfolio._running.context import TICK
 
 _CHUNK_SECONDS = 0.1
 _OVERDUE_SECONDS = 0.4

@@ -12,7 +12,7 @@ from portfolio._base.deadline import Deadline, Stopped
 from portfolio._base.run import Run
 from portfolio._batch.json_api import Json, error_report
 from portfolio._questions.space import Space
-from portfolio._running.session import TICK
+from portfolio._running.context import TICK
 from portfolio._running.workers.jobs import Crew, Events, Job
 from portfolio._running.workers.worker import ENDINGS
 

@@ -17,8 +17,8 @@ from portfolio._questions.space import Space
 from portfolio._reading.problem import Problem, problem_of, statement_of
 from portfolio._running.compiling.pipeline import DEFAULT_MEMORY, DEFAULT_SECONDS, compiled
 from portfolio._running.compiling.shrinking import shrunk
+from portfolio._running.context import Call, Progress, SolveContext
 from portfolio._running.loading import load
-from portfolio._running.session import Call, Progress, Session
 
 _SHARE_WITH_CRITERIA = 0.8
 
@@ -45,7 +45,7 @@ def compile(
     """
     if not isinstance(memory_limit, Real) or not memory_limit > 0:
         raise PortfolioError(f"the memory limit {excerpt(memory_limit)} is not a number of bytes")
-    session = Session(registry, Call(None, time_limit, None, progress, cancel, cache=cache))
+    context = SolveContext(registry, Call(None, time_limit, None, progress, cancel, cache=cache))
     problem = (
         source if isinstance(source, Problem) else load(source, registry=registry, cache=cache)
     )
@@ -57,26 +57,26 @@ def compile(
         target = language_named(language)
     for kind, lost in {"limits": problem.limits, "wishes": problem.wishes}.items():
         if lost and not keep_request:
-            session.note(f"the {kind} are not kept; each query brings its own")
-    with session.heeding_interrupts(), session:
-        ready = _with_criteria(session, statement, vocabulary, target, memory_limit)
-        if session.interrupted:
+            context.note(f"the {kind} are not kept; each query brings its own")
+    with context.heeding_interrupts(), context:
+        ready = _with_criteria(context, statement, vocabulary, target, memory_limit)
+        if context.interrupted:
             raise Stopped
         if ready is None and (target or constraint.circuit is None):
             ready = compiled(
-                session, constraint, target or "d-dnnf", session.deadline, memory_limit
+                context, constraint, target or "d-dnnf", context.deadline, memory_limit
             )
         if ready is not None:
             constraint = ready
             constraint.smooth_program  # noqa: B018 - small beside compiling, large beside a query
         elif constraint.circuit is None:
-            session.note("the constraint is not compiled, so queries are answered by search")
+            context.note("the constraint is not compiled, so queries are answered by search")
         elif constraint.language in ("dnnf", "d-dnnf") and not _is_pfc(source):
             constraint = replace(constraint, circuit=shrunk(constraint.circuit))
-    session.deliver(None)
+    context.deliver(None)
     if constraint.circuit and (problem.criteria or problem.assumptions) and not keep_request:
         lost = "measures are kept, but the objective" if problem.measures else "weights"
-        session.note(f"the {lost} and assumptions are not kept; each query brings its own")
+        context.note(f"the {lost} and assumptions are not kept; each query brings its own")
     kept = Statement(vocabulary, constraint, measures=statement.measures, rules=statement.rules)
     if keep_request:
         kept = replace(
@@ -86,7 +86,7 @@ def compile(
             limits=statement.limits,
             wishes=statement.wishes,
         )
-    return Space(problem_of(kept), (*problem.warnings, *session.notes), registry)
+    return Space(problem_of(kept), (*problem.warnings, *context.notes), registry)
 
 
 def _is_pfc(source: PathLike | Problem) -> bool:
@@ -94,7 +94,7 @@ def _is_pfc(source: PathLike | Problem) -> bool:
 
 
 def _with_criteria(
-    session: Session,
+    context: SolveContext,
     statement: Statement,
     vocabulary: Vocabulary,
     target: str | None,
@@ -116,10 +116,10 @@ def _with_criteria(
         source=constraint.source or constraint.conjunction,
         definitions=definitions,
     )
-    deadline = session.deadline.within(_SHARE_WITH_CRITERIA * session.deadline.remaining)
-    ready = compiled(session, extended, target or "d-dnnf", deadline, memory)
+    deadline = context.deadline.within(_SHARE_WITH_CRITERIA * context.deadline.remaining)
+    ready = compiled(context, extended, target or "d-dnnf", deadline, memory)
     if ready is None:
-        session.note("the criteria could not be compiled in")
+        context.note("the criteria could not be compiled in")
     else:
         vocabulary.compiled = texts
     return ready

@@ -3,32 +3,32 @@
 from portfolio._base.errors import PluginError
 from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task, as_written
+from portfolio._running.context import SolveContext
 from portfolio._running.evidence import Evidence
 from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race
-from portfolio._running.session import Session
 from portfolio._running.state import State
 
 
 class Confirmation:
-    def __init__(self, state: State, session: Session) -> None:
-        self._state, self._session = state, session
+    def __init__(self, state: State, context: SolveContext) -> None:
+        self._state, self._context = state, context
         self._engines: dict[str, None] = {}
         self._has_gap = False
 
     def confirm(self, task: Task, first: Outcome, evidence: Evidence) -> None:
         """Raises Overturned if the two engines disagree. The better model tells which is wrong."""
         assert first.bid is not None
-        session, barred = self._session, {first.bid.name, *evidence.distrusted}
+        context, barred = self._context, {first.bid.name, *evidence.distrusted}
         # Without the circuit, neither a compiler nor the kernel has a part in the second proof.
         task = as_written(task)
-        bids = ranked(task, session.registry)
+        bids = ranked(task, context.registry)
         others = [bid for bid in bids if bid.verdict.applies and bid.name not in barred]
         if not others:
             return self._give_up("no other backend applies")
         try:
-            race = Race(self._state, session, evidence, task, others)
-            second = race.run(lambda _: session.report("confirming"))
+            race = Race(self._state, context, evidence, task, others)
+            second = race.run(lambda _: context.report("confirming"))
         except PluginError:
             second = Outcome()
         evidence.check_claims()
@@ -45,4 +45,4 @@ class Confirmation:
 
     def _give_up(self, cause: str) -> None:
         self._has_gap = True
-        self._session.note(f"the answer is not confirmed: {cause}")
+        self._context.note(f"the answer is not confirmed: {cause}")

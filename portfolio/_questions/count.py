@@ -11,7 +11,7 @@ from portfolio._logic.formula import Formula, variables_of
 from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.request import Request
-from portfolio._running.session import Call, Session
+from portfolio._running.context import Call, SolveContext
 from portfolio._running.state import State
 
 _MOST_KEPT = 8
@@ -36,21 +36,21 @@ class Count(int):
 
 def how_many(state: State, request: Request, call: Call) -> Count:
     """The objective and the wishes play no part. A stop raises BudgetExceeded."""
-    session, cause = Session(state.registry, call), ""
-    with session.heeding_interrupts(), session:
+    context, cause = SolveContext(state.registry, call), ""
+    with context.heeding_interrupts(), context:
         try:
-            count = Count(_counted(state, request, session))
-            count.notes = (*state.caveats, *session.notes)
+            count = Count(_counted(state, request, context))
+            count.notes = (*state.caveats, *context.notes)
             return count
         except BudgetExceeded as error:
             cause = error.message
-    session.deliver(None)
-    session.note_stop()
-    causes = filter(None, [cause, *session.notes])
+    context.deliver(None)
+    context.note_stop()
+    causes = filter(None, [cause, *context.notes])
     raise BudgetExceeded("the models were not counted: " + "; ".join(causes))
 
 
-def _counted(state: State, request: Request, session: Session) -> int:
+def _counted(state: State, request: Request, context: SolveContext) -> int:
     from portfolio._running.compiling.countable import countable  # no other question needs it
 
     helpers = _hidden(state)
@@ -67,7 +67,7 @@ def _counted(state: State, request: Request, session: Session) -> int:
     key, known = (*early, None, *bundles), state.countable
     if (constraint := known.get(key)) is None:
         source = _extended(state.constraint, early, bundles) if any(key) else state.constraint
-        constraint = countable(session, source, helpers)
+        constraint = countable(context, source, helpers)
         if len(known) < _MOST_KEPT or not any(key):
             known[key] = constraint
     if not bounds:
@@ -75,7 +75,7 @@ def _counted(state: State, request: Request, session: Session) -> int:
     numbers = {formula: v for v, formula in enumerate(bundles, state.constraint.variables + 1)}
     linear = [_over(bound, numbers, constraint.variables) for bound in bounds]
     tally = Tally(Sum.of((), constraint.variables), linear)
-    return count_within(constraint.smooth_program, assumed, tally, _Meter(session).spend)
+    return count_within(constraint.smooth_program, assumed, tally, _Meter(context).spend)
 
 
 def _hidden(state: State) -> frozenset[int]:
@@ -105,16 +105,16 @@ def _over(bound: Bound, numbers: dict[Formula, int], variables: int) -> Bound:
 class _Meter:
     """The budget of counting under limits: the time limit, or else a number of pairs."""
 
-    def __init__(self, session: Session) -> None:
-        self._session, self._pairs, self._report_at = session, 0, _PAIRS_PER_REPORT
+    def __init__(self, context: SolveContext) -> None:
+        self._context, self._pairs, self._report_at = context, 0, _PAIRS_PER_REPORT
 
     def spend(self, pairs: int) -> None:
         self._pairs += pairs
         if self._pairs >= self._report_at:
             self._report_at = self._pairs + _PAIRS_PER_REPORT
-            self._session.deadline.check()
-            self._session.report("counting under the limits")
-            if self._pairs > _MOST_PAIRS and not self._session.deadline.is_set:
+            self._context.deadline.check()
+            self._context.report("counting under the limits")
+            if self._pairs > _MOST_PAIRS and not self._context.deadline.is_set:
                 raise BudgetExceeded(
                     f"the limits take over {_MOST_PAIRS:,} steps; a time limit lifts that budget"
                 )

@@ -20,10 +20,10 @@ from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
 from portfolio._questions.result import Confirmed, Details, Result, Scoring
+from portfolio._running.context import Call, SolveContext
 from portfolio._running.evidence import Evidence, Overturned
 from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race, Watch
-from portfolio._running.session import Call, Session
 from portfolio._running.state import State
 
 T = TypeVar("T")
@@ -37,27 +37,27 @@ class Inquiry:
     evidence: Evidence
 
     def __init__(
-        self, state: State, request: Request, call: Call, session: Session | None = None
+        self, state: State, request: Request, call: Call, context: SolveContext | None = None
     ) -> None:
-        """One that is a step of another shares that one's `session`: its deadline and notes."""
+        """One that is a step of another shares that one's `context`: its deadline and notes."""
         self.state, self.request, self.forced = state, request, call.backend
-        self.session = session = session or Session(state.registry, call)
+        self.context = context = context or SolveContext(state.registry, call)
         self.objective = request.objective.to_solve()
         self.outcome = Outcome()
         self.conflict: Conflict | None = None
         wants_confirming = flag(call.confirm, Place(key="confirm"))
-        self.confirmation = Confirmation(state, session) if wants_confirming else None
+        self.confirmation = Confirmation(state, context) if wants_confirming else None
         self._is_whole = False
         for note in (*state.caveats, *state.notes, *state.plans.faults.values()):
-            session.note(note)
+            context.note(note)
 
     def conduct(self, follow_up: Callable[[], None], report: Callable[[], T]) -> T:
         """Answer, and report what there is even after a stop. Ctrl-C is passed on after that."""
-        with self.session.heeding_interrupts():
-            with self.session:
+        with self.context.heeding_interrupts():
+            with self.context:
                 self.answer(follow_up)
             found = report()
-        self.session.deliver(found)
+        self.context.deliver(found)
         return found
 
     def answer(self, follow_up: Callable[[], None] = lambda: None) -> None:
@@ -71,12 +71,12 @@ class Inquiry:
             except Overturned:
                 self.conflict = None
                 if self.confirmation:
-                    self.confirmation = Confirmation(self.state, self.session)
+                    self.confirmation = Confirmation(self.state, self.context)
 
     def subtask(self, task: Task) -> Outcome:
         """Solve a variant of the task. Raises Stopped unless that ends with a proof."""
         self.state.is_kept = True
-        outcome = self._run(task, lambda _: self.session.report_again())
+        outcome = self._run(task, lambda _: self.context.report_again())
         if not outcome.is_proved:
             raise Stopped
         return outcome
@@ -97,8 +97,8 @@ class Inquiry:
         if not is_on_kernel or self.confirmation or self.objective.aggregator == "owa":
             return None
         if task.limits:
-            return LimitedWhatIfs(task, self.subtask, self.session.deadline.check)
-        what_ifs = CircuitWhatIfs(task.constraint, task.base, self.session.deadline.check)
+            return LimitedWhatIfs(task, self.subtask, self.context.deadline.check)
+        what_ifs = CircuitWhatIfs(task.constraint, task.base, self.context.deadline.check)
         return what_ifs if what_ifs.ways <= _MOST_WAYS else None
 
     def value(self, model: Model | None) -> Value | None:
@@ -109,7 +109,7 @@ class Inquiry:
         outcome = self.outcome
         status = outcome.status if self._is_whole or outcome.status != "optimal" else "feasible"
         if status in ("feasible", "unknown"):
-            self.session.note_stop()
+            self.context.note_stop()
         confirmed = Confirmed(self.confirmation.engine_for(status)) if self.confirmation else None
         lowest = outcome.key[0] if outcome.status == "optimal" and outcome.key else outcome.bound
         bound = None if status == "optimal" else self._bound(lowest)
@@ -120,7 +120,7 @@ class Inquiry:
 
     def details(self) -> Details:
         reason = self.outcome.bid.reason if self.outcome.bid else None
-        return Details(self._scoring, reason, tuple(self.session.notes))
+        return Details(self._scoring, reason, tuple(self.context.notes))
 
     def result_for(self, model: Model | None, status: str, details: Details) -> Result:
         names, bid = self.state.names, self.outcome.bid
@@ -141,7 +141,7 @@ class Inquiry:
         if state.statement.target:
             self._compile()
         self.task = task_of(state.constraint, self._to_solve)
-        self.evidence = Evidence(self.task, self.distinct_on, self.session.note)
+        self.evidence = Evidence(self.task, self.distinct_on, self.context.note)
 
     def _compile(self) -> None:
         from portfolio._running.compiling.pipeline import constraint_to_solve
@@ -150,12 +150,12 @@ class Inquiry:
         if forced is not None:  # refuse before a long compilation
             expected = task_of(statement.expected_constraint, self._to_solve)
             plan(expected, state.registry, forced)
-        state.settle_on(constraint_to_solve(self.session, statement))
+        state.settle_on(constraint_to_solve(self.context, statement))
         if forced is not None and state.constraint.language != statement.target:
             try:
                 plan(task_of(state.constraint, self._to_solve), state.registry, forced)
             except PortfolioError:
-                self.session.note(f"the backend `{forced}` needs the compiled constraint")
+                self.context.note(f"the backend `{forced}` needs the compiled constraint")
                 raise Stopped from None
 
     def _solve(self) -> None:
@@ -167,7 +167,7 @@ class Inquiry:
             self._watch(self.outcome)  # only now that it is kept, since a listener may raise
         if self.outcome.status == "infeasible" and self.outcome.bid:
             try:
-                self.conflict = find_conflict(self.state, self.request, self.session)
+                self.conflict = find_conflict(self.state, self.request, self.context)
             except HasModel:
                 self.evidence.distrust(self.outcome.bid.name, HasModel.fault)
                 self.evidence.check_claims()
@@ -180,7 +180,7 @@ class Inquiry:
         bids = self._trusted_bids(task)
         if not bids:
             return Outcome()
-        outcome = Race(self.state, self.session, self.evidence, task, bids).run(watch)
+        outcome = Race(self.state, self.context, self.evidence, task, bids).run(watch)
         self.evidence.check_claims()
         if self.confirmation and outcome.is_proved:
             self.confirmation.confirm(task, outcome, self.evidence)
@@ -190,7 +190,7 @@ class Inquiry:
         registry, distrusted = self.state.registry, self.evidence.distrusted
         bids, faults = plan(task, registry, self.forced)
         for fault in faults:
-            self.session.note(fault)
+            self.context.note(fault)
         if self.confirmation and self.forced in distrusted:  # the second engine has the last word
             bids = [bid for bid in ranked(task, registry) if bid.verdict.applies]
         bids = [bid for bid in bids if bid.name not in distrusted]
@@ -199,8 +199,8 @@ class Inquiry:
         return bids
 
     def _watch(self, outcome: Outcome) -> None:
-        if self.session.progress:
-            self.session.report("solving", self.value(outcome.model), self._bound(outcome.bound))
+        if self.context.progress:
+            self.context.report("solving", self.value(outcome.model), self._bound(outcome.bound))
 
     def _bound(self, lowest: int | None) -> Number | None:
         return None if lowest is None or self.request.wishes else self.objective.bound(lowest)

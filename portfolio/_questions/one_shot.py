@@ -15,7 +15,7 @@ from portfolio._questions.result import Result
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._reading.problem import Problem, statement_of
-from portfolio._running.session import Call, Keywords
+from portfolio._running.context import Call, Keywords
 from portfolio._running.state import State
 
 

@@ -20,7 +20,7 @@ from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import are_floats
-from portfolio._running.session import Call
+from portfolio._running.context import Call
 from portfolio._running.state import State
 
 
@@ -162,7 +162,7 @@ def _search_under_limits(
         slot = literal - 1 if literal > 0 else count - literal - 1
         values[slot] = None if cost is None else inquiry.objective.value_of_cost(cost)
         unknown[slot] = False
-        inquiry.session.report(f"trying variable {done + 1} of {count}")
+        inquiry.context.report(f"trying variable {done + 1} of {count}")
 
 
 def _solve_one_by_one(inquiry: Inquiry, values: NDArray[Any], unknown: Truths) -> None:
@@ -184,4 +184,4 @@ def _solve_one_by_one(inquiry: Inquiry, values: NDArray[Any], unknown: Truths) -
             if outcome.model is not None and outcome.key == optimum.key:
                 _settle(inquiry, outcome.model, values, unknown)
                 hints = tuple(literals[unknown].tolist())
-            inquiry.session.report(f"trying variable {slot % count + 1} of {count}")
+            inquiry.context.report(f"trying variable {slot % count + 1} of {count}")

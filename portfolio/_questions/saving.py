@@ -12,7 +12,7 @@ from portfolio._reading.formats.naming import naming_comments
 from portfolio._reading.formats.nnf import c2d_text
 from portfolio._reading.formats.pfc import pfc_bytes
 from portfolio._running.compiling.pipeline import DEFAULT_SECONDS, compiled
-from portfolio._running.session import Call, Session
+from portfolio._running.context import Call, SolveContext
 
 
 def save(statement: Statement, path: PathLike, registry: Registry | None) -> None:
@@ -45,12 +45,12 @@ def _deterministic(constraint: Constraint, registry: Registry | None) -> Constra
     if constraint.is_in("d-dnnf") or (constraint.source is None and not constraint.is_in("dnf")):
         return constraint
     result = None
-    session = Session(registry, Call(time_limit=DEFAULT_SECONDS))
-    with session.heeding_interrupts(), session:
-        result = compiled(session, constraint, "d-dnnf", session.deadline)
-    session.deliver(None)
+    context = SolveContext(registry, Call(time_limit=DEFAULT_SECONDS))
+    with context.heeding_interrupts(), context:
+        result = compiled(context, constraint, "d-dnnf", context.deadline)
+    context.deliver(None)
     if result is None:
         raise BudgetExceeded(
-            "a c2d file needs a deterministic circuit: " + "; ".join(session.notes)
+            "a c2d file needs a deterministic circuit: " + "; ".join(context.notes)
         )
     return result

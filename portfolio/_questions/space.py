@@ -21,7 +21,7 @@ from portfolio._questions.solve.rows import Results, best_of_rows
 from portfolio._reading.problem import Problem, problem_of, statement_of
 from portfolio._reading.requests.builder import SUM, RequestKeywords, Requests
 from portfolio._reading.requests.standing import StandingRequests, has_a_request
-from portfolio._running.session import PLAIN_CALL, Call, Keywords
+from portfolio._running.context import PLAIN_CALL, Call, Keywords
 from portfolio._running.state import State
 
 Given = Any

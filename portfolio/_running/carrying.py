@@ -21,7 +21,7 @@ from portfolio._planning.prepared import Points, PreparingBackend
 from portfolio._planning.registry import Registry, backends_in
 from portfolio._planning.task import Task
 from portfolio._problem.request import Request
-from portfolio._running.session import TICK, Session
+from portfolio._running.context import TICK, SolveContext
 from portfolio._running.state import State
 from portfolio._running.verification import WrongAnswer, check_limits, verified
 
@@ -47,37 +47,44 @@ class _Spent(Exception):
 class _RunHere(Run):
     """For work in the caller's thread, which looks at the deadline and reports for itself."""
 
-    def __init__(self, session: Session, effort: float, offered: Callable[[Model], None]) -> None:
+    def __init__(
+        self, context: SolveContext, effort: float, offered: Callable[[Model], None]
+    ) -> None:
         super().__init__(lambda kind, what: offered(what) if kind == "model" else None)
-        self.turn, self._session, self._report_at = effort, session, 0.0
-        deadline = session.deadline
+        self.turn, self._context, self._report_at = effort, context, 0.0
+        deadline = context.deadline
         self._try_ends = deadline.elapsed + deadline.remaining / 4 if effort < math.inf else effort
         """A short try leaves most of a time limit to others."""
         self.from_listener: BaseException | None = None
 
     def check(self) -> None:
-        deadline = self._session.deadline
+        deadline = self._context.deadline
         deadline.check()
         if deadline.elapsed >= self._report_at:
             self._report_at = deadline.elapsed + TICK
             try:
-                self._session.report("carrying the front up the circuit")
+                self._context.report("carrying the front up the circuit")
             except Exception as error:
                 self.from_listener = error
                 raise
 
     def spend(self, seconds: float) -> None:
         self.turn -= seconds
-        if self.turn <= 0 or self._session.deadline.elapsed > self._try_ends:
+        if self.turn <= 0 or self._context.deadline.elapsed > self._try_ends:
             raise _Spent
         self.check()
 
 
 class Carrier:
     def __init__(
-        self, state: State, session: Session, request: Request, bid: Bid, measures: Sequence[Sum]
+        self,
+        state: State,
+        context: SolveContext,
+        request: Request,
+        bid: Bid,
+        measures: Sequence[Sum],
     ) -> None:
-        self.bid, self._pool, self._session, self._measures = bid, state.pool, session, measures
+        self.bid, self._pool, self._context, self._measures = bid, state.pool, context, measures
         self._check = partial(_checked, bid.task, request)
         self.wants_more = False
         """The last try ended only because its effort was spent."""
@@ -85,14 +92,14 @@ class Carrier:
 
     def front(self, effort: float, keep: Callable[[Model], object]) -> Points | None:
         """The front in order, or None with a note. Models that are offered go to `keep`."""
-        bid, session, pool = self.bid, self._session, self._pool
+        bid, context, pool = self.bid, self._context, self._pool
         assert isinstance(bid.backend, PreparingBackend)
 
         def offered(model: Model) -> None:
             with suppress(WrongAnswer):
                 keep(self._check(model))
 
-        run, self.wants_more = _RunHere(session, effort, offered), False
+        run, self.wants_more = _RunHere(context, effort, offered), False
         try:
             with pool.lending(bid.name, partial(bid.backend.prepare, pool.constraint, run)) as own:
                 found = own.front(bid.task, self._measures, run)
@@ -104,14 +111,14 @@ class Carrier:
         except _Spent:
             self.wants_more = effort < math.inf
         except BudgetExceeded as error:
-            session.note(f"the backend `{bid.name}` gave up: {error.message}")
+            context.note(f"the backend `{bid.name}` gave up: {error.message}")
         except MemoryError:
             self.is_out_of_memory = True
-            session.note(f"the whole front is past the memory budget of `{bid.name}`")
+            context.note(f"the whole front is past the memory budget of `{bid.name}`")
         except (Exception, SystemExit) as error:
             if isinstance(error, Stopped) or error is run.from_listener:
                 raise
-            session.note(f"the backend `{bid.name}` failed: {type(error).__name__}: {error}")
+            context.note(f"the backend `{bid.name}` failed: {type(error).__name__}: {error}")
         return None
 
 

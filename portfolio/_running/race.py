@@ -19,9 +19,9 @@ from portfolio._base.errors import PluginError
 from portfolio._planning.hooks import INFEASIBLE, Route
 from portfolio._planning.planner import Bid
 from portfolio._planning.task import Task
+from portfolio._running.context import TICK, SolveContext
 from portfolio._running.evidence import Evidence
 from portfolio._running.incumbent import Incumbent, Outcome
-from portfolio._running.session import TICK, Session
 from portfolio._running.state import State
 from portfolio._running.verification import WrongAnswer
 from portfolio._running.workers.jobs import Events, Job, ThreadJob
@@ -42,9 +42,9 @@ _PATIENT_MEMORY = 4 * 2**30
 
 class Race:
     def __init__(
-        self, state: State, session: Session, evidence: Evidence, task: Task, bids: list[Bid]
+        self, state: State, context: SolveContext, evidence: Evidence, task: Task, bids: list[Bid]
     ) -> None:
-        self._state, self._session, self._evidence, self._task = state, session, evidence, task
+        self._state, self._context, self._evidence, self._task = state, context, evidence, task
         cell = task.classification
         self._kind = cell.aggregator, cell.family, cell.n.bit_length(), bool(task.limits)
         favourite = state.winners.get(self._kind)
@@ -67,7 +67,7 @@ class Race:
 
         Every model and the claim of a proof go into the evidence, which may overturn it.
         """
-        deadline, incumbent = self._session.deadline, self._incumbent
+        deadline, incumbent = self._context.deadline, self._incumbent
         self._review_at = time.monotonic() + TICK / 10
         try:
             while not incumbent.outcome.is_proved and not deadline.passed:
@@ -80,7 +80,7 @@ class Race:
                     self._end_what_is_over_budget()
                     self._review(watch)
         except KeyboardInterrupt:
-            self._session.interrupt()
+            self._context.interrupt()
         finally:
             for job in self._jobs:
                 job.stop()
@@ -93,7 +93,7 @@ class Race:
         return outcome
 
     def _start_what_is_due(self) -> None:
-        cores, waiting = self._session.jobs, self._waiting
+        cores, waiting = self._context.jobs, self._waiting
         if self._reserve and not waiting and not self._jobs:
             waiting.append(self._reserve.pop(0))
         if self._paused and len(self._paused) == len(self._jobs):
@@ -101,7 +101,7 @@ class Race:
         elif waiting and not self._jobs:
             first = waiting.pop(0)
             racers = min(cores, 1 + len(waiting)) if first.verdict.route is Route.SEARCH else 1
-            at_risk = racers > 1 or self._session.deadline.can_pass
+            at_risk = racers > 1 or self._context.deadline.can_pass
             self._start(first, cores // racers, apart=at_risk and not first.backend.cooperative)
             if racers > 1:
                 cost = first.verdict.cost
@@ -122,7 +122,7 @@ class Race:
 
     def _takes_turns(self, bid: Bid) -> bool:
         can = bid.backend.takes_turns and bid.backend.cooperative and not bid.verdict.isolate
-        return can and self._session.jobs == 1 and bid.verdict.route is Route.SEARCH
+        return can and self._context.jobs == 1 and bid.verdict.route is Route.SEARCH
 
     def _start(self, bid: Bid, cores: int, *, apart: bool | None) -> None:
         """`apart` None means in this process, come what may."""
@@ -177,7 +177,7 @@ class Race:
             self._retire(job)
             self._incumbent.strike(bid)
             self._faults.append(f"the backend `{bid.name}` {error}")
-            self._session.note(self._faults[-1])
+            self._context.note(self._faults[-1])
 
     def _retire(self, job: Job) -> None:
         self._jobs.pop(job, None)
@@ -189,14 +189,14 @@ class Race:
             if rivals := ", ".join(rival.name for rival in self._jobs.values()):
                 self._state.winners[self._kind] = bid.name
                 how = "in turns with" if self._paused else "a race against"
-                self._session.note(f"`{bid.name}` won {how} {rivals}")
+                self._context.note(f"`{bid.name}` won {how} {rivals}")
             return
         self._incumbent.check_offer(bid)
         if ending == "unstarted":
             self._start(bid, 1, apart=None)
         elif ending == "budget":
             self._gave_up = True
-            self._session.note(f"the backend `{bid.name}` gave up: {payload}")
+            self._context.note(f"the backend `{bid.name}` gave up: {payload}")
         elif ending == "failed":
             raise WrongAnswer(f"failed: {payload}")
 

@@ -15,7 +15,7 @@ from portfolio._problem.request import Request
 from portfolio._problem.vocabulary import Vocabulary
 from portfolio._questions.conflicts.cores import shrink_cores
 from portfolio._questions.conflicts.limit_cores import Core, Probes
-from portfolio._running.session import Session
+from portfolio._running.context import SolveContext
 from portfolio._running.state import State
 
 _DEFAULT_SECONDS = 20.0
@@ -98,13 +98,13 @@ class HasModel(Exception):
     fault = "claimed infeasibility, though there is a model"
 
 
-def find_conflict(state: State, request: Request, session: Session) -> Conflict | None:
+def find_conflict(state: State, request: Request, context: SolveContext) -> Conflict | None:
     """A conflict, minimal if time allows, or None if none was found in time."""
     constraint, vocabulary = state.constraint, state.statement.vocabulary
-    assumptions, deadline = request.assumptions, session.deadline
+    assumptions, deadline = request.assumptions, context.deadline
     deadline = deadline if deadline.is_set else deadline.within(_DEFAULT_SECONDS)
     cores: deque[list[int]] = deque(maxlen=1)
-    ending, payload = session.wait_for(
+    ending, payload = context.wait_for(
         "looking for the conflict",
         partial(shrink_cores, state.pool, assumptions, cores.append),
         deadline,
@@ -113,17 +113,17 @@ def find_conflict(state: State, request: Request, session: Session) -> Conflict 
     if ending == "failed":
         raise RuntimeError(f"the search for a conflict failed: {payload}")
     if ending == "done" and not cores:
-        return _with_limits(state, request, session, deadline)
+        return _with_limits(state, request, context, deadline)
     core, count = sorted(cores[-1]) if cores else [], len(assumptions)
     minimal = False
     if ending == "done":
         with suppress(Stopped, PluginError):
             blamed = tuple(assumptions[item] for item in core if item < count)
-            if fewer := _fewer_under_big_rules(request, blamed, Probes(state, session, deadline)):
-                return _with_limits(state, fewer, session, deadline)
+            if fewer := _fewer_under_big_rules(request, blamed, Probes(state, context, deadline)):
+                return _with_limits(state, fewer, context, deadline)
             minimal = True
     if not minimal:
-        session.note(_OUT_OF_TIME)
+        context.note(_OUT_OF_TIME)
     if not cores:
         return None
     return Conflict(
@@ -145,11 +145,13 @@ def _fewer_under_big_rules(
     return None
 
 
-def _with_limits(state: State, request: Request, session: Session, deadline: Deadline) -> Conflict:
+def _with_limits(
+    state: State, request: Request, context: SolveContext, deadline: Deadline
+) -> Conflict:
     """The constraint and the assumptions have a model, so a limit or a big rule is a member."""
     if not request.limits:
         raise HasModel
-    probes, minimal = Probes(state, session, deadline), False
+    probes, minimal = Probes(state, context, deadline), False
     core = everything = Core(request.assumptions, request.limits)
     nearest: dict[Wording, Side | None] = {}
     with suppress(Stopped, PluginError):
@@ -162,7 +164,7 @@ def _with_limits(state: State, request: Request, session: Session, deadline: Dea
             nearest[limit.wording] = side
         core, minimal = probes.with_lines(core), True
     if not minimal:
-        session.note(_OUT_OF_TIME)
+        context.note(_OUT_OF_TIME)
     source, vocabulary = state.constraint.source, state.statement.vocabulary
     wordings = dict.fromkeys(limit.wording for limit in core.limits)
     if core.lines is None:

@@ -23,9 +23,9 @@ from portfolio._problem.constraint import Constraint
 from portfolio._problem.limits import Restriction, Side
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request
+from portfolio._running.context import SolveContext
 from portfolio._running.evidence import Evidence
 from portfolio._running.race import Race
-from portfolio._running.session import Session
 from portfolio._running.state import State
 
 _MOST_LINES = 40
@@ -42,10 +42,10 @@ class Core(NamedTuple):
 class Probes:
     """For a request that has a model without its limits. A stop raises Stopped."""
 
-    def __init__(self, state: State, session: Session, deadline: Deadline) -> None:
-        self._state, self._outer = state, session
-        self._session = copy(session)
-        self._session.deadline, self._session.notes, self._session.jobs = deadline, [], 1
+    def __init__(self, state: State, context: SolveContext, deadline: Deadline) -> None:
+        self._state, self._outer = state, context
+        self._context = copy(context)
+        self._context.deadline, self._context.notes, self._context.jobs = deadline, [], 1
         self._barred: set[str] = set()
 
     def model(self, core: Core) -> Model | None:
@@ -105,19 +105,19 @@ class Probes:
         return core
 
     def _least(self, core: Core, total: Sum, bounds: Sequence[Bound]) -> Model | None:
-        session, terms = self._session, total.terms()
+        context, terms = self._context, total.terms()
         formulas, weights = tuple(f for f, _ in terms), tuple(w for _, w in terms)
         objective = Objective((Criterion("", 0),) * len(terms), formulas, weights)
         limits = tuple(core.limits[0]._replace(bound=bound) for bound in bounds)
         task = task_of(self._constraint(core.lines), Request(objective, core.assumptions, limits))
         self._state.is_kept = True
         while bids := [
-            b for b in plan(task, session.registry, None)[0] if b.name not in self._barred
+            b for b in plan(task, context.registry, None)[0] if b.name not in self._barred
         ]:
-            evidence = Evidence(task, np.ones(task.variables, np.bool_), session.note)
-            race = Race(self._state, session, evidence, task, bids)
+            evidence = Evidence(task, np.ones(task.variables, np.bool_), context.note)
+            race = Race(self._state, context, evidence, task, bids)
             outcome = race.run(lambda _: self._outer.report("looking for the conflict"))
-            if session.interrupted:
+            if context.interrupted:
                 self._outer.interrupt()
             if not outcome.is_proved or outcome.bid is None:
                 break

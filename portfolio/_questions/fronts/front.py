@@ -26,8 +26,8 @@ from portfolio._questions.fronts.search import FrontSearch, Probe, Values
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Confirmed
 from portfolio._running.carrying import Carrier, front_bids
+from portfolio._running.context import Call
 from portfolio._running.evidence import Evidence, Overturned
-from portfolio._running.session import Call
 from portfolio._running.state import State
 
 Wanted = str | Iterable[str] | None
@@ -87,7 +87,7 @@ class _FrontInquiry(Inquiry):
         status = "unknown" if not size else "optimal" if self._is_whole else "feasible"
         status = "infeasible" if outcome.status == "infeasible" else status
         if status in ("feasible", "unknown"):
-            self.session.note_stop()
+            self.context.note_stop()
         engines = dict.fromkeys(name for _, name in self._models.values())
         backend = ", ".join(engines) or (outcome.bid.name if outcome.bid else None)
         scales = tuple(
@@ -101,7 +101,7 @@ class _FrontInquiry(Inquiry):
             status == "infeasible" or (self._is_exhausted and size == len(found.values)),
             carried[1].name if carried else backend,
             carried[1].reason if carried else _BY_SEARCH,
-            tuple(self.session.notes),
+            tuple(self.context.notes),
             self.conflict,
             Confirmed(self.confirmation.engine_for(status)) if self.confirmation else None,
             PointList(
@@ -122,11 +122,11 @@ class _FrontInquiry(Inquiry):
         if not (wishes := self._wishes):
             return ()
         request = self.request._replace(objective=Objective((), (), ()), wishes=wishes)
-        first = Inquiry(self.state, request, self.session.call._replace(backend=None), self.session)
+        first = Inquiry(self.state, request, self.context.call._replace(backend=None), self.context)
         first.answer()
         self.confirmation = first.confirmation
         if not first.outcome.is_proved:
-            self.session.note("it is not yet known how many wishes can be kept")
+            self.context.note("it is not yet known how many wishes can be kept")
             raise Stopped
         if first.outcome.model is None:
             return ()
@@ -157,7 +157,7 @@ class _FrontInquiry(Inquiry):
             if carrier and carrier.wants_more and self._carry(carrier, math.inf):
                 return
             if carrier and carrier.is_out_of_memory:
-                self.session.note("ask for some `points` to have that many, well spread")
+                self.context.note("ask for some `points` to have that many, well spread")
                 raise Stopped
             search.exhaust()
         self._is_exhausted = search.is_whole
@@ -186,7 +186,7 @@ class _FrontInquiry(Inquiry):
         bids = front_bids(self.task, self._sums, self.state.registry, self.forced)
         bids = [bid for bid in bids if bid.name not in self.evidence.distrusted]
         return (
-            Carrier(self.state, self.session, self.request, bids[0], self._sums) if bids else None
+            Carrier(self.state, self.context, self.request, bids[0], self._sums) if bids else None
         )
 
     def _carry(self, carrier: Carrier, effort: float) -> bool:
@@ -204,11 +204,11 @@ class _FrontInquiry(Inquiry):
     def _probe(self, probe: Probe) -> Values | None:
         """Each task has its own evidence, since claims are in terms of its objective."""
         task, own = self._task_for(probe), self.evidence
-        self.evidence = Evidence(task, self.distinct_on, self.session.note)
+        self.evidence = Evidence(task, self.distinct_on, self.context.note)
         self.evidence.distrusted = own.distrusted
-        self.session.report(f"searching the front ({len(self._models):,} points)")
+        self.context.report(f"searching the front ({len(self._models):,} points)")
         try:
-            outcome = self._run(task, lambda _: self.session.report_again())
+            outcome = self._run(task, lambda _: self.context.report_again())
         finally:
             self.evidence = own
         engine = outcome.bid.name if outcome.bid else ""

@@ -24,8 +24,8 @@ from portfolio._running.evidence import Overturned
 
 def every_model(inquiry: Inquiry) -> Iterator[Result]:
     """Lazily, and so with no way to take back what was given."""
-    session, inquiry.state.is_kept = inquiry.session, True
-    with session:
+    context, inquiry.state.is_kept = inquiry.context, True
+    with context:
         inquiry.answer()
         try:
             yield from in_order(inquiry)
@@ -33,9 +33,9 @@ def every_model(inquiry: Inquiry) -> Iterator[Result]:
             faults = "; ".join(inquiry.evidence.distrusted.values())
             raise PluginError(f"the alternatives so far may be wrong: {faults}") from None
         return
-    session.deliver(None)
-    session.note_stop()
-    raise BudgetExceeded("the next alternative was not found: " + "; ".join(session.notes))
+    context.deliver(None)
+    context.note_stop()
+    raise BudgetExceeded("the next alternative was not found: " + "; ".join(context.notes))
 
 
 def in_order(inquiry: Inquiry) -> Iterator[Result]:
@@ -50,7 +50,7 @@ def in_order(inquiry: Inquiry) -> Iterator[Result]:
         for model in _after(inquiry, best):
             yield inquiry.result_for(model, "optimal", details)
     except BudgetExceeded as error:
-        inquiry.session.note(error.message)
+        inquiry.context.note(error.message)
         raise Stopped from None
 
 

@@ -10,8 +10,8 @@ from portfolio._questions.conflicts.conflict import HasModel, find_conflict
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Details, Result, Scoring
 from portfolio._questions.solve.alternatives import in_order
+from portfolio._running.context import PLAIN_CALL, Call, SolveContext
 from portfolio._running.plans import Plan
-from portfolio._running.session import PLAIN_CALL, Call, Session
 from portfolio._running.state import State
 from portfolio._running.verification import WrongAnswer, check_limits
 
@@ -64,14 +64,14 @@ def _details(state: State, request: Request, plan: Plan, refuted: Call | None) -
     if refuted is None:
         return details
     conflict = None
-    with Session(state.registry, refuted._replace(progress=None)) as session:
+    with SolveContext(state.registry, refuted._replace(progress=None)) as context:
         try:
-            conflict = find_conflict(state, request, session)
+            conflict = find_conflict(state, request, context)
         except HasModel:
             state.plans.drop(plan.name, WrongAnswer(HasModel.fault))
             raise PluginError(state.plans.faults[plan.name]) from None
-    session.deliver(None)
-    return details._replace(notes=tuple(session.notes), conflict=conflict)
+    context.deliver(None)
+    return details._replace(notes=tuple(context.notes), conflict=conflict)
 
 
 def _by_inquiry(state: State, request: Request, call: Call, top: int | None) -> Result:
@@ -84,7 +84,7 @@ def _by_inquiry(state: State, request: Request, call: Call, top: int | None) -> 
         solutions.clear()
         for solution in islice(in_order(inquiry), count):
             solutions.append(solution)
-            inquiry.session.report(f"listing solutions ({len(solutions)})", solution.value)
+            inquiry.context.report(f"listing solutions ({len(solutions)})", solution.value)
 
     return inquiry.conduct(
         list_solutions, lambda: inquiry.result(tuple(solutions) if count else None)

@@ -10,7 +10,7 @@ import numpy as np
 from portfolio._problem.request import Request, Vector
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import widened
-from portfolio._running.session import Call, cores
+from portfolio._running.context import Call, cores
 from portfolio._running.state import State
 from portfolio._running.verification import check_limits
 

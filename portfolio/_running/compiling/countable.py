@@ -12,48 +12,50 @@ from portfolio._logic.clauses import Clauses, Conjunction
 from portfolio._planning.toolkit.maxsat_form import encode_constraint
 from portfolio._problem.constraint import Constraint
 from portfolio._running.compiling.pipeline import DEFAULT_SECONDS, compiled
-from portfolio._running.session import Session
+from portfolio._running.context import SolveContext
 
 _CONFLICTS = 50_000
 _CONFLICTS_AT_LAST = 5_000_000
 
 
-def countable(session: Session, constraint: Constraint, helpers: Collection[int]) -> Constraint:
+def countable(
+    context: SolveContext, constraint: Constraint, helpers: Collection[int]
+) -> Constraint:
     """It may have further variables, each a function of the others. The helpers are left free."""
-    deadline = session.deadline
+    deadline = context.deadline
     deadline = deadline if deadline.is_set else deadline.within(DEFAULT_SECONDS)
     if constraint.circuit is None:
-        constraint = _compiled(session, constraint, deadline)
+        constraint = _compiled(context, constraint, deadline)
     if helpers and constraint.circuit:
         circuit = without_variables(constraint.circuit, helpers.__contains__)
         constraint = Constraint(constraint.variables, "dnnf", None, circuit)
-    if _is_deterministic(session, constraint, _CONFLICTS, deadline):
+    if _is_deterministic(context, constraint, _CONFLICTS, deadline):
         return constraint
     # With the encoding's variables left in, a compiler's decisions stay plain to see.
-    session.note("the circuit could not be proved deterministic, so it was compiled again")
+    context.note("the circuit could not be proved deterministic, so it was compiled again")
     encoding = encode_constraint(constraint, deadline.check)
     clauses = Constraint(encoding.variables, "cnf", Conjunction(Clauses.of(encoding.clauses)))
-    constraint = _compiled(session, clauses, deadline)
-    if not _is_deterministic(session, constraint, _CONFLICTS_AT_LAST, deadline):
+    constraint = _compiled(context, clauses, deadline)
+    if not _is_deterministic(context, constraint, _CONFLICTS_AT_LAST, deadline):
         raise BudgetExceeded("the compiler's circuit could not be proved deterministic")
     return constraint
 
 
-def _compiled(session: Session, constraint: Constraint, deadline: Deadline) -> Constraint:
-    ready = compiled(session, replace(constraint, order=None, vtree=None), "d-dnnf", deadline)
-    session.deadline.check()
+def _compiled(context: SolveContext, constraint: Constraint, deadline: Deadline) -> Constraint:
+    ready = compiled(context, replace(constraint, order=None, vtree=None), "d-dnnf", deadline)
+    context.deadline.check()
     if ready is None:
         raise BudgetExceeded("counting needs a circuit, and the constraint did not compile")
     return ready
 
 
 def _is_deterministic(
-    session: Session, constraint: Constraint, conflicts: int, deadline: Deadline
+    context: SolveContext, constraint: Constraint, conflicts: int, deadline: Deadline
 ) -> bool:
     assert constraint.circuit is not None
     work = partial(is_deterministic, constraint.circuit, conflicts)
-    ending, is_so = session.wait_for(
+    ending, is_so = context.wait_for(
         "proving the circuit deterministic", work, deadline, apart=False
     )
-    session.deadline.check()
+    context.deadline.check()
     return ending == "done" and bool(is_so)

@@ -20,7 +20,7 @@ from portfolio._running.compiling.cache import Budget, Entry, Record, holding
 from portfolio._running.compiling.checking import Unsound, checked
 from portfolio._running.compiling.completeness import LOST_MODEL, is_complete
 from portfolio._running.compiling.shrinking import shrunk
-from portfolio._running.session import Session
+from portfolio._running.context import SolveContext
 from portfolio._running.workers.child import Work
 
 DEFAULT_SECONDS = 120.0
@@ -40,55 +40,55 @@ def compilers_for(target: str, registry: Registry) -> list[tuple[Compiler, Insta
 
 
 def compiled(
-    session: Session,
+    context: SolveContext,
     constraint: Constraint,
     target: str,
     deadline: Deadline,
     memory_limit: float = DEFAULT_MEMORY,
 ) -> Constraint | None:
     """The constraint in the target language, or None. The session's notes tell what was tried."""
-    able = compilers_for(target, session.registry)
+    able = compilers_for(target, context.registry)
     if not able and not is_within("obdd", target) and target != "sd-dnnf":
         raise PortfolioError(f"no compiler builds {target}; choose d-dnnf, obdd or sdd")
     source = replace(constraint, source=constraint.source or constraint.conjunction, circuit=None)
-    entry = _entry(session, source, target, able)
+    entry = _entry(context, source, target, able)
     known = entry.recall() if entry else None
     budget = Budget.here(deadline.remaining, memory_limit)
     if known and known.settles(budget):
-        return _recalled(session, source, known)
-    attempt = _Attempt(session, source, target, deadline, memory_limit)
+        return _recalled(context, source, known)
+    attempt = _Attempt(context, source, target, deadline, memory_limit)
     built = attempt.first_circuit(able)
     if built is None and entry and (known := entry.recall()) and known.built:
-        return _recalled(session, source, known)  # an unproved one, or another run's
+        return _recalled(context, source, known)  # an unproved one, or another run's
     if entry and (built or attempt.is_failure_lasting) and not attempt.was_called_off:
         try:
             entry.keep(Record(built, tuple(attempt.notes), None if attempt.is_proved else budget))
         except PortfolioError as error:
-            session.note(f"nothing was kept in the cache: {error}")
+            context.note(f"nothing was kept in the cache: {error}")
     return holding(source, built) if built else None
 
 
 def _entry(
-    session: Session, source: Constraint, target: str, able: list[tuple[Compiler, Installed]]
+    context: SolveContext, source: Constraint, target: str, able: list[tuple[Compiler, Installed]]
 ) -> Entry | None:
-    place = session.call.cache
+    place = context.call.cache
     if place is None or place is False or all(facts.unavailable for _, facts in able):
         return None
     folder = CacheFolder(place)
     try:
         return Entry(folder, source, target, able)
     except PortfolioError as error:
-        session.note(f"the cache is not used: {error}")
+        context.note(f"the cache is not used: {error}")
         return None
 
 
-def _recalled(session: Session, source: Constraint, record: Record) -> Constraint | None:
+def _recalled(context: SolveContext, source: Constraint, record: Record) -> Constraint | None:
     for note in record.notes:
-        session.note(note)
+        context.note(note)
     if record.built:
-        session.note("the circuit came from the cache")
+        context.note("the circuit came from the cache")
         return holding(source, record.built)
-    session.note(
+    context.note(
         "that failure came from the cache; a larger budget, or `portfolio cache --clear`, "
         "has the compilers try again"
     )
@@ -99,7 +99,7 @@ def _recalled(session: Session, source: Constraint, record: Record) -> Constrain
 class _Attempt:
     """The compilers in turn, under one budget."""
 
-    session: Session
+    context: SolveContext
     source: Constraint
     target: str
     deadline: Deadline
@@ -110,7 +110,7 @@ class _Attempt:
 
     @property
     def was_called_off(self) -> bool:
-        return self.session.interrupted or self.session.deadline.is_cancelled
+        return self.context.interrupted or self.context.deadline.is_cancelled
 
     @property
     def is_failure_lasting(self) -> bool:
@@ -166,13 +166,13 @@ class _Attempt:
         return True
 
     def _wait_for(self, activity: str, work: Work, deadline: Deadline) -> tuple[str, Any]:
-        return self.session.wait_for(
+        return self.context.wait_for(
             activity, work, deadline, apart=True, memory_limit=self.memory_limit
         )
 
     def _note(self, words: str) -> None:
         self.notes.append(words)
-        self.session.note(words)
+        self.context.note(words)
 
 
 def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Recognition:
@@ -190,26 +190,26 @@ def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Reco
         raise Unsound(f"its circuit is not in {target}: {witness}") from None
 
 
-def constraint_to_solve(session: Session, statement: Statement) -> Constraint:
+def constraint_to_solve(context: SolveContext, statement: Statement) -> Constraint:
     """The problem's constraint, compiled first if it asks for that and it can be done."""
     if statement.target is None:
         return statement.constraint
     known = statement.compilation
     if known.constraint is None:
-        before = len(session.notes)
-        seconds = min(DEFAULT_SECONDS, _SHARE * session.deadline.remaining)
+        before = len(context.notes)
+        seconds = min(DEFAULT_SECONDS, _SHARE * context.deadline.remaining)
         result = compiled(
-            session, statement.constraint, statement.target, session.deadline.within(seconds)
+            context, statement.constraint, statement.target, context.deadline.within(seconds)
         )
-        session.deadline.check()
+        context.deadline.check()
         if result is None:
-            session.note(
+            context.note(
                 f"the constraint was not compiled to {statement.target}, and is solved as it is"
             )
         if result is None and seconds < DEFAULT_SECONDS:  # with more time it might still work
             return statement.constraint
-        known.notes = tuple(session.notes[before:])
+        known.notes = tuple(context.notes[before:])
         known.constraint = result or statement.constraint
     for note in known.notes:
-        session.note(note)
+        context.note(note)
     return known.constraint

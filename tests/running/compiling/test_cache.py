@@ -11,7 +11,7 @@ import portfolio
 from portfolio._base.files import cache_folder
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._running.compiling import pipeline
-from portfolio._running.session import Session
+from portfolio._running.context import Session
 from portfolio.plugin import BudgetExceeded, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 
 HIT = "the circuit came from the cache"

@@ -71,7 +71,7 @@ def cores(jobs: int | None) -> int:
     return positive_count(jobs, "jobs")
 
 
-class Session:
+class SolveContext:
     """As a context manager it ends the workers, and absorbs the deadline and Ctrl-C."""
 
     def __init__(self, registry: Registry | None = None, call: Call = PLAIN_CALL) -> None:
@@ -84,7 +84,7 @@ class Session:
         self.interrupted = False
         self._latest: tuple[str, Value | None, Number | None] = "solving", None, None
 
-    def __enter__(self) -> "Session":
+    def __enter__(self) -> "SolveContext":
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
