@@ -13,7 +13,7 @@ from portfolio._base.run import Run
 from portfolio._batch.json_api import Json, error_report
 from portfolio._questions.space import Space
 from portfolio._running.context import TICK
-from portfolio._running.workers.jobs import Crew, Events, Job
+from portfolio._running.workers.jobs import Events, Job, WorkerPool
 from portfolio._running.workers.worker import ENDINGS
 
 Work = Callable[[Space | None, object, threading.Event], Json]
@@ -47,7 +47,7 @@ def cancelled_report() -> Json:
 @contextmanager
 def local(work: Work, space: Space | None, jobs: int, clock: Deadline) -> Iterator[Pool]:
     """Queries share the Space in threads. Files get processes, since reading them is all Python."""
-    crew, lock, closed = Crew(), threading.Lock(), threading.Event()
+    workers, lock, closed = WorkerPool(), threading.Lock(), threading.Event()
     cancel = When(lambda: closed.is_set() or clock.is_cancelled)
 
     def in_thread(item: object) -> Json:
@@ -58,7 +58,9 @@ def local(work: Work, space: Space | None, jobs: int, clock: Deadline) -> Iterat
         with lock:
             if cancel.is_set():
                 return cancelled_report()
-            job = crew.start(partial(_until_stopped, work, item), events, apart=True, listens=True)
+            job = workers.start(
+                partial(_until_stopped, work, item), events, apart=True, listens=True
+            )
         ending, payload = _ending(job, events, cancel)
         if ending == "unstarted":
             return in_thread(item)
@@ -74,7 +76,7 @@ def local(work: Work, space: Space | None, jobs: int, clock: Deadline) -> Iterat
         executor.shutdown(wait=False, cancel_futures=True)
         with lock:
             closed.set()
-            crew.close()
+            workers.close()
         executor.shutdown()
 
 

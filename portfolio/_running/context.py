@@ -15,7 +15,7 @@ from portfolio._base.numbers import Number, positive_count
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.objective import Value
 from portfolio._running.workers.child import Work
-from portfolio._running.workers.jobs import Crew, Events
+from portfolio._running.workers.jobs import Events, WorkerPool
 from portfolio._running.workers.worker import ENDINGS
 
 TICK = 0.1
@@ -79,7 +79,7 @@ class SolveContext:
         self.deadline = Deadline(call.time_limit, call.cancel)
         self.jobs = cores(call.jobs)
         self.progress = call.progress
-        self.crew = Crew()
+        self.workers = WorkerPool()
         self.notes = list(self.registry.faults)
         self.interrupted = False
         self._latest: tuple[str, Value | None, Number | None] = "solving", None, None
@@ -88,7 +88,7 @@ class SolveContext:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
-        self.crew.close()
+        self.workers.close()
         if isinstance(error, KeyboardInterrupt):
             self.interrupt()
         return isinstance(error, KeyboardInterrupt | Stopped)
@@ -138,7 +138,7 @@ class SolveContext:
     ) -> tuple[str, Any]:
         """Run one job to its end, and return how it ended. A limit ends it as `budget`."""
         events: Events = SimpleQueue()
-        job = self.crew.start(work, events, apart=apart, listens=not apart)
+        job = self.workers.start(work, events, apart=apart, listens=not apart)
         kind = ""
         try:
             while not deadline.passed:
@@ -153,7 +153,7 @@ class SolveContext:
                         )
                     continue
                 if kind == "unstarted":
-                    job, kind = self.crew.start(work, events, apart=False, listens=False), ""
+                    job, kind = self.workers.start(work, events, apart=False, listens=False), ""
                 elif kind in ENDINGS:
                     return kind, payload
             if self.deadline.is_cancelled:

@@ -132,7 +132,7 @@ class Race:
             self._paused or any(map(self._takes_turns, self._waiting))
         )
         turn = FIRST_TURN + bid.verdict.cost if shares else math.inf
-        job = state.crew.start(
+        job = state.workers.start(
             partial(solve, self._with_best_model(bid.task)),
             self._events,
             apart=apart is not None and (apart or bid.verdict.isolate),

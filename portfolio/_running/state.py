@@ -7,7 +7,7 @@ from portfolio._problem.constraint import Constraint
 from portfolio._problem.statement import Statement
 from portfolio._running.plans import Plans
 from portfolio._running.prepared_pool import PreparedPool
-from portfolio._running.workers.jobs import Crew
+from portfolio._running.workers.jobs import WorkerPool
 
 
 class State:
@@ -35,8 +35,8 @@ class State:
         """The circuits that have been counted on, by what had to be compiled into them."""
         self.pool = PreparedPool(constraint)
         self.plans = Plans(self.pool, self.registry)
-        self.crew = Crew((self.pool, constraint))
-        self._close = weakref.finalize(self, self.crew.close)
+        self.workers = WorkerPool((self.pool, constraint))
+        self._close = weakref.finalize(self, self.workers.close)
 
     def __enter__(self) -> "State":
         self.is_kept = False

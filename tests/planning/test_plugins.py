@@ -40,7 +40,7 @@ def test_a_host_s_registry_is_its_own(long_head_start):
 
 
 def test_select_and_classify_run_nothing(monkeypatch):
-    monkeypatch.setattr("portfolio._running.workers.jobs.Crew.start", None)
+    monkeypatch.setattr("portfolio._running.workers.jobs.WorkerPool.start", None)
     problem = portfolio.Problem("a | b\n!a | c", {"a": 1}, compile=True)
     assert (portfolio.classify(problem).language, portfolio.select(problem)[0].name) == (
         "d-dnnf",

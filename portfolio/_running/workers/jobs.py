@@ -56,7 +56,7 @@ class ThreadJob(Job):
 
 class ProcessJob(Job):
     def __init__(
-        self, crew: "Crew", worker: Worker, order: Order, events: Events, listens: bool
+        self, workers: "WorkerPool", worker: Worker, order: Order, events: Events, listens: bool
     ) -> None:
         self._worker, self._listens = worker, listens
         self._ended, self._lock = threading.Event(), threading.Lock()
@@ -64,7 +64,7 @@ class ProcessJob(Job):
         def send(kind: str, payload: object) -> None:
             if kind in ENDINGS:
                 with self._lock:  # from here on, the worker may be another job's
-                    crew.take_back(worker)
+                    workers.take_back(worker)
                     self._ended.set()
             events.put((self, kind, payload))
 
@@ -92,7 +92,7 @@ class ProcessJob(Job):
             return 0
 
 
-class Crew:
+class WorkerPool:
     """Worker processes that are used again and again. Threads may share it.
 
     The `residents` travel to each worker once, and jobs that mention them get the worker's copy.
