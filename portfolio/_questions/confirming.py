@@ -7,11 +7,11 @@ from portfolio._running.context import SolveContext
 from portfolio._running.evidence import Evidence
 from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 
 class Confirmation:
-    def __init__(self, state: State, context: SolveContext) -> None:
+    def __init__(self, state: SpaceState, context: SolveContext) -> None:
         self._state, self._context = state, context
         self._engines: dict[str, None] = {}
         self._has_gap = False

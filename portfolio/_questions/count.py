@@ -12,7 +12,7 @@ from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.request import Request
 from portfolio._running.context import Call, SolveContext
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 _MOST_KEPT = 8
 _MOST_PAIRS = 10_000_000
@@ -34,7 +34,7 @@ class Count(int):
         return {"status": "optimal", "count": self, "notes": list(self.notes)}
 
 
-def how_many(state: State, request: Request, call: Call) -> Count:
+def how_many(state: SpaceState, request: Request, call: Call) -> Count:
     """The objective and the wishes play no part. A stop raises BudgetExceeded."""
     context, cause = SolveContext(state.registry, call), ""
     with context.heeding_interrupts(), context:
@@ -50,7 +50,7 @@ def how_many(state: State, request: Request, call: Call) -> Count:
     raise BudgetExceeded("the models were not counted: " + "; ".join(causes))
 
 
-def _counted(state: State, request: Request, context: SolveContext) -> int:
+def _counted(state: SpaceState, request: Request, context: SolveContext) -> int:
     from portfolio._running.compiling.countable import countable  # no other question needs it
 
     helpers = _hidden(state)
@@ -78,7 +78,7 @@ def _counted(state: State, request: Request, context: SolveContext) -> int:
     return count_within(constraint.smooth_program, assumed, tally, _Meter(context).spend)
 
 
-def _hidden(state: State) -> frozenset[int]:
+def _hidden(state: SpaceState) -> frozenset[int]:
     """The helpers, and the compiled criteria that would tell their values apart."""
     helpers = state.statement.vocabulary.helpers
     definitions = state.constraint.definitions.items() if helpers else ()

@@ -24,7 +24,7 @@ from portfolio._running.context import Call, SolveContext
 from portfolio._running.evidence import Evidence, Overturned
 from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race, Watch
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 T = TypeVar("T")
 _MOST_WAYS = 50_000
@@ -37,7 +37,7 @@ class Inquiry:
     evidence: Evidence
 
     def __init__(
-        self, state: State, request: Request, call: Call, context: SolveContext | None = None
+        self, state: SpaceState, request: Request, call: Call, context: SolveContext | None = None
     ) -> None:
         """One that is a step of another shares that one's `context`: its deadline and notes."""
         self.state, self.request, self.forced = state, request, call.backend

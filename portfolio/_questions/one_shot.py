@@ -16,7 +16,7 @@ from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._reading.problem import Problem, statement_of
 from portfolio._running.context import Call, Keywords
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 
 class OnceKeywords(Keywords, total=False):
@@ -82,7 +82,7 @@ def count(
 
     Raises `BudgetExceeded` if nothing compiles, or if counting under the limits takes too long.
     """
-    with State(statement_of(problem), registry) as state:
+    with SpaceState(statement_of(problem), registry) as state:
         return how_many(state, state.statement.request, Call(None, time_limit, **keywords))
 
 
@@ -104,11 +104,11 @@ def alternatives(
         yield from every_model(Inquiry(state, state.statement.request, call))
 
 
-def _state(problem: Problem, backend: str | None, registry: Registry | None) -> State:
+def _state(problem: Problem, backend: str | None, registry: Registry | None) -> SpaceState:
     """A forced backend that cannot take the big rules as limits gets them in the constraint."""
     statement = statement_of(problem)
     if backend is not None and statement.rules:
         candidates = select(problem, registry=registry)
         if any(candidate.name == backend and not candidate.applies for candidate in candidates):
             statement = statement.whole()
-    return State(statement, registry)
+    return SpaceState(statement, registry)

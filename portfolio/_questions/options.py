@@ -21,7 +21,7 @@ from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.context import Call
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 
 class _Table(NamedTuple):
@@ -91,7 +91,7 @@ def _forced(on: object, off: object) -> str | None:
     return "off" if on is None else "on" if off is None else None
 
 
-def what_ifs(state: State, request: Request, call: Call) -> Options:
+def what_ifs(state: SpaceState, request: Request, call: Call) -> Options:
     if not call.confirm and (table := _in_an_instant(state, request)):
         return Options(best(state, request, call), state.names, table)
     inquiry, table, state.is_kept = Inquiry(state, request, call), _Table(), True
@@ -115,7 +115,7 @@ def what_ifs(state: State, request: Request, call: Call) -> Options:
     return inquiry.conduct(try_each_literal, lambda: Options(inquiry.result(), state.names, table))
 
 
-def _in_an_instant(state: State, request: Request) -> _Table | None:
+def _in_an_instant(state: SpaceState, request: Request) -> _Table | None:
     """Never under limits: the sums come without models, so none could be checked against them."""
     given = request.objective
     if request.limits or not isinstance(given, Weights) or not (plan := state.plans[given.shape]):

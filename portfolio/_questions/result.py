@@ -11,7 +11,7 @@ from portfolio._problem.choices import Value, chosen
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request
 from portfolio._questions.conflicts.conflict import Conflict
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Confirmed(NamedTuple):
 class Scoring:
     """What a result needs of its objective and its constraint, which is not much."""
 
-    def __init__(self, state: State, request: Request) -> None:
+    def __init__(self, state: SpaceState, request: Request) -> None:
         self._language, self._definitions = state.constraint.language, state.constraint.definitions
         self._objective, self._is_limited = request.objective, bool(request.limits)
         self.measures, self.wishes = state.statement.measures, request.wishes

@@ -22,7 +22,7 @@ from portfolio._reading.problem import Problem, problem_of, statement_of
 from portfolio._reading.requests.builder import SUM, RequestKeywords, Requests
 from portfolio._reading.requests.standing import StandingRequests, has_a_request
 from portfolio._running.context import PLAIN_CALL, Call, Keywords
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 Given = Any
 """A mapping, a list or an array of weights."""
@@ -48,7 +48,7 @@ class Space:
         self.compiled: bool = statement.constraint.circuit is not None
         """False if nothing could compile the constraint. Queries are then answered by search."""
         self.notes: tuple[str, ...] = tuple(notes)
-        self._state = State(statement, registry, () if self.compiled else self.notes[-1:])
+        self._state = SpaceState(statement, registry, () if self.compiled else self.notes[-1:])
         self._registry = registry
         self._requests = (StandingRequests if has_a_request(statement) else Requests)(statement)
         self._request = self._requests.request

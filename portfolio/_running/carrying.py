@@ -22,7 +22,7 @@ from portfolio._planning.registry import Registry, backends_in
 from portfolio._planning.task import Task
 from portfolio._problem.request import Request
 from portfolio._running.context import TICK, SolveContext
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 from portfolio._running.verification import WrongAnswer, check_limits, verified
 
 
@@ -78,7 +78,7 @@ class _RunHere(Run):
 class Carrier:
     def __init__(
         self,
-        state: State,
+        state: SpaceState,
         context: SolveContext,
         request: Request,
         bid: Bid,

@@ -22,7 +22,7 @@ from portfolio._planning.task import Task
 from portfolio._running.context import TICK, SolveContext
 from portfolio._running.evidence import Evidence
 from portfolio._running.incumbent import Incumbent, Outcome
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 from portfolio._running.verification import WrongAnswer
 from portfolio._running.workers.jobs import Events, Job, ThreadJob
 from portfolio._running.workers.worker import ENDINGS
@@ -42,7 +42,12 @@ _PATIENT_MEMORY = 4 * 2**30
 
 class Race:
     def __init__(
-        self, state: State, context: SolveContext, evidence: Evidence, task: Task, bids: list[Bid]
+        self,
+        state: SpaceState,
+        context: SolveContext,
+        evidence: Evidence,
+        task: Task,
+        bids: list[Bid],
     ) -> None:
         self._state, self._context, self._evidence, self._task = state, context, evidence, task
         cell = task.classification

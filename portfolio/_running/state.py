@@ -10,7 +10,7 @@ from portfolio._running.prepared_pool import PreparedPool
 from portfolio._running.workers.jobs import WorkerPool
 
 
-class State:
+class SpaceState:
     """The inside of a Space. As a context manager, it is a Space that is asked once."""
 
     def __init__(
@@ -38,7 +38,7 @@ class State:
         self.workers = WorkerPool((self.pool, constraint))
         self._close = weakref.finalize(self, self.workers.close)
 
-    def __enter__(self) -> "State":
+    def __enter__(self) -> "SpaceState":
         self.is_kept = False
         return self
 

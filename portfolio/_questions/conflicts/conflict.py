@@ -16,7 +16,7 @@ from portfolio._problem.vocabulary import Vocabulary
 from portfolio._questions.conflicts.cores import shrink_cores
 from portfolio._questions.conflicts.limit_cores import Core, Probes
 from portfolio._running.context import SolveContext
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 _DEFAULT_SECONDS = 20.0
 _OUT_OF_TIME = "the search for a minimal conflict ran out of time"
@@ -98,7 +98,7 @@ class HasModel(Exception):
     fault = "claimed infeasibility, though there is a model"
 
 
-def find_conflict(state: State, request: Request, context: SolveContext) -> Conflict | None:
+def find_conflict(state: SpaceState, request: Request, context: SolveContext) -> Conflict | None:
     """A conflict, minimal if time allows, or None if none was found in time."""
     constraint, vocabulary = state.constraint, state.statement.vocabulary
     assumptions, deadline = request.assumptions, context.deadline
@@ -146,7 +146,7 @@ def _fewer_under_big_rules(
 
 
 def _with_limits(
-    state: State, request: Request, context: SolveContext, deadline: Deadline
+    state: SpaceState, request: Request, context: SolveContext, deadline: Deadline
 ) -> Conflict:
     """The constraint and the assumptions have a model, so a limit or a big rule is a member."""
     if not request.limits:

@@ -26,7 +26,7 @@ from portfolio._problem.request import Request
 from portfolio._running.context import SolveContext
 from portfolio._running.evidence import Evidence
 from portfolio._running.race import Race
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 _MOST_LINES = 40
 """A longer list explains nothing, and each line costs a solve."""
@@ -42,7 +42,7 @@ class Core(NamedTuple):
 class Probes:
     """For a request that has a model without its limits. A stop raises Stopped."""
 
-    def __init__(self, state: State, context: SolveContext, deadline: Deadline) -> None:
+    def __init__(self, state: SpaceState, context: SolveContext, deadline: Deadline) -> None:
         self._state, self._outer = state, context
         self._context = copy(context)
         self._context.deadline, self._context.notes, self._context.jobs = deadline, [], 1

@@ -28,7 +28,7 @@ from portfolio._questions.result import Confirmed
 from portfolio._running.carrying import Carrier, front_bids
 from portfolio._running.context import Call
 from portfolio._running.evidence import Evidence, Overturned
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 
 Wanted = str | Iterable[str] | None
 _BY_SEARCH = "a solve under limits for each point"
@@ -38,7 +38,7 @@ _FIRST_EFFORT, _EFFORT_A_POINT = 2.0, 0.05
 
 
 def trade_off(
-    state: State, request: Request, call: Call, measures: Wanted, points: int | None
+    state: SpaceState, request: Request, call: Call, measures: Wanted, points: int | None
 ) -> Front:
     """The request's own objective plays no part."""
     known, place = state.statement.measures, Place(key="measures")
@@ -60,7 +60,7 @@ class _FrontInquiry(Inquiry):
 
     def __init__(
         self,
-        state: State,
+        state: SpaceState,
         request: Request,
         call: Call,
         aims: list[tuple[str, bool]],

@@ -12,13 +12,13 @@ from portfolio._questions.result import Details, Result, Scoring
 from portfolio._questions.solve.alternatives import in_order
 from portfolio._running.context import PLAIN_CALL, Call, SolveContext
 from portfolio._running.plans import Plan
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 from portfolio._running.verification import WrongAnswer, check_limits
 
 _new = object.__new__
 
 
-def best(state: State, request: Request, call: Call, top: int | None = None) -> Result:
+def best(state: SpaceState, request: Request, call: Call, top: int | None = None) -> Result:
     weights: Weights = request.objective  # type: ignore[assignment]  # else there is no plan
     plan = state.plans[weights.shape]
     if plan is None or top is not None or (call is not PLAIN_CALL and call.confirm):
@@ -58,7 +58,7 @@ def value_of(weights: Weights, total: Total) -> Total | Number | list[Number]:
     return weights.value(int(total))
 
 
-def _details(state: State, request: Request, plan: Plan, refuted: Call | None) -> Details:
+def _details(state: SpaceState, request: Request, plan: Plan, refuted: Call | None) -> Details:
     """`refuted` is the call that found no model. Its budget holds for the conflict too."""
     details = Details(Scoring(state, request), plan.reason)
     if refuted is None:
@@ -74,7 +74,7 @@ def _details(state: State, request: Request, plan: Plan, refuted: Call | None) -
     return details._replace(notes=tuple(context.notes), conflict=conflict)
 
 
-def _by_inquiry(state: State, request: Request, call: Call, top: int | None) -> Result:
+def _by_inquiry(state: SpaceState, request: Request, call: Call, top: int | None) -> Result:
     count = 0 if top is None else min(positive_count(top, "top"), 2**62)
     inquiry = Inquiry(state, request, call)
     solutions: list[Result] = []

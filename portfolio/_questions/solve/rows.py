@@ -11,7 +11,7 @@ from portfolio._problem.request import Request, Vector
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import widened
 from portfolio._running.context import Call, cores
-from portfolio._running.state import State
+from portfolio._running.state import SpaceState
 from portfolio._running.verification import check_limits
 
 Ask = Callable[[Vector], tuple[Request, Call]]
@@ -27,7 +27,7 @@ class Results:
     backend: str | None
 
 
-def best_of_rows(state: State, rows: Vector, ask: Ask) -> Results:
+def best_of_rows(state: SpaceState, rows: Vector, ask: Ask) -> Results:
     results = []
     for row in rows:
         request, call = ask(row)
@@ -45,7 +45,7 @@ def best_of_rows(state: State, rows: Vector, ask: Ask) -> Results:
     return Results("optimal", values, models.reshape(len(rows), len(state.names)), backend)
 
 
-def _in_an_instant(state: State, rows: Vector, first: Request, call: Call) -> Results | None:
+def _in_an_instant(state: SpaceState, rows: Vector, first: Request, call: Call) -> Results | None:
     if call.confirm or first.wishes or not (plan := state.plans[first.objective.shape]):
         return None
     whole, jobs = widened(rows, state.constraint.variables), cores(call.jobs)
