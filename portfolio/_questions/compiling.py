@@ -17,7 +17,7 @@ from portfolio._questions.space import Space
 from portfolio._reading.problem import Problem, problem_of, statement_of
 from portfolio._running.compiling.pipeline import DEFAULT_MEMORY, DEFAULT_SECONDS, compiled
 from portfolio._running.compiling.shrinking import shrunk
-from portfolio._running.context import Call, Progress, SolveContext
+from portfolio._running.context import Progress, SolveContext, SolveSettings
 from portfolio._running.loading import load
 
 _SHARE_WITH_CRITERIA = 0.8
@@ -45,7 +45,9 @@ def compile(
     """
     if not isinstance(memory_limit, Real) or not memory_limit > 0:
         raise PortfolioError(f"the memory limit {excerpt(memory_limit)} is not a number of bytes")
-    context = SolveContext(registry, Call(None, time_limit, None, progress, cancel, cache=cache))
+    context = SolveContext(
+        registry, SolveSettings(None, time_limit, None, progress, cancel, cache=cache)
+    )
     problem = (
         source if isinstance(source, Problem) else load(source, registry=registry, cache=cache)
     )

@@ -11,7 +11,7 @@ from portfolio._logic.formula import Formula, variables_of
 from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.request import Request
-from portfolio._running.context import Call, SolveContext
+from portfolio._running.context import SolveContext, SolveSettings
 from portfolio._running.state import SpaceState
 
 _MOST_KEPT = 8
@@ -34,9 +34,9 @@ class Count(int):
         return {"status": "optimal", "count": self, "notes": list(self.notes)}
 
 
-def how_many(state: SpaceState, request: Request, call: Call) -> Count:
+def how_many(state: SpaceState, request: Request, settings: SolveSettings) -> Count:
     """The objective and the wishes play no part. A stop raises BudgetExceeded."""
-    context, cause = SolveContext(state.registry, call), ""
+    context, cause = SolveContext(state.registry, settings), ""
     with context.heeding_interrupts(), context:
         try:
             count = Count(_counted(state, request, context))

@@ -20,7 +20,7 @@ from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
 from portfolio._questions.result import Confirmed, Details, Result, Scoring
-from portfolio._running.context import Call, SolveContext
+from portfolio._running.context import SolveContext, SolveSettings
 from portfolio._running.evidence import Evidence, Overturned
 from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race, Watch
@@ -37,15 +37,19 @@ class Inquiry:
     evidence: Evidence
 
     def __init__(
-        self, state: SpaceState, request: Request, call: Call, context: SolveContext | None = None
+        self,
+        state: SpaceState,
+        request: Request,
+        settings: SolveSettings,
+        context: SolveContext | None = None,
     ) -> None:
         """One that is a step of another shares that one's `context`: its deadline and notes."""
-        self.state, self.request, self.forced = state, request, call.backend
-        self.context = context = context or SolveContext(state.registry, call)
+        self.state, self.request, self.forced = state, request, settings.backend
+        self.context = context = context or SolveContext(state.registry, settings)
         self.objective = request.objective.to_solve()
         self.outcome = Outcome()
         self.conflict: Conflict | None = None
-        wants_confirming = flag(call.confirm, Place(key="confirm"))
+        wants_confirming = flag(settings.confirm, Place(key="confirm"))
         self.confirmation = Confirmation(state, context) if wants_confirming else None
         self._is_whole = False
         for note in (*state.caveats, *state.notes, *state.plans.faults.values()):

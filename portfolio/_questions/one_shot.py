@@ -15,7 +15,7 @@ from portfolio._questions.result import Result
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._reading.problem import Problem, statement_of
-from portfolio._running.context import Call, Keywords
+from portfolio._running.context import Keywords, SolveSettings
 from portfolio._running.state import SpaceState
 
 
@@ -39,7 +39,9 @@ def solve(
     the answer again. Setting the event `cancel` stops the work. Ctrl-C raises `Interrupted`.
     """
     with _state(problem, backend, registry) as state:
-        return best(state, state.statement.request, Call(backend, time_limit, **keywords), top)
+        return best(
+            state, state.statement.request, SolveSettings(backend, time_limit, **keywords), top
+        )
 
 
 def options(
@@ -52,7 +54,9 @@ def options(
 ) -> Options:
     """For every variable, the best value with it on and with it off, under the assumptions."""
     with _state(problem, backend, registry) as state:
-        return what_ifs(state, state.statement.request, Call(backend, time_limit, **keywords))
+        return what_ifs(
+            state, state.statement.request, SolveSettings(backend, time_limit, **keywords)
+        )
 
 
 def front(
@@ -67,8 +71,8 @@ def front(
 ) -> Front:
     """Every best trade-off between the measures, by default all, or else so many `points`."""
     with _state(problem, backend, registry) as state:
-        call = Call(backend, time_limit, **keywords)
-        return trade_off(state, state.statement.request, call, measures, points)
+        settings = SolveSettings(backend, time_limit, **keywords)
+        return trade_off(state, state.statement.request, settings, measures, points)
 
 
 def count(
@@ -83,7 +87,7 @@ def count(
     Raises `BudgetExceeded` if nothing compiles, or if counting under the limits takes too long.
     """
     with SpaceState(statement_of(problem), registry) as state:
-        return how_many(state, state.statement.request, Call(None, time_limit, **keywords))
+        return how_many(state, state.statement.request, SolveSettings(None, time_limit, **keywords))
 
 
 def alternatives(
@@ -100,8 +104,8 @@ def alternatives(
     that it is never taken for the end.
     """
     with _state(problem, backend, registry) as state:
-        call = Call(backend, time_limit, **keywords)
-        yield from every_model(Inquiry(state, state.statement.request, call))
+        settings = SolveSettings(backend, time_limit, **keywords)
+        yield from every_model(Inquiry(state, state.statement.request, settings))
 
 
 def _state(problem: Problem, backend: str | None, registry: Registry | None) -> SpaceState:

@@ -20,7 +20,7 @@ from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import are_floats
-from portfolio._running.context import Call
+from portfolio._running.context import SolveSettings
 from portfolio._running.state import SpaceState
 
 
@@ -91,10 +91,10 @@ def _forced(on: object, off: object) -> str | None:
     return "off" if on is None else "on" if off is None else None
 
 
-def what_ifs(state: SpaceState, request: Request, call: Call) -> Options:
-    if not call.confirm and (table := _in_an_instant(state, request)):
-        return Options(best(state, request, call), state.names, table)
-    inquiry, table, state.is_kept = Inquiry(state, request, call), _Table(), True
+def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Options:
+    if not settings.confirm and (table := _in_an_instant(state, request)):
+        return Options(best(state, request, settings), state.names, table)
+    inquiry, table, state.is_kept = Inquiry(state, request, settings), _Table(), True
 
     def try_each_literal() -> None:
         nonlocal table

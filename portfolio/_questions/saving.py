@@ -12,7 +12,7 @@ from portfolio._reading.formats.naming import naming_comments
 from portfolio._reading.formats.nnf import c2d_text
 from portfolio._reading.formats.pfc import pfc_bytes
 from portfolio._running.compiling.pipeline import DEFAULT_SECONDS, compiled
-from portfolio._running.context import Call, SolveContext
+from portfolio._running.context import SolveContext, SolveSettings
 
 
 def save(statement: Statement, path: PathLike, registry: Registry | None) -> None:
@@ -45,7 +45,7 @@ def _deterministic(constraint: Constraint, registry: Registry | None) -> Constra
     if constraint.is_in("d-dnnf") or (constraint.source is None and not constraint.is_in("dnf")):
         return constraint
     result = None
-    context = SolveContext(registry, Call(time_limit=DEFAULT_SECONDS))
+    context = SolveContext(registry, SolveSettings(time_limit=DEFAULT_SECONDS))
     with context.heeding_interrupts(), context:
         result = compiled(context, constraint, "d-dnnf", context.deadline)
     context.deliver(None)

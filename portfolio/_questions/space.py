@@ -21,7 +21,7 @@ from portfolio._questions.solve.rows import Results, best_of_rows
 from portfolio._reading.problem import Problem, problem_of, statement_of
 from portfolio._reading.requests.builder import SUM, RequestKeywords, Requests
 from portfolio._reading.requests.standing import StandingRequests, has_a_request
-from portfolio._running.context import PLAIN_CALL, Call, Keywords
+from portfolio._running.context import DEFAULT_SETTINGS, Keywords, SolveSettings
 from portfolio._running.state import SpaceState
 
 Given = Any
@@ -88,7 +88,7 @@ class Space:
                 self._state, *self._asked(weights, aggregator, assume, maximize, keywords), top
             )
         return best(
-            self._state, self._request(weights, aggregator, assume, maximize), PLAIN_CALL, top
+            self._state, self._request(weights, aggregator, assume, maximize), DEFAULT_SETTINGS, top
         )
 
     def optimize_many(
@@ -119,8 +119,8 @@ class Space:
         **keywords: Unpack[QueryKeywords],
     ) -> Iterator[Result]:
         """Every model, best first, found as the iterator is advanced."""
-        request, call = self._asked(weights, aggregator, assume, maximize, keywords)
-        return every_model(Inquiry(self._state, request, call))
+        request, settings = self._asked(weights, aggregator, assume, maximize, keywords)
+        return every_model(Inquiry(self._state, request, settings))
 
     def options(
         self,
@@ -147,8 +147,8 @@ class Space:
     ) -> Front:
         """Every best trade-off between the measures, by default all, or else so many `points`."""
         request = self._request(assume=assume, limits=limits, prefer=prefer)
-        call = Call(backend, time_limit, **keywords)
-        return trade_off(self._state, request, call, measures, points)
+        settings = SolveSettings(backend, time_limit, **keywords)
+        return trade_off(self._state, request, settings, measures, points)
 
     def count(
         self,
@@ -175,11 +175,11 @@ class Space:
 
     def _asked(
         self, weights: Given, aggregator: str, assume: Iterable[str], maximize: bool, keywords: Any
-    ) -> tuple[Request, Call]:
+    ) -> tuple[Request, SolveSettings]:
         """What is asked, and how to work on it."""
         if keywords.keys() <= _OF_A_CALL:
-            what, call = {}, Call(**keywords) if keywords else PLAIN_CALL
+            what, settings = {}, SolveSettings(**keywords) if keywords else DEFAULT_SETTINGS
         else:
             what = dict(keywords)
-            call = Call(**{key: what.pop(key) for key in keywords.keys() & _OF_A_CALL})
-        return self._request(weights, aggregator, assume, maximize, **what), call
+            settings = SolveSettings(**{key: what.pop(key) for key in keywords.keys() & _OF_A_CALL})
+        return self._request(weights, aggregator, assume, maximize, **what), settings

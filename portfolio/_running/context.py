@@ -48,7 +48,7 @@ class Keywords(TypedDict, total=False):
     confirm: bool
 
 
-class Call(NamedTuple):
+class SolveSettings(NamedTuple):
     backend: str | None = None
     time_limit: float | None = None
     jobs: int | None = None
@@ -58,7 +58,7 @@ class Call(NamedTuple):
     cache: PathLike | bool | None = None
 
 
-PLAIN_CALL = Call()
+DEFAULT_SETTINGS = SolveSettings()
 
 
 def cores(jobs: int | None) -> int:
@@ -74,11 +74,13 @@ def cores(jobs: int | None) -> int:
 class SolveContext:
     """As a context manager it ends the workers, and absorbs the deadline and Ctrl-C."""
 
-    def __init__(self, registry: Registry | None = None, call: Call = PLAIN_CALL) -> None:
-        self.registry, self.call = registry or default_registry(), call
-        self.deadline = Deadline(call.time_limit, call.cancel)
-        self.jobs = cores(call.jobs)
-        self.progress = call.progress
+    def __init__(
+        self, registry: Registry | None = None, settings: SolveSettings = DEFAULT_SETTINGS
+    ) -> None:
+        self.registry, self.settings = registry or default_registry(), settings
+        self.deadline = Deadline(settings.time_limit, settings.cancel)
+        self.jobs = cores(settings.jobs)
+        self.progress = settings.progress
         self.workers = WorkerPool()
         self.notes = list(self.registry.faults)
         self.interrupted = False

@@ -26,7 +26,7 @@ from portfolio._questions.fronts.search import FrontSearch, Probe, Values
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Confirmed
 from portfolio._running.carrying import Carrier, front_bids
-from portfolio._running.context import Call
+from portfolio._running.context import SolveSettings
 from portfolio._running.evidence import Evidence, Overturned
 from portfolio._running.state import SpaceState
 
@@ -38,7 +38,11 @@ _FIRST_EFFORT, _EFFORT_A_POINT = 2.0, 0.05
 
 
 def trade_off(
-    state: SpaceState, request: Request, call: Call, measures: Wanted, points: int | None
+    state: SpaceState,
+    request: Request,
+    settings: SolveSettings,
+    measures: Wanted,
+    points: int | None,
 ) -> Front:
     """The request's own objective plays no part."""
     known, place = state.statement.measures, Place(key="measures")
@@ -51,7 +55,7 @@ def trade_off(
     count = None if points is None else positive_count(points, "points")
     state.is_kept = True
     request = request._replace(objective=objective_from(aims, known))
-    inquiry = _FrontInquiry(state, request, call, aims, count)
+    inquiry = _FrontInquiry(state, request, settings, aims, count)
     return inquiry.conduct(lambda: None, inquiry.front)
 
 
@@ -62,11 +66,11 @@ class _FrontInquiry(Inquiry):
         self,
         state: SpaceState,
         request: Request,
-        call: Call,
+        settings: SolveSettings,
         aims: list[tuple[str, bool]],
         count: int | None,
     ) -> None:
-        super().__init__(state, request._replace(wishes=()), call)
+        super().__init__(state, request._replace(wishes=()), settings)
         self._wishes = request.wishes
         self._aims, self._count = aims, count
         self._measures = [state.statement.measures[name] for name, _ in aims]
@@ -122,7 +126,9 @@ class _FrontInquiry(Inquiry):
         if not (wishes := self._wishes):
             return ()
         request = self.request._replace(objective=Objective((), (), ()), wishes=wishes)
-        first = Inquiry(self.state, request, self.context.call._replace(backend=None), self.context)
+        first = Inquiry(
+            self.state, request, self.context.settings._replace(backend=None), self.context
+        )
         first.answer()
         self.confirmation = first.confirmation
         if not first.outcome.is_proved:

@@ -10,7 +10,7 @@ from portfolio._questions.conflicts.conflict import HasModel, find_conflict
 from portfolio._questions.inquiry import Inquiry
 from portfolio._questions.result import Details, Result, Scoring
 from portfolio._questions.solve.alternatives import in_order
-from portfolio._running.context import PLAIN_CALL, Call, SolveContext
+from portfolio._running.context import DEFAULT_SETTINGS, SolveContext, SolveSettings
 from portfolio._running.plans import Plan
 from portfolio._running.state import SpaceState
 from portfolio._running.verification import WrongAnswer, check_limits
@@ -18,11 +18,13 @@ from portfolio._running.verification import WrongAnswer, check_limits
 _new = object.__new__
 
 
-def best(state: SpaceState, request: Request, call: Call, top: int | None = None) -> Result:
+def best(
+    state: SpaceState, request: Request, settings: SolveSettings, top: int | None = None
+) -> Result:
     weights: Weights = request.objective  # type: ignore[assignment]  # else there is no plan
     plan = state.plans[weights.shape]
-    if plan is None or top is not None or (call is not PLAIN_CALL and call.confirm):
-        return _by_inquiry(state, request, call, top)
+    if plan is None or top is not None or (settings is not DEFAULT_SETTINGS and settings.confirm):
+        return _by_inquiry(state, request, settings, top)
     try:
         if (found := plan.instant.best(request)) is not None:
             value, model = found
@@ -32,9 +34,9 @@ def best(state: SpaceState, request: Request, call: Call, top: int | None = None
         state.plans.drop(plan.name, error)
         found = None
     if found is None:
-        return _by_inquiry(state, request, call, top)
+        return _by_inquiry(state, request, settings, top)
     if model is None:
-        details = _details, state, request, plan, call
+        details = _details, state, request, plan, settings
         return Result("infeasible", None, None, plan.name, state.names, details)
     if weights.given is not weights.vector:
         value, model = value_of(weights, value), model[: len(state.names)]  # type: ignore[assignment, arg-type]
@@ -58,7 +60,9 @@ def value_of(weights: Weights, total: Total) -> Total | Number | list[Number]:
     return weights.value(int(total))
 
 
-def _details(state: SpaceState, request: Request, plan: Plan, refuted: Call | None) -> Details:
+def _details(
+    state: SpaceState, request: Request, plan: Plan, refuted: SolveSettings | None
+) -> Details:
     """`refuted` is the call that found no model. Its budget holds for the conflict too."""
     details = Details(Scoring(state, request), plan.reason)
     if refuted is None:
@@ -74,9 +78,11 @@ def _details(state: SpaceState, request: Request, plan: Plan, refuted: Call | No
     return details._replace(notes=tuple(context.notes), conflict=conflict)
 
 
-def _by_inquiry(state: SpaceState, request: Request, call: Call, top: int | None) -> Result:
+def _by_inquiry(
+    state: SpaceState, request: Request, settings: SolveSettings, top: int | None
+) -> Result:
     count = 0 if top is None else min(positive_count(top, "top"), 2**62)
-    inquiry = Inquiry(state, request, call)
+    inquiry = Inquiry(state, request, settings)
     solutions: list[Result] = []
     state.is_kept |= count > 1
 

@@ -10,11 +10,11 @@ import numpy as np
 from portfolio._problem.request import Request, Vector
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import widened
-from portfolio._running.context import Call, cores
+from portfolio._running.context import SolveSettings, cores
 from portfolio._running.state import SpaceState
 from portfolio._running.verification import check_limits
 
-Ask = Callable[[Vector], tuple[Request, Call]]
+Ask = Callable[[Vector], tuple[Request, SolveSettings]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +30,11 @@ class Results:
 def best_of_rows(state: SpaceState, rows: Vector, ask: Ask) -> Results:
     results = []
     for row in rows:
-        request, call = ask(row)
-        results.append(result := best(state, request, call))
+        request, settings = ask(row)
+        results.append(result := best(state, request, settings))
         if result.status != "optimal":
             return Results(result.status, None, None, result.backend)
-        if len(results) == 1 and (together := _in_an_instant(state, rows, request, call)):
+        if len(results) == 1 and (together := _in_an_instant(state, rows, request, settings)):
             return together
     values = np.array([result.value for result in results], object)
     if rows.dtype.kind == "f" or set(map(type, values.flat)) <= {int}:
@@ -45,10 +45,12 @@ def best_of_rows(state: SpaceState, rows: Vector, ask: Ask) -> Results:
     return Results("optimal", values, models.reshape(len(rows), len(state.names)), backend)
 
 
-def _in_an_instant(state: SpaceState, rows: Vector, first: Request, call: Call) -> Results | None:
-    if call.confirm or first.wishes or not (plan := state.plans[first.objective.shape]):
+def _in_an_instant(
+    state: SpaceState, rows: Vector, first: Request, settings: SolveSettings
+) -> Results | None:
+    if settings.confirm or first.wishes or not (plan := state.plans[first.objective.shape]):
         return None
-    whole, jobs = widened(rows, state.constraint.variables), cores(call.jobs)
+    whole, jobs = widened(rows, state.constraint.variables), cores(settings.jobs)
     try:
         if (found := plan.instant.best_of_rows(first, whole, jobs)) is None:
             return None

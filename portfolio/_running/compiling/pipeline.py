@@ -71,7 +71,7 @@ def compiled(
 def _entry(
     context: SolveContext, source: Constraint, target: str, able: list[tuple[Compiler, Installed]]
 ) -> Entry | None:
-    place = context.call.cache
+    place = context.settings.cache
     if place is None or place is False or all(facts.unavailable for _, facts in able):
         return None
     folder = CacheFolder(place)
