@@ -9,7 +9,7 @@ from portfolio._planning.registry import Registry
 from portfolio._questions.count import Count, how_many
 from portfolio._questions.fronts.front import trade_off
 from portfolio._questions.fronts.result import Front
-from portfolio._questions.inquiry import Inquiry
+from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.options import Options, what_ifs
 from portfolio._questions.result import Result
 from portfolio._questions.solve.alternatives import every_model
@@ -105,7 +105,7 @@ def alternatives(
     """
     with _state(problem, backend, registry) as state:
         settings = SolveSettings(backend, time_limit, **keywords)
-        yield from every_model(Inquiry(state, state.statement.request, settings))
+        yield from every_model(Optimizer(state, state.statement.request, settings))
 
 
 def _state(problem: Problem, backend: str | None, registry: Registry | None) -> SpaceState:

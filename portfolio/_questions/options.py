@@ -16,7 +16,7 @@ from portfolio._logic.clauses import Model
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
 from portfolio._questions.affording import LimitedWhatIfs
-from portfolio._questions.inquiry import Inquiry
+from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import are_floats
@@ -94,25 +94,27 @@ def _forced(on: object, off: object) -> str | None:
 def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Options:
     if not settings.confirm and (table := _in_an_instant(state, request)):
         return Options(best(state, request, settings), state.names, table)
-    inquiry, table, state.is_kept = Inquiry(state, request, settings), _Table(), True
+    optimizer, table, state.is_kept = Optimizer(state, request, settings), _Table(), True
 
     def try_each_literal() -> None:
         nonlocal table
         table = _Table()
-        if inquiry.outcome.status != "optimal":
+        if optimizer.outcome.status != "optimal":
             return
-        if isinstance(on_kernel := inquiry.what_ifs(), CircuitWhatIfs):
-            read = partial(_value_of_cost, inquiry.objective, on_kernel.never)
+        if isinstance(on_kernel := optimizer.what_ifs(), CircuitWhatIfs):
+            read = partial(_value_of_cost, optimizer.objective, on_kernel.never)
             table = _Table(on_kernel.by_literal(request.assumptions), read)
         else:
             slots = 2 * len(state.names)
             table = _Table(np.full(slots, None, object), None, unknown := np.ones(slots, np.bool_))
             if on_kernel:
-                _search_under_limits(inquiry, on_kernel, table.entries, unknown)
+                _search_under_limits(optimizer, on_kernel, table.entries, unknown)
             else:
-                _solve_one_by_one(inquiry, table.entries, unknown)
+                _solve_one_by_one(optimizer, table.entries, unknown)
 
-    return inquiry.conduct(try_each_literal, lambda: Options(inquiry.result(), state.names, table))
+    return optimizer.conduct(
+        try_each_literal, lambda: Options(optimizer.result(), state.names, table)
+    )
 
 
 def _in_an_instant(state: SpaceState, request: Request) -> _Table | None:
@@ -144,44 +146,44 @@ def _value_of_cost(objective: Objective, never: int, cost: int) -> Value | None:
     return None if cost == never else objective.value_of_cost(int(cost))
 
 
-def _settle(inquiry: Inquiry, model: Model, values: NDArray[Any], unknown: Truths) -> None:
+def _settle(optimizer: Optimizer, model: Model, values: NDArray[Any], unknown: Truths) -> None:
     """The literals of a model that is as good as the optimum have its value."""
     count, value = len(values) // 2, np.full(1, None, object)
-    value[0] = inquiry.value(model)  # boxed, since it may be a list
+    value[0] = optimizer.value(model)  # boxed, since it may be a list
     slots = np.concatenate([model[:count], ~model[:count]]) & unknown
     values[slots], unknown[slots] = value, False
 
 
 def _search_under_limits(
-    inquiry: Inquiry, limited: LimitedWhatIfs, values: NDArray[Any], unknown: Truths
+    optimizer: Optimizer, limited: LimitedWhatIfs, values: NDArray[Any], unknown: Truths
 ) -> None:
-    count, optimum = len(values) // 2, inquiry.outcome.model
+    count, optimum = len(values) // 2, optimizer.outcome.model
     assert optimum is not None
-    _settle(inquiry, optimum, values, unknown)
+    _settle(optimizer, optimum, values, unknown)
     for done, (literal, cost) in enumerate(limited.costs(optimum, count)):
         slot = literal - 1 if literal > 0 else count - literal - 1
-        values[slot] = None if cost is None else inquiry.objective.value_of_cost(cost)
+        values[slot] = None if cost is None else optimizer.objective.value_of_cost(cost)
         unknown[slot] = False
-        inquiry.context.report(f"trying variable {done + 1} of {count}")
+        optimizer.context.report(f"trying variable {done + 1} of {count}")
 
 
-def _solve_one_by_one(inquiry: Inquiry, values: NDArray[Any], unknown: Truths) -> None:
+def _solve_one_by_one(optimizer: Optimizer, values: NDArray[Any], unknown: Truths) -> None:
     """A solve for each literal, but for those in a model that is as good as the optimum.
 
     Each solve is nudged towards the literals that are still open, so that it settles many.
     """
-    count, task, optimum = len(values) // 2, inquiry.task, inquiry.outcome
+    count, task, optimum = len(values) // 2, optimizer.task, optimizer.outcome
     literals = np.concatenate([np.arange(1, count + 1), -np.arange(1, count + 1)])
     assert optimum.model is not None
-    _settle(inquiry, optimum.model, values, unknown)
+    _settle(optimizer, optimum.model, values, unknown)
     unknown[np.isin(literals, [-literal for literal in task.assumptions])] = False
     hints = tuple(literals[unknown].tolist())
     for slot in sorted(np.flatnonzero(unknown).tolist(), key=lambda slot: slot % count):
         if unknown[slot]:
             assumptions = (*task.assumptions, int(literals[slot]))
-            outcome = inquiry.subtask(replace(task, assumptions=assumptions, hints=hints))
-            values[slot], unknown[slot] = inquiry.value(outcome.model), False
+            outcome = optimizer.subtask(replace(task, assumptions=assumptions, hints=hints))
+            values[slot], unknown[slot] = optimizer.value(outcome.model), False
             if outcome.model is not None and outcome.key == optimum.key:
-                _settle(inquiry, outcome.model, values, unknown)
+                _settle(optimizer, outcome.model, values, unknown)
                 hints = tuple(literals[unknown].tolist())
-            inquiry.context.report(f"trying variable {slot % count + 1} of {count}")
+            optimizer.context.report(f"trying variable {slot % count + 1} of {count}")

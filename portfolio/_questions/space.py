@@ -11,7 +11,7 @@ from portfolio._problem.tree import Feature
 from portfolio._questions.count import Count, how_many
 from portfolio._questions.fronts.front import trade_off
 from portfolio._questions.fronts.result import Front
-from portfolio._questions.inquiry import Inquiry
+from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.options import Options, what_ifs
 from portfolio._questions.result import Result
 from portfolio._questions.saving import save
@@ -120,7 +120,7 @@ class Space:
     ) -> Iterator[Result]:
         """Every model, best first, found as the iterator is advanced."""
         request, settings = self._asked(weights, aggregator, assume, maximize, keywords)
-        return every_model(Inquiry(self._state, request, settings))
+        return every_model(Optimizer(self._state, request, settings))
 
     def options(
         self,

@@ -23,7 +23,7 @@ from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request
 from portfolio._questions.fronts.result import Front, PointList
 from portfolio._questions.fronts.search import FrontSearch, Probe, Values
-from portfolio._questions.inquiry import Inquiry
+from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Confirmed
 from portfolio._running.carrying import Carrier, front_bids
 from portfolio._running.context import SolveSettings
@@ -55,11 +55,11 @@ def trade_off(
     count = None if points is None else positive_count(points, "points")
     state.is_kept = True
     request = request._replace(objective=objective_from(aims, known))
-    inquiry = _FrontInquiry(state, request, settings, aims, count)
-    return inquiry.conduct(lambda: None, inquiry.front)
+    optimizer = _FrontOptimizer(state, request, settings, aims, count)
+    return optimizer.conduct(lambda: None, optimizer.front)
 
 
-class _FrontInquiry(Inquiry):
+class _FrontOptimizer(Optimizer):
     """Its own task is the front's first point, which also tells whether there is any."""
 
     def __init__(
@@ -126,7 +126,7 @@ class _FrontInquiry(Inquiry):
         if not (wishes := self._wishes):
             return ()
         request = self.request._replace(objective=Objective((), (), ()), wishes=wishes)
-        first = Inquiry(
+        first = Optimizer(
             self.state, request, self.context.settings._replace(backend=None), self.context
         )
         first.answer()

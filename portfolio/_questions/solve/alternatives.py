@@ -17,20 +17,20 @@ from portfolio._planning.hooks import Route
 from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task
 from portfolio._questions.affording import LimitedWhatIfs
-from portfolio._questions.inquiry import Inquiry
+from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._running.evidence import Overturned
 
 
-def every_model(inquiry: Inquiry) -> Iterator[Result]:
+def every_model(optimizer: Optimizer) -> Iterator[Result]:
     """Lazily, and so with no way to take back what was given."""
-    context, inquiry.state.is_kept = inquiry.context, True
+    context, optimizer.state.is_kept = optimizer.context, True
     with context:
-        inquiry.answer()
+        optimizer.answer()
         try:
-            yield from in_order(inquiry)
+            yield from in_order(optimizer)
         except Overturned:
-            faults = "; ".join(inquiry.evidence.distrusted.values())
+            faults = "; ".join(optimizer.evidence.distrusted.values())
             raise PluginError(f"the alternatives so far may be wrong: {faults}") from None
         return
     context.deliver(None)
@@ -38,57 +38,57 @@ def every_model(inquiry: Inquiry) -> Iterator[Result]:
     raise BudgetExceeded("the next alternative was not found: " + "; ".join(context.notes))
 
 
-def in_order(inquiry: Inquiry) -> Iterator[Result]:
+def in_order(optimizer: Optimizer) -> Iterator[Result]:
     """The optimum that the inquiry has found, and the models after it. A stop raises Stopped."""
-    if not inquiry.outcome.is_proved:
+    if not optimizer.outcome.is_proved:
         raise Stopped
-    if (best := inquiry.outcome.model) is None:
+    if (best := optimizer.outcome.model) is None:
         return
-    details = inquiry.details()
-    yield inquiry.result_for(best, "optimal", details)
+    details = optimizer.details()
+    yield optimizer.result_for(best, "optimal", details)
     try:
-        for model in _after(inquiry, best):
-            yield inquiry.result_for(model, "optimal", details)
+        for model in _after(optimizer, best):
+            yield optimizer.result_for(model, "optimal", details)
     except BudgetExceeded as error:
-        inquiry.context.note(error.message)
+        optimizer.context.note(error.message)
         raise Stopped from None
 
 
-def _after(inquiry: Inquiry, best: Model) -> Iterator[Model]:
-    if what_ifs := inquiry.what_ifs():
-        return _by_what_ifs(inquiry, what_ifs, best)
-    winner = inquiry.outcome.bid
+def _after(optimizer: Optimizer, best: Model) -> Iterator[Model]:
+    if what_ifs := optimizer.what_ifs():
+        return _by_what_ifs(optimizer, what_ifs, best)
+    winner = optimizer.outcome.bid
     assert winner is not None
     # Excluding leaves the table's easy cells, but makes the fewest claims to confirm.
-    is_confirmed = inquiry.confirmation and not inquiry.forced
+    is_confirmed = optimizer.confirmation and not optimizer.forced
     if is_confirmed or winner.verdict.route is Route.SEARCH:
-        bids = ranked(_excluding(inquiry, inquiry.task, best), inquiry.state.registry)
+        bids = ranked(_excluding(optimizer, optimizer.task, best), optimizer.state.registry)
         if any(bid.verdict.applies and (is_confirmed or bid.name == winner.name) for bid in bids):
-            return _by_exclusion(inquiry, best)
-    return _by_partition(inquiry, best)
+            return _by_exclusion(optimizer, best)
+    return _by_partition(optimizer, best)
 
 
-def _literals(inquiry: Inquiry, model: Model) -> list[int]:
+def _literals(optimizer: Optimizer, model: Model) -> list[int]:
     variables = np.arange(1, len(model) + 1)
-    literals: list[int] = np.where(model, variables, -variables)[inquiry.distinct_on].tolist()
+    literals: list[int] = np.where(model, variables, -variables)[optimizer.distinct_on].tolist()
     return literals
 
 
 def _by_what_ifs(
-    inquiry: Inquiry, what_ifs: CircuitWhatIfs | LimitedWhatIfs, best: Model
+    optimizer: Optimizer, what_ifs: CircuitWhatIfs | LimitedWhatIfs, best: Model
 ) -> Iterator[Model]:
     """Each region of the space has given its best model, and waits with its second best.
 
     That one differs from the best in some literal, which splits the region in two.
     """
     regions: list[tuple[int, int, Term, Model, int]] = []
-    serial, among = count(), np.flatnonzero(inquiry.distinct_on)
+    serial, among = count(), np.flatnonzero(optimizer.distinct_on)
 
     def add(region: Term, model: Model) -> None:
         if rival := what_ifs.nearest_rival(region, model, among):
             heapq.heappush(regions, (rival[0], next(serial), region, model, rival[1]))
 
-    add(inquiry.task.assumptions, best)
+    add(optimizer.task.assumptions, best)
     while regions:
         _, _, region, model, literal = heapq.heappop(regions)
         second = what_ifs.best((*region, literal))
@@ -97,22 +97,22 @@ def _by_what_ifs(
         add((*region, literal), second)
 
 
-def _by_exclusion(inquiry: Inquiry, model: Model | None) -> Iterator[Model]:
+def _by_exclusion(optimizer: Optimizer, model: Model | None) -> Iterator[Model]:
     """One solve a model, for backends that take any constraint."""
-    task = inquiry.task
+    task = optimizer.task
     while model is not None:
-        task = _excluding(inquiry, task, model)
-        inquiry.evidence.exclude(model)
-        model = inquiry.subtask(task).model
+        task = _excluding(optimizer, task, model)
+        optimizer.evidence.exclude(model)
+        model = optimizer.subtask(task).model
         if model is not None:
             yield model
 
 
-def _excluding(inquiry: Inquiry, task: Task, model: Model) -> Task:
-    return replace(task, limits=(*task.limits, ~Formula.of_term(_literals(inquiry, model))))
+def _excluding(optimizer: Optimizer, task: Task, model: Model) -> Task:
+    return replace(task, limits=(*task.limits, ~Formula.of_term(_literals(optimizer, model))))
 
 
-def _by_partition(inquiry: Inquiry, best: Model) -> Iterator[Model]:
+def _by_partition(optimizer: Optimizer, best: Model) -> Iterator[Model]:
     """Lawler's method, which only adds assumptions, and so keeps a task in its cell.
 
     What is left of a region after its best model splits by the first free literal that differs.
@@ -123,20 +123,20 @@ def _by_partition(inquiry: Inquiry, best: Model) -> Iterator[Model]:
     waiting: list[tuple[tuple[int, ...], bool, int, Term, Model, int]] = []
 
     def split(region: Term, model: Model) -> None:
-        fixed, key = set(map(abs, region)), inquiry.task.base.key(model)
-        for index, literal in enumerate(_literals(inquiry, model)):
+        fixed, key = set(map(abs, region)), optimizer.task.base.key(model)
+        for index, literal in enumerate(_literals(optimizer, model)):
             if abs(literal) not in fixed:
                 heapq.heappush(waiting, (key, True, -next(serial), region, model, index))
 
-    split(inquiry.task.assumptions, best)
+    split(optimizer.task.assumptions, best)
     while waiting:
         _, is_unsolved, _, region, model, index = heapq.heappop(waiting)
         if not is_unsolved:
             yield model
             split(region, model)
             continue
-        *agreeing, differing = _literals(inquiry, model)[: index + 1]
+        *agreeing, differing = _literals(optimizer, model)[: index + 1]
         part = tuple(dict.fromkeys((*region, *agreeing, -differing)))
-        outcome = inquiry.subtask(replace(inquiry.task, assumptions=part))
+        outcome = optimizer.subtask(replace(optimizer.task, assumptions=part))
         if outcome.model is not None and outcome.key is not None:
             heapq.heappush(waiting, (outcome.key, False, next(serial), part, outcome.model, 0))

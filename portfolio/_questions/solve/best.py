@@ -7,7 +7,7 @@ from portfolio._base.numbers import Number, positive_count, unscaled
 from portfolio._planning.prepared import Total
 from portfolio._problem.request import Request, Weights
 from portfolio._questions.conflicts.conflict import HasModel, find_conflict
-from portfolio._questions.inquiry import Inquiry
+from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Details, Result, Scoring
 from portfolio._questions.solve.alternatives import in_order
 from portfolio._running.context import DEFAULT_SETTINGS, SolveContext, SolveSettings
@@ -24,7 +24,7 @@ def best(
     weights: Weights = request.objective  # type: ignore[assignment]  # else there is no plan
     plan = state.plans[weights.shape]
     if plan is None or top is not None or (settings is not DEFAULT_SETTINGS and settings.confirm):
-        return _by_inquiry(state, request, settings, top)
+        return _by_optimizer(state, request, settings, top)
     try:
         if (found := plan.instant.best(request)) is not None:
             value, model = found
@@ -34,7 +34,7 @@ def best(
         state.plans.drop(plan.name, error)
         found = None
     if found is None:
-        return _by_inquiry(state, request, settings, top)
+        return _by_optimizer(state, request, settings, top)
     if model is None:
         details = _details, state, request, plan, settings
         return Result("infeasible", None, None, plan.name, state.names, details)
@@ -78,20 +78,20 @@ def _details(
     return details._replace(notes=tuple(context.notes), conflict=conflict)
 
 
-def _by_inquiry(
+def _by_optimizer(
     state: SpaceState, request: Request, settings: SolveSettings, top: int | None
 ) -> Result:
     count = 0 if top is None else min(positive_count(top, "top"), 2**62)
-    inquiry = Inquiry(state, request, settings)
+    optimizer = Optimizer(state, request, settings)
     solutions: list[Result] = []
     state.is_kept |= count > 1
 
     def list_solutions() -> None:
         solutions.clear()
-        for solution in islice(in_order(inquiry), count):
+        for solution in islice(in_order(optimizer), count):
             solutions.append(solution)
-            inquiry.context.report(f"listing solutions ({len(solutions)})", solution.value)
+            optimizer.context.report(f"listing solutions ({len(solutions)})", solution.value)
 
-    return inquiry.conduct(
-        list_solutions, lambda: inquiry.result(tuple(solutions) if count else None)
+    return optimizer.conduct(
+        list_solutions, lambda: optimizer.result(tuple(solutions) if count else None)
     )

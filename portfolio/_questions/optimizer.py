@@ -30,7 +30,7 @@ T = TypeVar("T")
 _MOST_WAYS = 50_000
 
 
-class Inquiry:
+class Optimizer:
     """It keeps what is known so far, so that it can be reported after a stop at any point."""
 
     task: Task
