@@ -11,7 +11,7 @@ from support import ROOT
 import portfolio
 from portfolio._base.wholes import wholes
 from portfolio._kernel.linear_bases import linear
-from portfolio._reading.problem import statement_of
+from portfolio._reading.problem import spec_of
 from portfolio.plugin import LimitedKernel
 
 EDGES = [2**31, 2**53, 2**60, 2**63, 2**64]
@@ -86,7 +86,7 @@ def test_floats_are_no_whole_numbers(numbers):
 
 @pytest.mark.parametrize("kind", [object, np.float64, np.uint64, np.int32])
 def test_the_kernel_reads_no_other_array_as_words(kind):
-    program = statement_of(portfolio.Problem("a & b")).constraint.program
+    program = spec_of(portfolio.Problem("a & b")).constraint.program
     with pytest.raises(TypeError, match="needs an array of int64"):
         linear.minimize(program, np.ones(2, kind), b"", 1)
 

@@ -8,7 +8,7 @@ from portfolio._logic.formula import Formula
 from portfolio._planning import table
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.objective import Objective
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, spec_of
 
 _FAMILIES = "LQPG"
 _MEANINGS = {
@@ -138,11 +138,11 @@ def classification_under(
 
 def classify(problem: Problem) -> Classification:
     """The problem's cell in the table. Nothing is solved or compiled."""
-    statement = statement_of(problem)
-    constraint = statement.expected_constraint
+    spec = spec_of(problem)
+    constraint = spec.expected_constraint
     return classification_under(
         constraint.language,
         constraint.definitions,
-        statement.objective,
-        limited=bool(statement.request.limits),
+        spec.objective,
+        limited=bool(spec.request.limits),
     )

@@ -7,7 +7,7 @@ from portfolio._base.errors import PluginError, PortfolioError, excerpt, suggest
 from portfolio._planning.hooks import Backend, Route, Verdict
 from portfolio._planning.registry import Registry, backends_in, default_registry
 from portfolio._planning.task import Task, as_written, task_of
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, spec_of
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class Bid:
 
 def select(problem: Problem, *, registry: Registry | None = None) -> list[Candidate]:
     """Every backend with its reason: those that apply first, in the order they would be tried."""
-    statement = statement_of(problem)
-    task = task_of(statement.expected_constraint, statement.request)
+    spec = spec_of(problem)
+    task = task_of(spec.expected_constraint, spec.request)
     return [bid.candidate() for bid in ranked(task, registry or default_registry())]
 
 

@@ -11,10 +11,10 @@ from portfolio._base.files.source import PathLike, Source
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import language_named
-from portfolio._problem.statement import Statement
+from portfolio._problem.spec import ProblemSpec
 from portfolio._problem.vocabulary import Vocabulary
 from portfolio._questions.space import Space
-from portfolio._reading.problem import Problem, problem_of, statement_of
+from portfolio._reading.problem import Problem, problem_of, spec_of
 from portfolio._running.compiling.pipeline import DEFAULT_MEMORY, DEFAULT_SECONDS, compiled
 from portfolio._running.compiling.shrinking import shrunk
 from portfolio._running.context import Progress, SolveContext, SolveSettings
@@ -51,17 +51,17 @@ def compile(
     problem = (
         source if isinstance(source, Problem) else load(source, registry=registry, cache=cache)
     )
-    statement = statement_of(problem)
-    constraint, vocabulary = statement.constraint, statement.vocabulary.copy()
+    spec = spec_of(problem)
+    constraint, vocabulary = spec.constraint, spec.vocabulary.copy()
     vocabulary.closed = True
-    target = statement.target
+    target = spec.target
     if language is not None and not constraint.is_in(language_named(language)):
         target = language_named(language)
     for kind, lost in {"limits": problem.limits, "wishes": problem.wishes}.items():
         if lost and not keep_request:
             context.note(f"the {kind} are not kept; each query brings its own")
     with context.heeding_interrupts(), context:
-        ready = _with_criteria(context, statement, vocabulary, target, memory_limit)
+        ready = _with_criteria(context, spec, vocabulary, target, memory_limit)
         if context.interrupted:
             raise Stopped
         if ready is None and (target or constraint.circuit is None):
@@ -79,14 +79,14 @@ def compile(
     if constraint.circuit and (problem.criteria or problem.assumptions) and not keep_request:
         lost = "measures are kept, but the objective" if problem.measures else "weights"
         context.note(f"the {lost} and assumptions are not kept; each query brings its own")
-    kept = Statement(vocabulary, constraint, measures=statement.measures, rules=statement.rules)
+    kept = ProblemSpec(vocabulary, constraint, measures=spec.measures, rules=spec.rules)
     if keep_request:
         kept = replace(
             kept,
-            objective=statement.objective,
-            assumptions=statement.assumptions,
-            limits=statement.limits,
-            wishes=statement.wishes,
+            objective=spec.objective,
+            assumptions=spec.assumptions,
+            limits=spec.limits,
+            wishes=spec.wishes,
         )
     return Space(problem_of(kept), (*problem.warnings, *context.notes), registry)
 
@@ -97,15 +97,15 @@ def _is_pfc(source: PathLike | Problem) -> bool:
 
 def _with_criteria(
     context: SolveContext,
-    statement: Statement,
+    spec: ProblemSpec,
     vocabulary: Vocabulary,
     target: str | None,
     memory: float,
 ) -> Constraint | None:
     """The constraint compiled with a variable for each new non-linear criterion, if it has any."""
-    constraint = statement.constraint
+    constraint = spec.constraint
     definitions, texts = dict(constraint.definitions), dict(vocabulary.compiled)
-    for base in (statement.objective, *statement.measures.values()):
+    for base in (spec.objective, *spec.measures.values()):
         for criterion, formula in zip(base.criteria, base.formulas, strict=True):
             if not formula.is_literal and formula not in definitions:
                 definitions[formula] = len(vocabulary) + len(definitions) + 1

@@ -80,7 +80,7 @@ def _counted(state: SpaceState, request: Request, context: SolveContext) -> int:
 
 def _hidden(state: SpaceState) -> frozenset[int]:
     """The helpers, and the compiled criteria that would tell their values apart."""
-    helpers = state.statement.vocabulary.helpers
+    helpers = state.spec.vocabulary.helpers
     definitions = state.constraint.definitions.items() if helpers else ()
     return helpers.union(v for f, v in definitions if not helpers.isdisjoint(f.variables))
 

@@ -7,7 +7,7 @@ from portfolio._base.numbers import numeral
 from portfolio._planning.task import task_of
 from portfolio._planning.toolkit.maxsat_form import encode
 from portfolio._reading.formats.naming import naming_comments
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, spec_of
 
 
 def export(problem: Problem, path: PathLike | None = None, *, header: bool = True) -> str:
@@ -16,13 +16,13 @@ def export(problem: Problem, path: PathLike | None = None, *, header: bool = Tru
     The problem's variables come first. A comment tells how the optimal cost maps to its value.
     Without `header`, the text has the 2022 form, with `h` lines.
     """
-    statement = statement_of(problem)
-    objective = statement.objective
-    if objective.aggregator != "sum" or len(objective.levels) > 1 or statement.wishes:
+    spec = spec_of(problem)
+    objective = spec.objective
+    if objective.aggregator != "sum" or len(objective.levels) > 1 or spec.wishes:
         raise PortfolioError(
             "WCNF holds a single sum; this problem has priorities, leximax or OWA, or else wishes"
         )
-    encoding = encode(task_of(statement.constraint, statement.request))
+    encoding = encode(task_of(spec.constraint, spec.request))
     (level,) = encoding.levels
     # Some solvers refuse an empty clause, so constants go through a variable that is false.
     false = encoding.variables + 1
@@ -32,7 +32,7 @@ def export(problem: Problem, path: PathLike | None = None, *, header: bool = Tru
     top = sum(weight for weight, _ in soft) + 2
     unit, shift = objective.bound(1) or 1, objective.bound(min(level.offset, 0)) or 0
     lines = [f"c value = {numeral(unit)} * cost + {numeral(shift)}"]
-    lines += naming_comments(statement.vocabulary)
+    lines += naming_comments(spec.vocabulary)
     if header:
         lines.append(f"p wcnf {false} {len(hard) + len(soft)} {numeral(top)}")
     mark = numeral(top) if header else "h"

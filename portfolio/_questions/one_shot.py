@@ -14,7 +14,7 @@ from portfolio._questions.options import Options, what_ifs
 from portfolio._questions.result import Result
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, spec_of
 from portfolio._running.context import Keywords, SolveSettings
 from portfolio._running.state import SpaceState
 
@@ -39,9 +39,7 @@ def solve(
     the answer again. Setting the event `cancel` stops the work. Ctrl-C raises `Interrupted`.
     """
     with _state(problem, backend, registry) as state:
-        return best(
-            state, state.statement.request, SolveSettings(backend, time_limit, **keywords), top
-        )
+        return best(state, state.spec.request, SolveSettings(backend, time_limit, **keywords), top)
 
 
 def options(
@@ -54,9 +52,7 @@ def options(
 ) -> Options:
     """For every variable, the best value with it on and with it off, under the assumptions."""
     with _state(problem, backend, registry) as state:
-        return what_ifs(
-            state, state.statement.request, SolveSettings(backend, time_limit, **keywords)
-        )
+        return what_ifs(state, state.spec.request, SolveSettings(backend, time_limit, **keywords))
 
 
 def front(
@@ -72,7 +68,7 @@ def front(
     """Every best trade-off between the measures, by default all, or else so many `points`."""
     with _state(problem, backend, registry) as state:
         settings = SolveSettings(backend, time_limit, **keywords)
-        return trade_off(state, state.statement.request, settings, measures, points)
+        return trade_off(state, state.spec.request, settings, measures, points)
 
 
 def count(
@@ -86,8 +82,8 @@ def count(
 
     Raises `BudgetExceeded` if nothing compiles, or if counting under the limits takes too long.
     """
-    with SpaceState(statement_of(problem), registry) as state:
-        return how_many(state, state.statement.request, SolveSettings(None, time_limit, **keywords))
+    with SpaceState(spec_of(problem), registry) as state:
+        return how_many(state, state.spec.request, SolveSettings(None, time_limit, **keywords))
 
 
 def alternatives(
@@ -105,14 +101,14 @@ def alternatives(
     """
     with _state(problem, backend, registry) as state:
         settings = SolveSettings(backend, time_limit, **keywords)
-        yield from every_model(Optimizer(state, state.statement.request, settings))
+        yield from every_model(Optimizer(state, state.spec.request, settings))
 
 
 def _state(problem: Problem, backend: str | None, registry: Registry | None) -> SpaceState:
     """A forced backend that cannot take the big rules as limits gets them in the constraint."""
-    statement = statement_of(problem)
-    if backend is not None and statement.rules:
+    spec = spec_of(problem)
+    if backend is not None and spec.rules:
         candidates = select(problem, registry=registry)
         if any(candidate.name == backend and not candidate.applies for candidate in candidates):
-            statement = statement.whole()
-    return SpaceState(statement, registry)
+            spec = spec.whole()
+    return SpaceState(spec, registry)

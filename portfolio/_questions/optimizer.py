@@ -89,7 +89,7 @@ class Optimizer:
     def distinct_on(self) -> Model:
         """Marks the variables in which alternatives must differ: the user's, but for helpers."""
         marks = np.arange(self.state.constraint.variables) < len(self.state.names)
-        marks[[helper - 1 for helper in self.state.statement.vocabulary.helpers]] = False
+        marks[[helper - 1 for helper in self.state.spec.vocabulary.helpers]] = False
         return marks
 
     def what_ifs(self) -> CircuitWhatIfs | LimitedWhatIfs | None:
@@ -142,7 +142,7 @@ class Optimizer:
 
     def _make_task(self) -> None:
         state = self.state
-        if state.statement.target:
+        if state.spec.target:
             self._compile()
         self.task = task_of(state.constraint, self._to_solve)
         self.evidence = Evidence(self.task, self.distinct_on, self.context.note)
@@ -150,12 +150,12 @@ class Optimizer:
     def _compile(self) -> None:
         from portfolio._running.compiling.pipeline import constraint_to_solve
 
-        state, statement, forced = self.state, self.state.statement, self.forced
+        state, spec, forced = self.state, self.state.spec, self.forced
         if forced is not None:  # refuse before a long compilation
-            expected = task_of(statement.expected_constraint, self._to_solve)
+            expected = task_of(spec.expected_constraint, self._to_solve)
             plan(expected, state.registry, forced)
-        state.settle_on(constraint_to_solve(self.context, statement))
-        if forced is not None and state.constraint.language != statement.target:
+        state.settle_on(constraint_to_solve(self.context, spec))
+        if forced is not None and state.constraint.language != spec.target:
             try:
                 plan(task_of(state.constraint, self._to_solve), state.registry, forced)
             except PortfolioError:

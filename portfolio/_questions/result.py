@@ -38,8 +38,8 @@ class Scoring:
     def __init__(self, state: SpaceState, request: Request) -> None:
         self._language, self._definitions = state.constraint.language, state.constraint.definitions
         self._objective, self._is_limited = request.objective, bool(request.limits)
-        self.measures, self.wishes = state.statement.measures, request.wishes
-        self.choices = state.statement.vocabulary.choices
+        self.measures, self.wishes = state.spec.measures, request.wishes
+        self.choices = state.spec.vocabulary.choices
 
     @property
     def objective(self) -> Objective:

@@ -7,7 +7,7 @@ from portfolio._logic.circuits.circuit import without_variables_above
 from portfolio._logic.circuits.smoothing import smoothed
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.statement import Statement
+from portfolio._problem.spec import ProblemSpec
 from portfolio._reading.formats.naming import naming_comments
 from portfolio._reading.formats.nnf import c2d_text
 from portfolio._reading.formats.pfc import pfc_bytes
@@ -15,11 +15,11 @@ from portfolio._running.compiling.pipeline import DEFAULT_SECONDS, compiled
 from portfolio._running.context import SolveContext, SolveSettings
 
 
-def save(statement: Statement, path: PathLike, registry: Registry | None) -> None:
+def save(spec: ProblemSpec, path: PathLike, registry: Registry | None) -> None:
     constraint, vocabulary, names = (
-        statement.constraint,
-        statement.vocabulary,
-        statement.vocabulary.names,
+        spec.constraint,
+        spec.vocabulary,
+        spec.vocabulary.names,
     )
     target = Source(path, lambda warning: None)
     if target.suffix not in (".pfc", ".nnf"):
@@ -27,12 +27,10 @@ def save(statement: Statement, path: PathLike, registry: Registry | None) -> Non
     if constraint.circuit is None:
         raise PortfolioError("the constraint is not compiled, so there is nothing to save")
     if target.suffix == ".pfc":
-        write_atomically(
-            path, pfc_bytes(constraint, vocabulary, statement.measures, statement.rules)
-        )
+        write_atomically(path, pfc_bytes(constraint, vocabulary, spec.measures, spec.rules))
         return
     # Tools that count models take a c2d file to be deterministic and smooth.
-    circuit = _deterministic(statement.whole().constraint, registry).circuit
+    circuit = _deterministic(spec.whole().constraint, registry).circuit
     assert circuit is not None
     circuit = smoothed(without_variables_above(circuit, len(names)), len(names))
     write_atomically(path, c2d_text(circuit, len(names)).encode())

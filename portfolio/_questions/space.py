@@ -18,7 +18,7 @@ from portfolio._questions.saving import save
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._questions.solve.rows import Results, best_of_rows
-from portfolio._reading.problem import Problem, problem_of, statement_of
+from portfolio._reading.problem import Problem, problem_of, spec_of
 from portfolio._reading.requests.builder import SUM, RequestKeywords, Requests
 from portfolio._reading.requests.standing import StandingRequests, has_a_request
 from portfolio._running.context import DEFAULT_SETTINGS, Keywords, SolveSettings
@@ -44,16 +44,16 @@ class Space:
     """
 
     def __init__(self, problem: Problem, notes: Iterable[str], registry: Registry | None) -> None:
-        statement = statement_of(problem)
-        self.compiled: bool = statement.constraint.circuit is not None
+        spec = spec_of(problem)
+        self.compiled: bool = spec.constraint.circuit is not None
         """False if nothing could compile the constraint. Queries are then answered by search."""
         self.notes: tuple[str, ...] = tuple(notes)
-        self._state = SpaceState(statement, registry, () if self.compiled else self.notes[-1:])
+        self._state = SpaceState(spec, registry, () if self.compiled else self.notes[-1:])
         self._registry = registry
-        self._requests = (StandingRequests if has_a_request(statement) else Requests)(statement)
+        self._requests = (StandingRequests if has_a_request(spec) else Requests)(spec)
         self._request = self._requests.request
         self.variables: tuple[str, ...] = self._state.names
-        self.criteria: tuple[str, ...] = tuple(statement.vocabulary.compiled)
+        self.criteria: tuple[str, ...] = tuple(spec.vocabulary.compiled)
         """The formulas that were compiled in. Weights on them are as cheap as on variables."""
         self.choices = problem.choices
         """Each choice's name, and its values."""
@@ -63,7 +63,7 @@ class Space:
         """A feature model's features in document order, and else nothing."""
         self.wishes: tuple[str, ...] = problem.wishes
         """Those that `keep_request` has made a part of every query."""
-        self.language: str = statement.constraint.language
+        self.language: str = spec.constraint.language
         if self.compiled:
             self._state.plans[SUM]  # now, so that the first query is as quick as the rest
 
@@ -164,10 +164,10 @@ class Space:
 
     def save(self, path: PathLike) -> None:
         """Write a `.pfc`, which `portfolio.compile` opens, or a c2d `.nnf` for other tools."""
-        save(self._state.statement, path, self._registry)
+        save(self._state.spec, path, self._registry)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Space, (problem_of(self._state.statement), self.notes, self._registry)
+        return Space, (problem_of(self._state.spec), self.notes, self._registry)
 
     def __repr__(self) -> str:
         state = f"in {self.language}" if self.compiled else "not compiled"

@@ -14,7 +14,7 @@ from portfolio._problem.limits import (
 )
 from portfolio._problem.measures import Measure, aimed_at
 from portfolio._problem.objective import Criterion
-from portfolio._problem.statement import Statement
+from portfolio._problem.spec import ProblemSpec
 from portfolio._problem.tree import Feature
 from portfolio._reading.drafts.arguments import (
     Base,
@@ -36,7 +36,7 @@ class Problem:
     `(formula, weight)` pairs. `allowed` and `forbidden` list tables: paths, or lists of rows.
     """
 
-    _statement: Statement
+    _spec: ProblemSpec
 
     def __init__(
         self,
@@ -62,7 +62,7 @@ class Problem:
         forbidden: Iterable[Any] = (),
     ) -> None:
         draft = Draft()
-        parent = constraint._statement if isinstance(constraint, Problem) else None
+        parent = constraint._spec if isinstance(constraint, Problem) else None
         if parent is None:
             if variables is not None:
                 place = Place(key="variables")
@@ -99,73 +99,73 @@ class Problem:
         draft.measures = dict(parent.measures) if parent else {}
         add_measures(draft, {} if measures is None else measures)
         draft.prefer(prefer, Place(key="prefer"))
-        self._statement = asking(draft, parent, assume, measure, limits)
+        self._spec = asking(draft, parent, assume, measure, limits)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
         """The variables' names, in their numbering order."""
-        return tuple(self._statement.vocabulary.names)
+        return tuple(self._spec.vocabulary.names)
 
     @property
     def choices(self) -> dict[str, tuple[Value, ...]]:
         """Each choice's name, and its values."""
-        return {name: c.values for name, c in self._statement.vocabulary.choices.items()}
+        return {name: c.values for name, c in self._spec.vocabulary.choices.items()}
 
     @property
     def tree(self) -> tuple[Feature, ...]:
         """A feature model's features in document order, and else nothing."""
-        return self._statement.vocabulary.tree
+        return self._spec.vocabulary.tree
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
-        return self._statement.objective.criteria
+        return self._spec.objective.criteria
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return tuple(map(self._statement.vocabulary.spell, self._statement.assumptions))
+        return tuple(map(self._spec.vocabulary.spell, self._spec.assumptions))
 
     @property
     def measures(self) -> dict[str, bool]:
         """Each measure's name, and whether more of it is better."""
-        return {name: measure.maximize for name, measure in self._statement.measures.items()}
+        return {name: measure.maximize for name, measure in self._spec.measures.items()}
 
     @property
     def measure(self) -> tuple[str, ...]:
         """The measures that the objective is made of, in order. Empty if it has its own base."""
-        return aimed_at(self._statement.objective, self._statement.measures)
+        return aimed_at(self._spec.objective, self._spec.measures)
 
     @property
     def maximize(self) -> bool:
         """Whether a greater value is better; of measures in order, for the first."""
-        objective = self._statement.objective
+        objective = self._spec.objective
         return objective.directions[0] if objective.directions else objective.maximize
 
     @property
     def limits(self) -> tuple[str, ...]:
-        return tuple(str(wording) for _, wording in self._statement.limits)
+        return tuple(str(wording) for _, wording in self._spec.limits)
 
     @property
     def wishes(self) -> tuple[str, ...]:
-        return tuple(wish.text for wish in self._statement.wishes)
+        return tuple(wish.text for wish in self._spec.wishes)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was odd about the input, though it could be read."""
-        return self._statement.warnings
+        return self._spec.warnings
 
     @property
     def scope(self) -> str | None:
         """What answers range over, if the reader has left out what cannot change an optimum."""
-        return self._statement.vocabulary.scope
+        return self._spec.vocabulary.scope
 
     def describe(self, assignment: Model) -> dict[str, list[str]]:
         """A result's `assignment` in the terms of the file's format. Most formats have none."""
-        describe = self._statement.vocabulary.describe
+        describe = self._spec.vocabulary.describe
         return {key: list(words) for key, words in describe(assignment).items()} if describe else {}
 
     def literal(self, variable: str) -> str:
         """The variable as a formula or an assumption writes it, with any quotes that it needs."""
-        vocabulary = self._statement.vocabulary
+        vocabulary = self._spec.vocabulary
         if variable not in vocabulary.numbers:
             raise PortfolioError(f"unknown variable {excerpt(variable)}")
         return vocabulary.spell(vocabulary.numbers[variable])
@@ -183,7 +183,7 @@ class Problem:
         measure: str | Iterable[str] | None = None,
     ) -> "Problem":
         """This problem with further assumptions, limits and wishes, and a new objective."""
-        known, draft = self._statement, Draft()
+        known, draft = self._spec, Draft()
         draft.vocabulary, draft.measures = known.extendable_vocabulary(), dict(known.measures)
         draft.prefer(prefer, Place(key="prefer"))
         more = asking(draft, known, assume, measure, limits)
@@ -198,7 +198,7 @@ class Problem:
         return problem_of(merged)
 
     def __repr__(self) -> str:
-        known = self._statement
+        known = self._spec
         return (
             f"<Problem: {len(known.vocabulary)} variables in "
             f"{known.target or known.constraint.language}, "
@@ -206,15 +206,15 @@ class Problem:
         )
 
 
-def statement_of(problem: object) -> Statement:
+def spec_of(problem: object) -> ProblemSpec:
     if not isinstance(problem, Problem):
         raise PortfolioError(
             f"expected a Problem, not {excerpt(problem)}; `portfolio.load` reads one from a file"
         )
-    return problem._statement
+    return problem._spec
 
 
-def problem_of(statement: Statement) -> Problem:
+def problem_of(spec: ProblemSpec) -> Problem:
     problem = Problem.__new__(Problem)
-    problem._statement = statement
+    problem._spec = spec
     return problem

@@ -10,7 +10,7 @@ from portfolio._logic.circuits.circuit import is_well_formed
 from portfolio._logic.formula import variables_of
 from portfolio._planning.hooks import Reader
 from portfolio._planning.registry import Registry, default_registry, reader_for
-from portfolio._problem.statement import statement_from
+from portfolio._problem.spec import spec_from
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.formats.attributes import repeated_attributes
 from portfolio._reading.problem import Problem, problem_of
@@ -72,7 +72,7 @@ def load(
             _reprice(draft, source, Source(weights, draft.warn))
         _aim_by_default(draft)
         draft.warnings += repeated_attributes(draft)
-        return problem_of(statement_from(draft))
+        return problem_of(spec_from(draft))
     except MemoryError:
         raise source.error("there is not enough memory to read this problem") from None
 

@@ -4,7 +4,7 @@ import weakref
 
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.statement import Statement
+from portfolio._problem.spec import ProblemSpec
 from portfolio._running.plans import Plans
 from portfolio._running.prepared_pool import PreparedPool
 from portfolio._running.workers.jobs import WorkerPool
@@ -14,19 +14,19 @@ class SpaceState:
     """The inside of a Space. As a context manager, it is a Space that is asked once."""
 
     def __init__(
-        self, statement: Statement, registry: Registry | None, notes: tuple[str, ...] = ()
+        self, spec: ProblemSpec, registry: Registry | None, notes: tuple[str, ...] = ()
     ) -> None:
-        self.statement, self.registry = statement, registry or default_registry()
-        self.names = tuple(statement.vocabulary.names)
+        self.spec, self.registry = spec, registry or default_registry()
+        self.names = tuple(spec.vocabulary.names)
         self.notes = notes
         """What every result of a search repeats."""
-        self.caveats = (scope,) if (scope := statement.vocabulary.scope) else ()
+        self.caveats = (scope,) if (scope := spec.vocabulary.scope) else ()
         """What answers range over, if that is not all of the file."""
         self.is_kept = True
         """More tasks will follow, so that preparing pays."""
         self.winners: dict[object, str] = {}
         """Who won the last contest, for each kind of task."""
-        self.settle_on(statement.constraint)
+        self.settle_on(spec.constraint)
 
     def settle_on(self, constraint: Constraint) -> None:
         self.constraint = constraint

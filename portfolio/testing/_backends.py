@@ -11,7 +11,7 @@ from portfolio._planning.hooks import Backend, Verdict
 from portfolio._planning.prepared import Instant, Prepared, PreparingBackend
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.constraint import Constraint
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, spec_of
 from portfolio._running.verification import WrongAnswer
 from portfolio.testing._answers import check_solve
 from portfolio.testing._cells import any_cell
@@ -49,8 +49,8 @@ def check_backend(
     is_due = chain(repeat(True, len(own)), cycle([True] + [False] * (_SERIES_EVERY - 1)))
 
     def solves(problem: Problem) -> bool:
-        statement = statement_of(problem).whole()
-        task = task_of(statement.constraint, statement.request)
+        spec = spec_of(problem).whole()
+        task = task_of(spec.constraint, spec.request)
         if applies := _verdict(backend, task).applies:
             check_solve(backend.solve, task)
         if wants_series and next(is_due):

@@ -14,7 +14,7 @@ from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FIRST_GATE
 from portfolio._planning.hooks import Compiler
 from portfolio._problem.languages.names import is_within
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, spec_of
 from portfolio._running.compiling.checking import Unsound
 from portfolio._running.compiling.pipeline import build
 from portfolio._running.verification import WrongAnswer
@@ -45,7 +45,7 @@ def _ordered(dice: random.Random) -> dict[str, Any]:
 
 
 def _compiles(compiler: Compiler, problem: Problem) -> bool:
-    given = statement_of(problem).whole().constraint
+    given = spec_of(problem).whole().constraint
     source = replace(given, source=given.source or given.conjunction, circuit=None)
     every = Assignments.every(source.variables)
     try:

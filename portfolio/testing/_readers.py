@@ -13,7 +13,7 @@ from portfolio._base.errors import PluginError, PortfolioError, excerpt
 from portfolio._planning.hooks import Reader, hookimpl
 from portfolio._planning.registry import Registry
 from portfolio._problem.objective import Value
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._reading.problem import Problem, spec_of
 from portfolio._running.loading import load
 from portfolio.testing._brute_force import models
 from portfolio.testing._trials import require_available
@@ -92,11 +92,11 @@ class _Meaning:
 
     @staticmethod
     def of(problem: Problem) -> "_Meaning":
-        names, objective = problem.variables, statement_of(problem).objective
+        names, objective = problem.variables, spec_of(problem).objective
         values = {
             frozenset(compress(names, row)): objective.value(objective.truths(row))
             for row in models(
-                statement_of(problem).whole().constraint, statement_of(problem).assumptions
+                spec_of(problem).whole().constraint, spec_of(problem).assumptions
             ).rows
         }
         return _Meaning(frozenset(names), frozenset(values), values, objective.maximize)

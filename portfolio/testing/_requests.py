@@ -12,8 +12,8 @@ from portfolio._planning.task import Task, task_of
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.limits import Limit
 from portfolio._problem.request import Request
-from portfolio._problem.statement import Statement
-from portfolio._reading.problem import Problem, statement_of
+from portfolio._problem.spec import ProblemSpec
+from portfolio._reading.problem import Problem, spec_of
 from portfolio._reading.requests.builder import Requests
 from portfolio.testing._cells import any_base, any_literal
 
@@ -40,8 +40,8 @@ class Series:
     def __init__(self, constraint: Constraint, dice: random.Random, *, with_limits: bool) -> None:
         self._constraint, self._dice, self._with_limits = constraint, dice, with_limits
         self._names = [f"x{variable}" for variable in range(1, constraint.variables + 1)]
-        vocabulary = statement_of(Problem("true", variables=self._names)).vocabulary
-        self._requests = Requests(Statement(vocabulary, constraint))
+        vocabulary = spec_of(Problem("true", variables=self._names)).vocabulary
+        self._requests = Requests(ProblemSpec(vocabulary, constraint))
 
     def __iter__(self) -> Iterator[Asked]:
         so_far: list[Asked] = []

@@ -10,7 +10,7 @@ from support import needs, refusal
 
 import portfolio
 from portfolio._logic.cnf import Encoder
-from portfolio._reading.problem import statement_of
+from portfolio._reading.problem import spec_of
 
 
 @pytest.mark.parametrize("linear_budget", [Encoder.linear_budget, 0], ids=["diagrams", "adders"])
@@ -19,7 +19,7 @@ def test_each_model_has_exactly_one_extension(linear_budget, formula):
     encoder = Encoder(4)
     encoder.linear_budget = linear_budget
     encoder.require_all(
-        statement_of(portfolio.Problem(text(formula), variables=list("abcd"))).constraint.written,
+        spec_of(portfolio.Problem(text(formula), variables=list("abcd"))).constraint.written,
         {},
     )
     mentions = [[v, -v] for v in range(1, encoder.variables + 1)]

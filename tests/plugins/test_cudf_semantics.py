@@ -18,7 +18,7 @@ import pytest
 
 import portfolio
 from portfolio._cli.main import run
-from portfolio._reading.problem import statement_of
+from portfolio._reading.problem import spec_of
 
 EXAMPLES = int(os.environ.get("PORTFOLIO_EXAMPLES", 60))
 RELATIONS = {
@@ -393,7 +393,7 @@ def test_versions_that_all_conflict_take_linear_room(write, atom, verb):
     )
     path = write("in.cudf", f"{''.join(stanzas)}request: r\n{verb}: lib\n")
     problem = portfolio.load(path, criteria="+count(solution),-notuptodate")
-    assert statement_of(problem).constraint.size < 5 * 300
+    assert spec_of(problem).constraint.size < 5 * 300
     assert portfolio.solve(problem).value == [1, 0]
     conflict = portfolio.solve(problem.assuming("lib=7", "lib=9")).conflict
     assert len(conflict.constraints) == 1
@@ -404,7 +404,7 @@ def test_versions_that_conflict_with_one_range_take_linear_room(write):
     new = (f"package: lib\nversion: {v}\n\n" for v in range(151, 301))
     path = write("in.cudf", "".join([*old, *new, "request: r\ninstall: lib\n"]))
     problem = portfolio.load(path, criteria="+count(solution)")
-    assert statement_of(problem).constraint.size < 5 * 300
+    assert spec_of(problem).constraint.size < 5 * 300
     assert portfolio.solve(problem).value == 150
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from support import ROOT, pigeonhole
 
 import portfolio
-from portfolio._reading.problem import statement_of
+from portfolio._reading.problem import spec_of
 from portfolio.plugin import INFEASIBLE, Backend, Route, Verdict, hookimpl
 
 
@@ -55,7 +55,7 @@ def test_big_rules_are_part_of_the_whole_constraint(clash, limits):
             limits=limits,
             assume=["x0", "x1"],
         )
-        assert len(statement_of(problem).rules) == 2
+        assert len(spec_of(problem).rules) == 2
         conflict = portfolio.solve(problem, jobs=1).conflict
         assert (conflict.assumptions, conflict.limits, conflict.minimal) == (("x0",), (), True)
         assert [line.text for line in conflict.constraints] == [alone]

@@ -17,7 +17,7 @@ from pysat.formula import WCNF
 import portfolio
 from portfolio import Criterion, Limit, Measure, Problem, Registry
 from portfolio._problem import big_rules
-from portfolio._reading.problem import problem_of, statement_of
+from portfolio._reading.problem import problem_of, spec_of
 from portfolio.plugin import BudgetExceeded, Route
 
 NAMES = list("abcdef")
@@ -269,7 +269,7 @@ def every_sum_is_big(monkeypatch):
 
 def test_a_big_rule_holds_wherever_the_constraint_does(tmp_path):
     problem = Problem(SACK.rule, SACK.base)
-    assert len(statement_of(problem).rules) == 1
+    assert len(spec_of(problem).rules) == 1
     derived = [Problem(problem, SACK.base | {"new": 1}), problem.asking(assume=["new"])]
     for each in (problem, pickle.loads(pickle.dumps(problem)), *derived):
         assert portfolio.solve(each).value == SACK.value
@@ -290,9 +290,9 @@ def test_a_big_rule_holds_wherever_the_constraint_does(tmp_path):
 def test_a_big_rule_is_unfolded_for_what_needs_a_circuit(tmp_path):
     sack = Knapsack(12)
     problem = Problem(sack.rule, sack.base, compile=True)
-    assert statement_of(problem).rules
+    assert spec_of(problem).rules
     assert portfolio.solve(problem, "dnnf-dp").value == sack.value
-    assert not statement_of(Problem(sack.rule, language="dnnf")).rules
+    assert not spec_of(Problem(sack.rule, language="dnnf")).rules
     portfolio.compile(problem).save(tmp_path / "sack.nnf")
     assert (
         portfolio.compile(tmp_path / "sack.nnf").optimize(-np.array(sack.worths)).value
@@ -302,7 +302,7 @@ def test_a_big_rule_is_unfolded_for_what_needs_a_circuit(tmp_path):
 
 def test_small_rules_and_very_many_big_ones_stay_in_the_constraint():
     for text in (Knapsack(12).rule, "\n".join(Knapsack(40 + more).rule for more in range(9))):
-        assert not statement_of(Problem(text)).rules
+        assert not spec_of(Problem(text)).rules
 
 
 def test_a_conflict_names_a_big_rule_by_its_line():
@@ -324,7 +324,7 @@ def test_setting_rules_aside_changes_no_answer(seed, request):
     whole = portfolio.solve(Problem(text, case.weights), "maxsat")
     request.getfixturevalue("every_sum_is_big")
     problem = Problem(text, case.weights)
-    for each in (problem, problem_of(statement_of(problem).whole())):
+    for each in (problem, problem_of(spec_of(problem).whole())):
         result = portfolio.solve(each, jobs=1)
         assert (result.status, result.value) == (whole.status, whole.value)
 

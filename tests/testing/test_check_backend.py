@@ -10,7 +10,7 @@ from support import needs
 
 from portfolio import Problem
 from portfolio._planning.task import task_of
-from portfolio._reading.problem import statement_of
+from portfolio._reading.problem import spec_of
 from portfolio.plugin import INFEASIBLE, Backend, Verdict, encode
 from portfolio.testing import _magnitudes, check_backend
 from portfolio.testing._brute_force import models
@@ -157,7 +157,7 @@ def test_enumeration_on_arrays_agrees_with_one_row_at_a_time(family, count):
     dice = random.Random(1)
     for _ in range(count):
         problem = Problem(**family(dice))
-        task = task_of(statement_of(problem).constraint, statement_of(problem).request)
+        task = task_of(spec_of(problem).constraint, spec_of(problem).request)
         found = models(task.constraint)
         rows = product((False, True), repeat=task.variables)
         assert sorted(map(tuple, found.rows.tolist())) == list(filter(task.constraint.holds, rows))

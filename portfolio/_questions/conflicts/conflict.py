@@ -100,7 +100,7 @@ class HasModel(Exception):
 
 def find_conflict(state: SpaceState, request: Request, context: SolveContext) -> Conflict | None:
     """A conflict, minimal if time allows, or None if none was found in time."""
-    constraint, vocabulary = state.constraint, state.statement.vocabulary
+    constraint, vocabulary = state.constraint, state.spec.vocabulary
     assumptions, deadline = request.assumptions, context.deadline
     deadline = deadline if deadline.is_set else deadline.within(_DEFAULT_SECONDS)
     cores: deque[list[int]] = deque(maxlen=1)
@@ -165,7 +165,7 @@ def _with_limits(
         core, minimal = probes.with_lines(core), True
     if not minimal:
         context.note(_OUT_OF_TIME)
-    source, vocabulary = state.constraint.source, state.statement.vocabulary
+    source, vocabulary = state.constraint.source, state.spec.vocabulary
     wordings = dict.fromkeys(limit.wording for limit in core.limits)
     if core.lines is None:
         lines = [ConflictLine("the constraint", source.file if source else None, None)]

@@ -45,7 +45,7 @@ def trade_off(
     points: int | None,
 ) -> Front:
     """The request's own objective plays no part."""
-    known, place = state.statement.measures, Place(key="measures")
+    known, place = state.spec.measures, Place(key="measures")
     if measures is None and not known:
         raise PortfolioError("a front needs measures, and the problem has none")
     aims = directed(list(known) if measures is None else measures, known, place)
@@ -73,7 +73,7 @@ class _FrontOptimizer(Optimizer):
         super().__init__(state, request._replace(wishes=()), settings)
         self._wishes = request.wishes
         self._aims, self._count = aims, count
-        self._measures = [state.statement.measures[name] for name, _ in aims]
+        self._measures = [state.spec.measures[name] for name, _ in aims]
         self._models: dict[Values, tuple[Model, str]] = {}
         """Every model that was seen, and who found it."""
         self._carried: tuple[Points, Bid] | None = None
@@ -112,7 +112,7 @@ class _FrontOptimizer(Optimizer):
                 found,
                 scales,
                 self.state.names,
-                tuple(self.state.statement.vocabulary.choices.values()),
+                tuple(self.state.spec.vocabulary.choices.values()),
             ),
         )
 
@@ -169,7 +169,7 @@ class _FrontOptimizer(Optimizer):
         self._is_exhausted = search.is_whole
 
     def _compile(self) -> None:
-        forced, expected = self.forced, self.state.statement.expected_constraint
+        forced, expected = self.forced, self.state.spec.expected_constraint
         if self._is_forced_for_limits(task_of(expected, self.request)):
             self.forced = None
         super()._compile()

@@ -14,7 +14,7 @@ from portfolio._problem.limits import (
 )
 from portfolio._problem.measures import Measure
 from portfolio._problem.objective import Criterion
-from portfolio._problem.statement import Statement, statement_from
+from portfolio._problem.spec import ProblemSpec, spec_from
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.requests.arrays import snapshot
 
@@ -22,8 +22,8 @@ Base = Mapping[str, Any] | Iterable[Criterion | tuple[Any, ...]]
 
 
 def asking(
-    draft: Draft, parent: Statement | None, assume: object, measure: object, limits: object
-) -> Statement:
+    draft: Draft, parent: ProblemSpec | None, assume: object, measure: object, limits: object
+) -> ProblemSpec:
     """The draft with a request that was given in Python."""
     draft.assume(assume, Place(key="assume"))
     draft.aim = None if measure is None else (measure, Place(key="measure"))
@@ -36,7 +36,7 @@ def asking(
             with draft.measure(subject := str(place), place):
                 add_base(draft, _by_name(limit.weights, draft))
             stated.append((draft.measures.pop(subject), wording_of(limit, subject, place)))
-    return replace(statement_from(draft, parent), limits=tuple(stated))
+    return replace(spec_from(draft, parent), limits=tuple(stated))
 
 
 def add_choices(draft: Draft, choices: object) -> None:

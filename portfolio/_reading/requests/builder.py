@@ -22,7 +22,7 @@ from portfolio._problem.limits import (
 from portfolio._problem.measures import directed, objective_from
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request, Vector, Weights, Wish, shape_of
-from portfolio._problem.statement import Statement
+from portfolio._problem.spec import ProblemSpec
 from portfolio._reading.drafts import assembly
 from portfolio._reading.drafts.arguments import add_base
 from portfolio._reading.drafts.draft import Draft
@@ -45,10 +45,10 @@ class RequestKeywords(TypedDict, total=False):
 class Requests:
     """Makes the requests on one constraint, whose variables are fixed."""
 
-    def __init__(self, statement: Statement) -> None:
-        self._vocabulary = vocabulary = statement.vocabulary
-        self._statement, self._rules = statement, statement.request.limits
-        self._keys = Keys(statement.constraint, vocabulary)
+    def __init__(self, spec: ProblemSpec) -> None:
+        self._vocabulary = vocabulary = spec.vocabulary
+        self._spec, self._rules = spec, spec.request.limits
+        self._keys = Keys(spec.constraint, vocabulary)
         self._columns = (*vocabulary.names, *vocabulary.compiled)
         self._count = len(self._columns)
         self._row = (self._count,)
@@ -122,10 +122,10 @@ class Requests:
         return tuple(Wish(text, Formula.of_term(literals(text, place))) for text in texts)
 
     def _restriction(self, limit: str | Limit, place: Place) -> Restriction:
-        statement = self._statement
+        spec = self._spec
         if isinstance(limit, str) or isinstance(limit.weights, str):
-            wording = named_limit(limit, statement.measures, place)
-            return statement.restriction(statement.measures[wording.subject], wording)
+            wording = named_limit(limit, spec.measures, place)
+            return spec.restriction(spec.measures[wording.subject], wording)
         wording = wording_of(limit, str(place), place)
         try:
             given = snapshot(limit.weights, self._widths)
@@ -135,12 +135,12 @@ class Requests:
             raise PortfolioError(error.message, place) from None
         if isinstance(measure, Weights):
             return restriction(measure.as_sum(), measure.places, wording)
-        return statement.restriction(measure, wording)
+        return spec.restriction(measure, wording)
 
     def _aimed(
         self, wanted: object, weights: Any, aggregator: str, maximize: bool, owa: object
     ) -> Objective | Weights:
-        place, measures = Place(key="measure"), self._statement.measures
+        place, measures = Place(key="measure"), self._spec.measures
         if len(snapshot(weights, self._widths)) or aggregator != "sum" or owa is not None:
             raise PortfolioError(
                 "`measure` is the whole objective, a sum: it goes with no weights or aggregator",
@@ -153,7 +153,7 @@ class Requests:
 
     def _folded(self, measure: Objective, objective: Objective) -> Objective | Weights:
         """A measure in machine numbers where it fits them, to be optimised as `objective` says."""
-        total = self._statement.sum_of(measure)
+        total = self._spec.sum_of(measure)
         bundles = [(bundle_of(formula), weight) for formula, weight in total.bundles]
         is_small = total.vector.dtype == _INT64 and all(abs(w) < 2**40 for _, w in bundles)
         if not is_small or not all(bundle for bundle, _ in bundles):

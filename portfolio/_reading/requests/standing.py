@@ -8,16 +8,16 @@ from portfolio._base.errors import PortfolioError
 from portfolio._problem.limits import Limit
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request, Weights
-from portfolio._problem.statement import Statement
+from portfolio._problem.spec import ProblemSpec
 from portfolio._reading.requests.arrays import snapshot
 from portfolio._reading.requests.builder import Requests
 
 
-def has_a_request(statement: Statement) -> bool:
+def has_a_request(spec: ProblemSpec) -> bool:
     """Limits do not count, since `Requests` keeps them by itself."""
-    objective = statement.objective
+    objective = spec.objective
     has_an_objective = objective.criteria or objective.directions or objective.aggregator != "sum"
-    return bool(has_an_objective or statement.assumptions or statement.wishes)
+    return bool(has_an_objective or spec.assumptions or spec.wishes)
 
 
 class StandingRequests(Requests):
@@ -34,7 +34,7 @@ class StandingRequests(Requests):
         measure: str | Iterable[str] | None = None,
         prefer: Iterable[str] = (),
     ) -> Request:
-        own = self._statement
+        own = self._spec
         if measure is not None:
             objective = self._aimed(measure, weights, aggregator, maximize, owa)
         elif type(weights) is tuple and not weights:
@@ -47,7 +47,7 @@ class StandingRequests(Requests):
         return self._limited(objective, tuple(assumptions), limits, tuple(wishes))
 
     def _check_agreement(self, aggregator: str, maximize: bool, owa: object) -> None:
-        own = self._statement.objective
+        own = self._spec.objective
         agrees = {
             "aggregator": aggregator in ("sum", own.aggregator),
             "maximize": maximize is False or maximize is own.maximize,
@@ -61,7 +61,7 @@ class StandingRequests(Requests):
     @cached_property
     def _default(self) -> Objective | Weights:
         """The problem's objective, in machine numbers where it fits them."""
-        own = self._statement.objective
+        own = self._spec.objective
         if len(own.levels) > 1 or own.directions or own.aggregator == "owa":
             return own
         if own.aggregator == "sum":

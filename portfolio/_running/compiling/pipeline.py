@@ -15,7 +15,7 @@ from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import Recognition, verify
 from portfolio._problem.languages.witness import Refuted
-from portfolio._problem.statement import Statement
+from portfolio._problem.spec import ProblemSpec
 from portfolio._running.compiling.cache import Budget, Entry, Record, holding
 from portfolio._running.compiling.checking import Unsound, checked
 from portfolio._running.compiling.completeness import LOST_MODEL, is_complete
@@ -190,26 +190,24 @@ def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Reco
         raise Unsound(f"its circuit is not in {target}: {witness}") from None
 
 
-def constraint_to_solve(context: SolveContext, statement: Statement) -> Constraint:
+def constraint_to_solve(context: SolveContext, spec: ProblemSpec) -> Constraint:
     """The problem's constraint, compiled first if it asks for that and it can be done."""
-    if statement.target is None:
-        return statement.constraint
-    known = statement.compilation
+    if spec.target is None:
+        return spec.constraint
+    known = spec.compilation
     if known.constraint is None:
         before = len(context.notes)
         seconds = min(DEFAULT_SECONDS, _SHARE * context.deadline.remaining)
-        result = compiled(
-            context, statement.constraint, statement.target, context.deadline.within(seconds)
-        )
+        result = compiled(context, spec.constraint, spec.target, context.deadline.within(seconds))
         context.deadline.check()
         if result is None:
             context.note(
-                f"the constraint was not compiled to {statement.target}, and is solved as it is"
+                f"the constraint was not compiled to {spec.target}, and is solved as it is"
             )
         if result is None and seconds < DEFAULT_SECONDS:  # with more time it might still work
-            return statement.constraint
+            return spec.constraint
         known.notes = tuple(context.notes[before:])
-        known.constraint = result or statement.constraint
+        known.constraint = result or spec.constraint
     for note in known.notes:
         context.note(note)
     return known.constraint

@@ -4,7 +4,7 @@ import pytest
 from support import refusal
 
 import portfolio
-from portfolio._reading.problem import statement_of
+from portfolio._reading.problem import spec_of
 from portfolio.plugin import Reader, hookimpl
 
 HELPED = "c 1 door\nc 2$ either\nc 3 gate\np cnf 3 2\n-2 1 3 0\n1 3 0\n"
@@ -57,7 +57,7 @@ def test_helpers_keep_their_place_their_name_and_their_mark(write, tmp_path):
     for source in (path, tmp_path / "m.pfc", named, write("m.wcnf", HELPED)):
         problem = portfolio.load(source).assuming("either")
         assert problem.variables == ("door", "either", "gate")
-        assert statement_of(problem).vocabulary.helpers == {2}
+        assert spec_of(problem).vocabulary.helpers == {2}
         assert portfolio.solve(problem, jobs=1).model["either"]
 
 
@@ -79,9 +79,9 @@ def test_a_reader_marks_helpers(write):
             return [self]
 
     registry = portfolio.Registry([Marks()])
-    assert statement_of(
-        portfolio.load(write("m.marks", "2"), registry=registry)
-    ).vocabulary.helpers == {2}
+    assert spec_of(portfolio.load(write("m.marks", "2"), registry=registry)).vocabulary.helpers == {
+        2
+    }
     with pytest.raises(portfolio.PluginError, match="helper"):
         portfolio.load(write("m.marks", "3"), registry=registry)
 

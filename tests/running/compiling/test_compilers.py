@@ -8,8 +8,8 @@ from support import models_of, needs, optional, refusal, uncompilable_cnf
 import portfolio
 from portfolio._planning.registry import compilers_in
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.statement import Statement
-from portfolio._reading.problem import problem_of, statement_of
+from portfolio._problem.spec import ProblemSpec
+from portfolio._reading.problem import problem_of, spec_of
 from portfolio._running.compiling.pipeline import build
 from portfolio.plugin import TRUE, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 
@@ -21,10 +21,10 @@ FORMULA = "exactly(2, a, b, c, d)\na -> b ^ d"
 @given(case=cases(["nnf", "nnf", "cnf", "dnnf"]))
 def test_compiled_circuits_have_the_source_s_models(name, language, case):
     compiler = next(c for c, _ in compilers_in(portfolio.Registry()) if c.name == name)
-    stated = statement_of(case.problem(assume=()))
+    stated = spec_of(case.problem(assume=()))
     circuit = build(compiler, stated.constraint, language, Run()).circuit
     compiled = problem_of(
-        Statement(stated.vocabulary, Constraint(len(case.names), "dnnf", None, circuit))
+        ProblemSpec(stated.vocabulary, Constraint(len(case.names), "dnnf", None, circuit))
     )
     expected = {frozenset(n for n in row if row[n]) for row in replace(case, assume=[]).models()}
     assert models_of(compiled) == expected

@@ -7,7 +7,7 @@ import pytest
 from support import needs, pigeonhole
 
 import portfolio
-from portfolio._reading.problem import statement_of
+from portfolio._reading.problem import spec_of
 from portfolio._running.compiling.completeness import is_complete
 from portfolio.plugin import FALSE, TRUE, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 
@@ -68,7 +68,7 @@ def test_the_proof_agrees_with_enumeration(seed):
     dice = random.Random(seed)
     weights, limit = [dice.randint(1, 9) for _ in range(6)], dice.randint(0, 30)
     total = " + ".join(f"{weight} {name}" for weight, name in zip(weights, NAMES, strict=False))
-    source = statement_of(
+    source = spec_of(
         portfolio.Problem(f"({total} <= {limit}) ^ x7", variables=NAMES[:7])
     ).constraint
     models = [
@@ -95,7 +95,7 @@ def test_the_proof_agrees_with_enumeration(seed):
     ],
 )
 def test_circuits_without_a_gate(formula, root, expected):
-    source = statement_of(portfolio.Problem(formula)).constraint
+    source = spec_of(portfolio.Problem(formula)).constraint
     assert is_complete(CircuitBuilder().build(root), source, Run()) is expected
 
 

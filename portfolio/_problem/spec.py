@@ -31,7 +31,7 @@ class Compilation:
 
 
 @dataclass(frozen=True, eq=False)
-class Statement:
+class ProblemSpec:
     """The parts of a Problem, for the rest of the core."""
 
     vocabulary: Vocabulary
@@ -54,7 +54,7 @@ class Statement:
         limits = (self.restriction(*limit) for limit in self.limits)
         return Request(self.objective, self.assumptions, (*rules, *limits), self.wishes)
 
-    def whole(self) -> "Statement":
+    def whole(self) -> "ProblemSpec":
         """With the big rules in the constraint, for what cannot take them as limits."""
         if not self.rules:
             return self
@@ -83,7 +83,7 @@ class Statement:
         return self.vocabulary if self.vocabulary.closed else self.vocabulary.copy()
 
 
-def statement_from(draft: Draft, parent: Statement | None = None) -> Statement:
+def spec_from(draft: Draft, parent: ProblemSpec | None = None) -> ProblemSpec:
     """Check the draft as a whole. With a `parent`, the constraint is that one's."""
     draft.warnings += stray_criteria(draft, len(parent.vocabulary) if parent else 0)
     assumptions, objective = assembly.assumptions_of(draft), assembly.objective_of(draft)
@@ -100,7 +100,7 @@ def statement_from(draft: Draft, parent: Statement | None = None) -> Statement:
     warnings = tuple(draft.warnings)
     measures = draft.measures
     wordings = [parsed_limit(text, measures, place) for text, place in draft.limits]
-    return Statement(
+    return ProblemSpec(
         draft.vocabulary,
         constraint,
         objective,
