@@ -7,7 +7,7 @@ from portfolio._base.files.source import PathLike
 from portfolio._planning.planner import select
 from portfolio._planning.registry import Registry
 from portfolio._questions.count import Count, how_many
-from portfolio._questions.fronts.front import trade_off
+from portfolio._questions.fronts.front import pareto_front
 from portfolio._questions.fronts.result import Front
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.options import Options, what_ifs
@@ -68,7 +68,7 @@ def front(
     """Every best trade-off between the measures, by default all, or else so many `points`."""
     with _state(problem, backend, registry) as state:
         settings = SolveSettings(backend, time_limit, **keywords)
-        return trade_off(state, state.spec.request, settings, measures, points)
+        return pareto_front(state, state.spec.request, settings, measures, points)
 
 
 def count(

@@ -9,7 +9,7 @@ from portfolio._problem.limits import Limit
 from portfolio._problem.request import Request
 from portfolio._problem.tree import Feature
 from portfolio._questions.count import Count, how_many
-from portfolio._questions.fronts.front import trade_off
+from portfolio._questions.fronts.front import pareto_front
 from portfolio._questions.fronts.result import Front
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.options import Options, what_ifs
@@ -148,7 +148,7 @@ class Space:
         """Every best trade-off between the measures, by default all, or else so many `points`."""
         request = self._request(assume=assume, limits=limits, prefer=prefer)
         settings = SolveSettings(backend, time_limit, **keywords)
-        return trade_off(self._state, request, settings, measures, points)
+        return pareto_front(self._state, request, settings, measures, points)
 
     def count(
         self,

@@ -37,7 +37,7 @@ _OUTLINE = 9
 _FIRST_EFFORT, _EFFORT_A_POINT = 2.0, 0.05
 
 
-def trade_off(
+def pareto_front(
     state: SpaceState,
     request: Request,
     settings: SolveSettings,
