@@ -19,7 +19,7 @@ import portfolio
 from portfolio.plugin import dumps
 
 from .budgets import COMPILE_SECONDS, REQUESTS, SECONDS, Budgets
-from .desk import Desk
+from .dispatcher import Dispatcher
 from .guard import Guard
 from .model import description
 from .schema import QUESTIONS, openapi
@@ -55,7 +55,10 @@ def application(
     )
     literals = frozenset((*space.variables, *map(problem.literal, space.variables)))
     budgets = Budgets(time_limit, len(space.variables), literals)
-    desk, described = Desk(space, budgets, max_requests), dumps(description(title, problem, space))
+    dispatcher, described = (
+        Dispatcher(space, budgets, max_requests),
+        dumps(description(title, problem, space)),
+    )
 
     async def page(request: Request) -> Response:
         return FileResponse(_STATIC / "index.html")
@@ -64,14 +67,16 @@ def application(
         return Response(described, media_type=_JSON)
 
     async def health(request: Request) -> Response:
-        return Response(dumps({"status": "ok", "in_progress": desk.in_progress}), media_type=_JSON)
+        return Response(
+            dumps({"status": "ok", "in_progress": dispatcher.in_progress}), media_type=_JSON
+        )
 
     async def schema(request: Request) -> Response:
         prefix = request.scope.get("root_path", "")
         return Response(dumps(openapi(title, budgets, prefix)), media_type=_JSON)
 
     async def ask(question: str, request: Request) -> Response:
-        return Response(await desk.answer(question, request), media_type=_JSON)
+        return Response(await dispatcher.answer(question, request), media_type=_JSON)
 
     app = Starlette(
         routes=[
@@ -90,7 +95,7 @@ def application(
             (HTTPException, portfolio.PortfolioError, Exception), _refusal
         ),
     )
-    app.state.notes, app.state.cancel_all = space.notes, desk.cancel_all
+    app.state.notes, app.state.cancel_all = space.notes, dispatcher.cancel_all
     return app
 
 

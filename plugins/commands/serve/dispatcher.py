@@ -21,7 +21,7 @@ _GRACE = 5.0
 _COMPILERS = 2
 
 
-class Desk:
+class Dispatcher:
     def __init__(self, space: portfolio.Space, budgets: Budgets, capacity: int) -> None:
         self._space, self._budgets, self._capacity = space, budgets, capacity
         self._threads = ThreadPoolExecutor(capacity, "portfolio-serve")
