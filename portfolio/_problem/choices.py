@@ -14,7 +14,7 @@ from portfolio._base.numbers import Number, exact, numeral
 from portfolio._logic.clauses import Model
 from portfolio._problem.names import normalized, spelled
 
-Value = str | int | Decimal
+ChoiceValue = str | int | Decimal
 
 _MOST_LISTED = 12
 _BARE_VALUE = re.compile(r"-?[0-9][A-Za-z0-9_.]*")
@@ -32,11 +32,11 @@ _ORDERS: dict[str, Callable[[Number, Number], bool]] = {
 @dataclass(frozen=True)
 class Choice:
     name: str
-    values: tuple[Value, ...]
+    values: tuple[ChoiceValue, ...]
     variables: tuple[int, ...]
     """Aligned with the values. Each is named like `engine=diesel`."""
 
-    def find(self, written: Value) -> int | None:
+    def find(self, written: ChoiceValue) -> int | None:
         """The index of the value that is written so, or is the same number, or else of the only
         one that differs in letter case alone."""
         text = normalized(text_of(written))
@@ -46,14 +46,14 @@ class Choice:
         alike = self._alike.get(_likeness(text), ())
         return alike[0] if len(alike) == 1 else None
 
-    def index(self, written: Value, place: Place = NOWHERE) -> int:
+    def index(self, written: ChoiceValue, place: Place = NOWHERE) -> int:
         """As `find`, but an unknown value is an error that offers the nearest."""
         found = self.find(written)
         if found is None:
             raise PortfolioError(self.unknown(text_of(written)), place)
         return found
 
-    def variable(self, written: Value, place: Place = NOWHERE) -> int:
+    def variable(self, written: ChoiceValue, place: Place = NOWHERE) -> int:
         return self.variables[self.index(written, place)]
 
     def unknown(self, text: str) -> str:
@@ -107,14 +107,14 @@ class Choice:
         return {text_of(value): at for at, value in enumerate(self.values)}
 
     @cached_property
-    def _alike(self) -> dict[Value, list[int]]:
-        alike: dict[Value, list[int]] = {}
+    def _alike(self) -> dict[ChoiceValue, list[int]]:
+        alike: dict[ChoiceValue, list[int]] = {}
         for text, at in self._by_text.items():
             alike.setdefault(_likeness(text), []).append(at)
         return alike
 
 
-def chosen(choices: Iterable[Choice], model: Model) -> dict[str, Value]:
+def chosen(choices: Iterable[Choice], model: Model) -> dict[str, ChoiceValue]:
     return {
         choice.name: value
         for choice in choices
@@ -123,17 +123,17 @@ def chosen(choices: Iterable[Choice], model: Model) -> dict[str, Value]:
     }
 
 
-def text_of(value: Value) -> str:
+def text_of(value: ChoiceValue) -> str:
     return value if isinstance(value, str) else numeral(value)
 
 
-def variable_name(choice: str, value: Value) -> str:
+def variable_name(choice: str, value: ChoiceValue) -> str:
     return f"{choice}={text_of(value)}"
 
 
-def checked_values(name: str, given: Sequence[object], place: Place) -> Sequence[Value]:
+def checked_values(name: str, given: Sequence[object], place: Place) -> Sequence[ChoiceValue]:
     """Texts and exact numbers: at least one, and none twice."""
-    values: dict[str, Value] = {}
+    values: dict[str, ChoiceValue] = {}
     for item in given:
         if isinstance(item, bool):
             raise PortfolioError(
@@ -154,7 +154,7 @@ def checked_values(name: str, given: Sequence[object], place: Place) -> Sequence
     return list(values.values())
 
 
-def written_as_a_range(values: Sequence[Value]) -> str | None:
+def written_as_a_range(values: Sequence[ChoiceValue]) -> str | None:
     """A value such as `400..2000`. With a dash it must stand alone: `10-20` can be a class."""
     for value in values:
         match = _RANGE.fullmatch(value) if isinstance(value, str) else None
@@ -163,13 +163,13 @@ def written_as_a_range(values: Sequence[Value]) -> str | None:
     return None
 
 
-def _likeness(text: str) -> Value:
+def _likeness(text: str) -> ChoiceValue:
     """What the ways to write one value share: its number, or else its folded letters."""
     with suppress(PortfolioError):
         return exact(text)
     return text.strip().casefold()
 
 
-def _spelled_value(value: Value) -> str:
+def _spelled_value(value: ChoiceValue) -> str:
     text = text_of(value)
     return text if _BARE_VALUE.fullmatch(text) else spelled(text)

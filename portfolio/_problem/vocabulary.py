@@ -7,7 +7,7 @@ from portfolio._base import caps
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula
-from portfolio._problem.choices import Choice, Value, variable_name
+from portfolio._problem.choices import Choice, ChoiceValue, variable_name
 from portfolio._problem.names import is_bare, normalized, spelled
 from portfolio._problem.tree import Feature
 
@@ -114,7 +114,7 @@ class Vocabulary:
             found = self.numbers[self.names[-1]] = len(self.names)
         return found
 
-    def add_choice(self, name: str, values: Sequence[Value]) -> Choice:
+    def add_choice(self, name: str, values: Sequence[ChoiceValue]) -> Choice:
         """Variables that already bear the values' names are taken over."""
         if name in self.numbers:
             raise PortfolioError(

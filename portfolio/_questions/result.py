@@ -7,7 +7,7 @@ from portfolio._base.json_text import dumps
 from portfolio._base.numbers import Number
 from portfolio._logic.clauses import Model
 from portfolio._planning.classification import Classification, classification_under
-from portfolio._problem.choices import Value, chosen
+from portfolio._problem.choices import ChoiceValue, chosen
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request
 from portfolio._questions.conflicts.conflict import Conflict
@@ -103,7 +103,7 @@ class Result:
         return self._model
 
     @property
-    def choices(self) -> dict[str, Value] | None:
+    def choices(self) -> dict[str, ChoiceValue] | None:
         """The value that each choice takes in the model."""
         if self.assignment is None:
             return None

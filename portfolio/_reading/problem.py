@@ -8,7 +8,7 @@ from typing import Any
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._logic.clauses import Model
-from portfolio._problem.choices import Value
+from portfolio._problem.choices import ChoiceValue
 from portfolio._problem.limits import (
     Limit,
 )
@@ -56,7 +56,7 @@ class Problem:
         measures: Mapping[str, Base | Measure] | None = None,
         measure: str | Iterable[str] | None = None,
         limits: Iterable[str | Limit] = (),
-        choices: Mapping[str, Iterable[Value | float]] | None = None,
+        choices: Mapping[str, Iterable[ChoiceValue | float]] | None = None,
         prefer: Iterable[str] = (),
         allowed: Iterable[Any] = (),
         forbidden: Iterable[Any] = (),
@@ -107,7 +107,7 @@ class Problem:
         return tuple(self._spec.vocabulary.names)
 
     @property
-    def choices(self) -> dict[str, tuple[Value, ...]]:
+    def choices(self) -> dict[str, tuple[ChoiceValue, ...]]:
         """Each choice's name, and its values."""
         return {name: c.values for name, c in self._spec.vocabulary.choices.items()}
 

@@ -11,7 +11,7 @@ from portfolio._base.numbers import Number, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread
 from portfolio._planning.prepared import Points
-from portfolio._problem.choices import Choice, Value, chosen
+from portfolio._problem.choices import Choice, ChoiceValue, chosen
 from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._questions.result import Confirmed
 
@@ -39,7 +39,7 @@ class Point:
         return dict(zip(self._names, self.assignment.tolist(), strict=True))
 
     @property
-    def choices(self) -> dict[str, Value]:
+    def choices(self) -> dict[str, ChoiceValue]:
         return chosen(self._choices, self.assignment)
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
