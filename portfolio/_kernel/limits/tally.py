@@ -19,7 +19,7 @@ _FIRST_REACH = 1_000
 """The first search looks this many times less far than an average weight."""
 
 
-class Bundle(NamedTuple):
+class BundleColumn(NamedTuple):
     formula: Formula
     amounts: list[int]
     """What it adds to each row."""
@@ -85,7 +85,7 @@ class Tally:
         return -(-numerator * self.scales[0] // denominator)
 
     @staticmethod
-    def _bundles_of(rows: list[Sum]) -> list[Bundle]:
+    def _bundles_of(rows: list[Sum]) -> list[BundleColumn]:
         amounts: dict[Formula, list[int]] = {}
         for at, row in enumerate(rows):
             for formula, weight in row.bundles:
@@ -95,5 +95,5 @@ class Tally:
             true_under, false_under = (escapes(formula, is_reward=is_on) for is_on in (True, False))
             if true_under is None or false_under is None:
                 raise BudgetExceeded("a criterion is too large to branch on")
-            bundles.append(Bundle(formula, added, true_under, false_under))
+            bundles.append(BundleColumn(formula, added, true_under, false_under))
         return bundles
