@@ -1,4 +1,4 @@
-"""The best model and bound in one contest, from the reports of engines that nobody believes."""
+"""The best model and bound in one race, from the reports of engines that nobody believes."""
 
 from dataclasses import dataclass
 

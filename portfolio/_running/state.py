@@ -25,7 +25,7 @@ class SpaceState:
         self.is_kept = True
         """More tasks will follow, so that preparing pays."""
         self.winners: dict[object, str] = {}
-        """Who won the last contest, for each kind of task."""
+        """Who won the last race, for each kind of task."""
         self.settle_on(spec.constraint)
 
     def settle_on(self, constraint: Constraint) -> None:

@@ -186,7 +186,7 @@ class Source:
         return b"".join(pieces)
 
     def _unzipped(self, data: bytes) -> tuple[Path, bytes]:
-        from portfolio._base import archives  # `zipfile` is slow to start
+        from portfolio._base.files import archives  # `zipfile` is slow to start
 
         with archives.opened(data, self.place()) as archive:
             if archives.is_document(archive):

@@ -39,7 +39,7 @@ def every_model(optimizer: Optimizer) -> Iterator[Result]:
 
 
 def in_order(optimizer: Optimizer) -> Iterator[Result]:
-    """The optimum that the inquiry has found, and the models after it. A stop raises Stopped."""
+    """The optimum that the optimizer has found, and the models after it. A stop raises Stopped."""
     if not optimizer.outcome.is_proved:
         raise Stopped
     if (best := optimizer.outcome.model) is None:

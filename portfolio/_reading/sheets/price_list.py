@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.expect import priority as priority_of
 from portfolio._base.files.source import Source
 from portfolio._logic.formula import Formula, variables_of
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.drafts.settings import priority as priority_of
 from portfolio._reading.drafts.typos import compactly
 from portfolio._reading.sheets.amounts import is_amount, parse_amounts
 from portfolio._reading.sheets.cells import shown

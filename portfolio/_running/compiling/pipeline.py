@@ -46,7 +46,7 @@ def compiled(
     deadline: Deadline,
     memory_limit: float = DEFAULT_MEMORY,
 ) -> Constraint | None:
-    """The constraint in the target language, or None. The session's notes tell what was tried."""
+    """The constraint in the target language, or None. The context's notes tell what was tried."""
     able = compilers_for(target, context.registry)
     if not able and not is_within("obdd", target) and target != "sd-dnnf":
         raise PortfolioError(f"no compiler builds {target}; choose d-dnnf, obdd or sdd")

@@ -11,7 +11,7 @@ import portfolio
 from portfolio._base.files import cache_folder
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._running.compiling import pipeline
-from portfolio._running.context import Session
+from portfolio._running.context import SolveContext
 from portfolio.plugin import BudgetExceeded, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 
 HIT = "the circuit came from the cache"
@@ -67,7 +67,7 @@ def compiler(monkeypatch):
         except RuntimeError as error:
             return "failed", str(error)
 
-    monkeypatch.setattr(Session, "wait_for", wait_for)
+    monkeypatch.setattr(SolveContext, "wait_for", wait_for)
     return Enumerating()
 
 
