@@ -86,21 +86,31 @@ class _NotUpToDate(_Weighted):
 
 class _UnsatRecommends(Measure):
     def rewarded(self) -> Iterable[int]:
-        return (p for p in self.members() if self._wishes(p)) if self.criterion.maximize else ()
+        return (
+            (p for p in self.members() if self._recommendations(p))
+            if self.criterion.maximize
+            else ()
+        )
 
     def wanted(self, package: int) -> Iterable[int]:
         if self.criterion.maximize or not self.set.can_hold(package):
             return ()
-        return [p for wish in self._wishes(package) for p in self.universe.meeting(wish)]
+        return [
+            p
+            for recommended in self._recommendations(package)
+            for p in self.universe.meeting(recommended)
+        ]
 
     def terms(self, variables: Mapping[int, int]) -> Iterator[Term]:
         for package in self.members(variables):
-            for wish in self._wishes(package):
-                absent = (-variables[p] for p in self.universe.meeting(wish) if p in variables)
+            for recommended in self._recommendations(package):
+                absent = (
+                    -variables[p] for p in self.universe.meeting(recommended) if p in variables
+                )
                 condition = all_of([self.set.holds(package, variables), *absent])
-                yield condition, 1, f"{self.universe.label(package)} without {wish}"
+                yield condition, 1, f"{self.universe.label(package)} without {recommended}"
 
-    def _wishes(self, package: int) -> list[str]:
+    def _recommendations(self, package: int) -> list[str]:
         document = self.universe.document
         is_declared = "recommends" in document.properties
         return items(document.field("recommends", package).value) if is_declared else []
