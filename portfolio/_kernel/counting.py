@@ -51,28 +51,28 @@ def count_within(
                 raise BudgetExceeded(f"the limits give over {_MOST_VECTORS:,} distinct sums")
         tables.append(table)
         held += len(table)
-    caps = [-constant for constant in tally.constants[1:]]
-    kept = (n for vector, n in tables[smooth.root].items() if all(map(int.__le__, vector, caps)))
+    maxima = [-constant for constant in tally.constants[1:]]
+    kept = (n for vector, n in tables[smooth.root].items() if all(map(int.__le__, vector, maxima)))
     return sum(kept) if smooth.satisfiable else 0
 
 
-def _window(smooth: Program, amounts: list[int], cap: int) -> list[tuple[int, int]]:
+def _window(smooth: Program, amounts: list[int], maximum: int) -> list[tuple[int, int]]:
     """For each slot, a sum up to which the limit is sure to hold, and one above which it cannot."""
     least = [*amounts, *[0] * (smooth.variables + 1)]
     most, operations = list(least), list(_operations(smooth))
     for _, is_or, one, other in operations:
         least.append(min(least[one], least[other]) if is_or else least[one] + least[other])
         most.append(max(most[one], most[other]) if is_or else most[one] + most[other])
-    windows = {smooth.root: (cap, cap)}
+    windows = {smooth.root: (maximum, maximum)}
     for slot, is_or, one, other in reversed(operations):
-        safe, possible = windows.get(slot, (cap, cap))
+        safe, possible = windows.get(slot, (maximum, maximum))
         for child, sibling in ((one, other), (other, one)):
             low, high = (
                 (safe, possible) if is_or else (safe - most[sibling], possible - least[sibling])
             )
             known = windows.get(child, (low, high))
             windows[child] = min(low, known[0]), max(high, known[1])
-    found = (windows.get(slot, (cap, cap)) for slot in range(smooth.slots))
+    found = (windows.get(slot, (maximum, maximum)) for slot in range(smooth.slots))
     return [(min(safe, top), possible) for (safe, possible), top in zip(found, most, strict=True)]
 
 

@@ -12,7 +12,7 @@ from portfolio._base.errors import PortfolioError
 from portfolio._base.files.source import PathLike, checked_path
 from portfolio._base.files.writing import write_atomically
 
-CAP = 2**30
+MOST_BYTES = 2**30
 _SUFFIX = ".portfolio-cache"
 # The second form is what a run leaves that is killed while it writes.
 _OURS = re.compile(rf"[0-9a-f]{{64}}\{_SUFFIX}|\.[0-9a-f]{{64}}\{_SUFFIX}\.[0-9a-f]+\.tmp")
@@ -35,7 +35,7 @@ class CacheFolder:
         """None if the entry is absent, damaged or unreadable."""
         path = self.path / f"{key}{_SUFFIX}"
         try:
-            if not path.is_file() or path.stat().st_size > CAP:
+            if not path.is_file() or path.stat().st_size > MOST_BYTES:
                 return None
             stored = path.read_bytes()
         except OSError:
@@ -48,9 +48,9 @@ class CacheFolder:
         return data
 
     def write(self, key: str, data: bytes) -> None:
-        """Store the entry, and drop the least recently used ones that pass the cap."""
-        if _CHECKSUM_SIZE + len(data) > CAP:
-            raise PortfolioError(f"it is larger than the cap of {CAP / 2**20:,.0f} MiB")
+        """Store the entry, and drop the least recently used ones that no longer fit."""
+        if _CHECKSUM_SIZE + len(data) > MOST_BYTES:
+            raise PortfolioError(f"it is larger than the cache's {CAP / 2**20:,.0f} MiB")
         try:
             self.path.mkdir(0o700, parents=True, exist_ok=True)
         except OSError as error:
@@ -59,7 +59,7 @@ class CacheFolder:
         total = 0
         for stored in sorted(self.contents(), reverse=True):
             total += stored.size
-            if total > CAP:
+            if total > MOST_BYTES:
                 with suppress(OSError):
                     stored.path.unlink()
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from portfolio._base.files.cache_folder import CAP, CacheFolder
+from portfolio._base.files.cache_folder import MOST_BYTES, CacheFolder
 from portfolio._cli import flags
 from portfolio._cli.terminal import json_line, say
 
@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> int:
     sizes = [stored.size for stored in folder.contents()]
     report = {"folder": str(folder.path), **removed, "entries": len(sizes)}
     if arguments.json:
-        say(json_line(report | {"bytes": sum(sizes), "cap": CAP}))
+        say(json_line(report | {"bytes": sum(sizes), "cap": MOST_BYTES}))
     else:
         report["size"] = f"{sum(sizes) / 2**20:,.1f} of at most {CAP / 2**20:,.0f} MiB"
         say(*(f"{label:10}{value}" for label, value in report.items()))

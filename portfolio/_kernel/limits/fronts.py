@@ -49,7 +49,7 @@ class _Pass(NamedTuple):
     region: _Region
     multipliers: Reals
     ceiling: float
-    caps: list[int]
+    maxima: list[int]
 
 
 class CircuitFront:
@@ -68,11 +68,11 @@ class CircuitFront:
         self._constraint, self._count, self._spend = constraint, len(measures), spend
         # Lists are dense in their first component, so the narrowest measure goes there.
         order = sorted(range(len(measures)), key=lambda at: np.abs(measures[at].vector).sum())
-        rows, caps = _rows_and_caps([measures[at] for at in order], bounds)
+        rows, maxima = _rows_and_maxima([measures[at] for at in order], bounds)
         self._tally = tally = Tally(rows[0], [Bound(row, None, 0) for row in rows[1:]])
-        self._caps = [
-            scale if cap is None else min(max(cap, -scale - 1), scale)
-            for cap, scale in zip(caps, tally.scales, strict=True)
+        self._maxima = [
+            scale if maximum is None else min(max(maximum, -scale - 1), scale)
+            for maximum, scale in zip(maxima, tally.scales, strict=True)
         ]
         self._is_wide = tally.amounts.dtype.hasobject
         self._row_bytes = 12 + len(rows) * (_WIDE_BYTES if self._is_wide else 8)
@@ -87,7 +87,7 @@ class CircuitFront:
         if len(measures) == 2 and self._regions:
             self._sweep()
         else:
-            self._window(np.zeros(len(rows)), 0.0, 1.0, self._caps)
+            self._window(np.zeros(len(rows)), 0.0, 1.0, self._maxima)
         self._spend = lambda _: None
         constants = [measure.constant for measure in measures]
         self.values = self._vectors[:, np.argsort(order)] + constants
@@ -99,7 +99,7 @@ class CircuitFront:
             return lists.model(self._vectors[row] - self._passes[source].region.paid)
 
     def _decided_bundles(self) -> list[_Region]:
-        regions = [_Region(self._literals, [0] * len(self._caps))]
+        regions = [_Region(self._literals, [0] * len(self._maxima))]
         is_possible = self._constraint.is_consistent_with
         for bundle in self._tally.bundles:
             self._spend(len(regions) * self._constraint.size)
@@ -123,7 +123,7 @@ class CircuitFront:
         scales = wholes(tally.scales, tally.amounts.dtype)
         done: list[tuple[Reals, float]] = []
         cheap = 4 * len(self._regions) * (_STEPS_PER_PASS + 10 * self._constraint.size)
-        allowance, first = 0.1 / (1 + np.count_nonzero(tally.sizes)), self._caps
+        allowance, first = 0.1 / (1 + np.count_nonzero(tally.sizes)), self._maxima
         patience = 0
         while True:
             corners = self._corners(first[1])
@@ -144,25 +144,27 @@ class CircuitFront:
             multipliers = self._multipliers(first)
             margin = tally.margin(multipliers)
             enough = float((places[is_open] @ multipliers).max()) + margin
-            caps = [self._caps[0], *first[1:]]
-            ceiling = self._window(multipliers, allowance, enough + margin, caps)
+            maxima = [self._maxima[0], *first[1:]]
+            ceiling = self._window(multipliers, allowance, enough + margin, maxima)
             done.append((multipliers, ceiling - margin))
 
     def _corners(self, highest: int) -> Wholes:
-        """Those up to this height, in order. Further rows are at their caps."""
-        corners = np.tile(wholes(self._caps, self._vectors.dtype), (len(self._vectors) + 1, 1))
+        """Those up to this height, in order. Further rows are at their maxima."""
+        corners = np.tile(wholes(self._maxima, self._vectors.dtype), (len(self._vectors) + 1, 1))
         corners[:-1, 0], corners[1:, 1] = self._vectors[:, 0] - 1, self._vectors[:, 1] - 1
         corners[:, 1] = np.minimum(corners[:, 1], highest)
         return corners[np.count_nonzero(self._vectors[:, 1] > highest) :]
 
     def _multipliers(self, corner: list[int]) -> Reals:
         tally, program = self._tally, self._constraint.program
-        offsets = tally.scaled([0, *(-cap for cap in corner[1:])])
+        offsets = tally.scaled([0, *(-maximum for maximum in corner[1:])])
         relaxation = relax(program, tally.reals, tally.optional, offsets, self._literals, np.inf)
         assert relaxation is not None
         return relaxation.multipliers / relaxation.multipliers.sum()
 
-    def _window(self, multipliers: Reals, allowance: float, most: float, caps: list[int]) -> float:
+    def _window(
+        self, multipliers: Reals, allowance: float, most: float, maxima: list[int]
+    ) -> float:
         """Find all points within the allowance of the least cost. Returns the ceiling for that."""
         tally = self._tally
         slacks = (self._slack(region, multipliers) for region in self._regions)
@@ -170,7 +172,7 @@ class CircuitFront:
         ceiling = min(min(least, default=0) + allowance, most)
         for region, cost in zip(self._regions, least, strict=True):
             if cost <= (loose := ceiling + tally.margin(multipliers)):
-                self._passes.append(_Pass(region, multipliers, loose, caps))
+                self._passes.append(_Pass(region, multipliers, loose, maxima))
                 self._take(len(self._passes) - 1)
         return ceiling
 
@@ -182,9 +184,9 @@ class CircuitFront:
 
     def _take(self, source: int) -> None:
         """Unite a pass's vectors with those that are known."""
-        region, _, _, caps = self._passes[source]
+        region, _, _, maxima = self._passes[source]
         found = self._lists(source).vectors() + wholes(region.paid, self._vectors.dtype)
-        found = found[(found <= wholes(caps, found.dtype)).all(axis=1)]
+        found = found[(found <= wholes(maxima, found.dtype)).all(axis=1)]
         vectors = np.concatenate([self._vectors, found])
         sources = np.concatenate([self._sources, np.full(len(found), source, np.intp)])
         rows = sifted(vectors[:, : self._count])
@@ -193,10 +195,10 @@ class CircuitFront:
             raise MemoryError
 
     def _lists(self, source: int) -> Lists:
-        region, multipliers, ceiling, caps = self._passes[source]
+        region, multipliers, ceiling, maxima = self._passes[source]
         slack, rest = self._slack(region, multipliers)
         net, weights = slack.net(ceiling - rest), multipliers @ self._tally.reals
-        caps = list(map(int.__sub__, caps, region.paid))
+        maxima = list(map(int.__sub__, maxima, region.paid))
         while sum(lists.top for lists in self._kept.values()) * self._row_bytes > MEMORY // 4:
             del self._kept[next(iter(self._kept))]
         reported = 0
@@ -212,7 +214,7 @@ class CircuitFront:
                 lists = Lists(
                     net,
                     self._tally.amounts,
-                    caps,
+                    maxima,
                     weights,
                     ceiling - rest,
                     self._room,
@@ -230,24 +232,24 @@ class CircuitFront:
         return lists
 
 
-def _rows_and_caps(
+def _rows_and_maxima(
     measures: list[Sum], bounds: Sequence[Bound]
 ) -> tuple[list[Sum], list[int | None]]:
-    """Each side of a limit caps a row: a measure's own if it is the same sum, or else a new one.
+    """Each side of a limit bounds a row: a measure's own if it is the same sum, or a new one.
 
-    Caps leave out the rows' constants.
+    The maxima leave out the rows' constants.
     """
     rows: list[Sum] = list(measures)
-    caps: list[int | None] = [None] * len(rows)
+    maxima: list[int | None] = [None] * len(rows)
     sides = [(total, high) for total, _, high in bounds if high is not None]
     sides += [(total.negated(), -low) for total, low, _ in bounds if low is not None]
     for total, high in sides:
-        cap = high - total.constant
+        maximum = high - total.constant
         for at, row in enumerate(rows):
             if np.array_equal(row.vector, total.vector) and set(row.bundles) == set(total.bundles):
-                caps[at] = cap if (known := caps[at]) is None else min(known, cap)
+                maxima[at] = maximum if (known := maxima[at]) is None else min(known, maximum)
                 break
         else:
             rows.append(total)
-            caps.append(cap)
-    return rows, caps
+            maxima.append(maximum)
+    return rows, maxima

@@ -188,7 +188,7 @@ class _Search:
         tally, effort, relaxation = self._tally, self._effort, region.relaxation
         rest = float(relaxation.multipliers @ tally.scaled(region.paid))
         ceiling = target / tally.scales[0] - rest + tally.margin(relaxation.multipliers)
-        caps = [self._upper - 1 - region.paid[0], *(-paid for paid in region.paid[1:])]
+        maxima = [self._upper - 1 - region.paid[0], *(-paid for paid in region.paid[1:])]
         slowdown, reported = _WIDE_SLOWDOWN if tally.amounts.dtype.hasobject else 1, 0
 
         def report(steps: int) -> None:
@@ -199,17 +199,17 @@ class _Search:
                 raise _TooLong
 
         net = slack.net(ceiling)
-        most_rows = _MOST_NUMBERS // len(caps) // slowdown
+        most_rows = _MOST_NUMBERS // len(maxima) // slowdown
         room = min(region.allowance // _STEPS_PER_ROW + 16, most_rows)
         try:
-            lists = Lists(net, tally.amounts, caps, relaxation.weights, ceiling, room, report)
+            lists = Lists(net, tally.amounts, maxima, relaxation.weights, ceiling, room, report)
         except Outgrown:
             if room == most_rows:
                 raise BudgetExceeded("its lists of vectors outgrew their memory") from None
             raise _TooLong from None
         effort.spend(_STEPS_PER_REGION + slowdown * (lists.steps - reported))
         vectors = lists.vectors()
-        if len(vectors) and len(kept := vectors[(vectors <= caps).all(axis=1)]):
+        if len(vectors) and len(kept := vectors[(vectors <= maxima).all(axis=1)]):
             self._consider(lists.model(kept[0]))
         return lists.steps < 10 * len(net.is_or) + _STEPS_PER_REGION
 

@@ -4,8 +4,8 @@ An OR unites its children's lists, and an AND adds up each pair. Lists are sorte
 pool of exact numbers: machine words, or else Python's integers. A node has a list and a *shift*
 that is added to all its vectors, so that joining a single vector copies nothing.
 
-Vectors that cannot be part of a wanted model are dropped: those above a node's *cap*, and those
-whose weighted cost, with the cheapest rest of a tree, passes the *ceiling*.
+Vectors that cannot be part of a wanted model are dropped: those above a node's *maximum*, and
+those whose weighted cost, with the cheapest rest of a tree, passes the *ceiling*.
 """
 
 from __future__ import annotations
@@ -56,7 +56,7 @@ class Lists:
     width: cython.Py_ssize_t
     nodes: cython.Py_ssize_t
     leaves: cython.Py_ssize_t
-    # The pool's rows: a shift for each node, a cap for each node, a spare, a zero, and the lists.
+    # The pool's rows: a shift and a maximum for each node, a spare, a zero, and the lists.
     spare: cython.Py_ssize_t
     rows: cython.Py_ssize_t
     ceiling: cython.double
@@ -74,7 +74,7 @@ class Lists:
         self,
         net: Net,
         amounts: Wholes,
-        caps: list[Any],
+        maxima: list[Any],
         costs: Reals,
         ceiling: float,
         room: int,
@@ -103,14 +103,14 @@ class Lists:
         if amounts.dtype.hasobject:
             wide: object[::1] = self.pool
             wide_amounts: object[:, ::1] = amounts
-            _carry(self, wide, wide_amounts, caps, float64s(costs))
+            _carry(self, wide, wide_amounts, maxima, float64s(costs))
         else:
             words: cython.longlong[::1] = self.pool
             word_amounts: cython.longlong[:, ::1] = amounts
-            _carry(self, words, word_amounts, caps, float64s(costs))
+            _carry(self, words, word_amounts, maxima, float64s(costs))
 
     def vectors(self) -> Wholes:
-        """The root's list, a row for each vector. Some may be above the caps."""
+        """The root's list, a row for each vector. Some may be above the maxima."""
         table, root = self.pool.reshape(-1, self.width), self.nodes - 1
         rows = table[self.start[root] : self.start[root] + self.count[root]]
         return wholes(rows + table[root], table.dtype)
@@ -146,7 +146,7 @@ def _carry(
     lists: Lists,
     pool: Number[::1],
     amounts: Number[:, ::1],
-    caps: list[Any],
+    maxima: list[Any],
     costs: cython.p_double,
 ) -> cython.void:
     width: cython.Py_ssize_t = lists.width
@@ -155,7 +155,7 @@ def _carry(
     node: cython.Py_ssize_t
     at: cython.Py_ssize_t
     for at in range(width):
-        pool[zero * width + at], pool[(lists.spare - 1) * width + at] = 0, caps[at]
+        pool[zero * width + at], pool[(lists.spare - 1) * width + at] = 0, maxima[at]
     lists.cost[zero] = 0
     for node in range(lists.leaves):
         is_on: cython.bint = leaf[node] < amounts.shape[1]
@@ -163,7 +163,7 @@ def _carry(
             pool[node * width + at] = amounts[at, leaf[node]] if is_on else 0
         lists.start[node], lists.count[node] = zero, 1
         lists.cost[node] = costs[leaf[node]] if is_on else 0
-    _spread_caps(lists, pool)
+    _spread_maxima(lists, pool)
     for node in range(lists.leaves, lists.nodes):
         one: cython.Py_ssize_t = lists.left[node]
         other: cython.Py_ssize_t = lists.right[node]
@@ -192,21 +192,21 @@ def _carry(
 
 
 @cython.cfunc
-def _spread_caps(lists: Lists, pool: Number[::1]) -> cython.void:
+def _spread_maxima(lists: Lists, pool: Number[::1]) -> cython.void:
     """A node may take what the root may, less the least that the rest of a tree adds.
 
     For now, the operations' shifts hold their least amounts.
     """
     width: cython.Py_ssize_t = lists.width
-    caps: cython.Py_ssize_t = lists.nodes * width
+    maxima: cython.Py_ssize_t = lists.nodes * width
     seen = np.zeros(lists.nodes, np.bool_)
-    has_cap = uint8s(seen)
+    has_maximum = uint8s(seen)
     node: cython.Py_ssize_t
     at: cython.Py_ssize_t
     side: cython.Py_ssize_t
     one: Number
     other: Number
-    cap: Number
+    maximum: Number
     for node in range(lists.leaves, lists.nodes):
         for at in range(width):
             one, other = pool[lists.left[node] * width + at], pool[lists.right[node] * width + at]
@@ -216,12 +216,12 @@ def _spread_caps(lists: Lists, pool: Number[::1]) -> cython.void:
             child: cython.Py_ssize_t = lists.left[node] if side else lists.right[node]
             sibling: cython.Py_ssize_t = lists.right[node] if side else lists.left[node]
             for at in range(width if child >= lists.leaves else 0):
-                cap = pool[caps + node * width + at]
+                maximum = pool[maxima + node * width + at]
                 if not lists.is_or[node]:
-                    cap -= pool[sibling * width + at]
-                if not has_cap[child] or cap > pool[caps + child * width + at]:
-                    pool[caps + child * width + at] = cap
-            has_cap[child] = True
+                    maximum -= pool[sibling * width + at]
+                if not has_maximum[child] or maximum > pool[maxima + child * width + at]:
+                    pool[maxima + child * width + at] = maximum
+            has_maximum[child] = True
 
 
 @cython.cfunc
@@ -237,7 +237,7 @@ def _append(
     lists.claim(lists.count[source])
     width: cython.Py_ssize_t = lists.width
     spare: cython.Py_ssize_t = lists.spare * width
-    cap: cython.Py_ssize_t = (lists.nodes + node) * width
+    maximum: cython.Py_ssize_t = (lists.nodes + node) * width
     top: cython.Py_ssize_t = lists.top
     cost = lists.cost
     added: cython.double = cost[source] + cost[shift] + cost[addend]
@@ -253,7 +253,7 @@ def _append(
             fits: cython.bint = True
             for at in range(width):
                 pool[top * width + at] = pool[row * width + at] + pool[spare + at]
-                fits &= pool[top * width + at] <= pool[cap + at]
+                fits &= pool[top * width + at] <= pool[maximum + at]
             cost[top] = cost[row] + added
             top += fits
     lists.top = top
@@ -325,7 +325,7 @@ def _add_densely(
                 if second + word[2 * other + 1] < word[2 * cell + 1]:
                     word[2 * cell + 1] = second + word[2 * other + 1]
                     cost[cell] = cost[row] + cost[other]
-    cap: cython.Py_ssize_t = 2 * (lists.nodes + node)
+    maximum: cython.Py_ssize_t = 2 * (lists.nodes + node)
     place = lowest - top + word[2 * few] + word[2 * many]
     second = word[2 * few + 1] + word[2 * many + 1]
     least: cython.longlong = _ABSENT
@@ -335,7 +335,11 @@ def _add_densely(
             word[2 * top], word[2 * top + 1] = place + cell, second + least
             is_wanted: cython.bint = cost[cell] <= allowed
             cost[top] = cost[cell] + added
-            top += is_wanted and word[2 * top] <= word[cap] and word[2 * top + 1] <= word[cap + 1]
+            top += (
+                is_wanted
+                and word[2 * top] <= word[maximum]
+                and word[2 * top + 1] <= word[maximum + 1]
+            )
     lists.top = top
     return True
 
@@ -420,7 +424,7 @@ def _is_dominated(
 
 @cython.cfunc
 def _trace(lists: Lists, pool: Number[::1], reached: cython.p_uchar) -> cython.void:
-    """Mark a tree whose vector is the root's cap. Each node's cap becomes its part of that."""
+    """Mark a tree whose vector is the root's maximum. Each node's maximum becomes its share."""
     width: cython.Py_ssize_t = lists.width
     node: cython.Py_ssize_t
     at: cython.Py_ssize_t

@@ -129,7 +129,7 @@ class Cone:
     pending: cython.p_int
     source: cython.p_int  # node i has arcs 2i and 2i + 1, and the root's comes last
     add: cython.p_longlong
-    cap: cython.p_longlong
+    most: cython.p_longlong
 
     def __init__(
         self,
@@ -151,7 +151,7 @@ class Cone:
         )
         self.focus, self.pending = int32s(arrays[0]), int32s(arrays[8])
         self.is_or, self.reached = uint8s(arrays[1]), uint8s(arrays[2])
-        self.source, self.add, self.cap = int32s(arrays[3]), int64s(arrays[4]), int64s(arrays[5])
+        self.source, self.add, self.most = int32s(arrays[3]), int64s(arrays[4]), int64s(arrays[5])
         self.prices, self.costs = int64s(arrays[6]), int64s(arrays[7])
         self.model = np.empty(work.variables, np.bool_)
         self.truth = uint8s(self.model)
@@ -175,7 +175,7 @@ class Cone:
     @cython.nogil
     @cython.exceptval(check=False)
     def _contract(self, work: Workspace, arcs: cython.p_longlong) -> cython.void:
-        """Describe each slot in reach by an arc: `source[slot]`, then add and cap in `arcs`."""
+        """Describe each slot in reach by an arc: `source[slot]`, then `add` and `most` in `arcs`."""
         source, costs = work.queue, work.integers
         slot: cython.Py_ssize_t
         node: cython.Py_ssize_t
@@ -195,19 +195,19 @@ class Cone:
             if source[one] < 0:
                 one, other = other, one
             add: cython.longlong = arcs[2 * one]
-            cap: cython.longlong = arcs[2 * one + 1]
+            most: cython.longlong = arcs[2 * one + 1]
             if source[other] < 0 and work.is_or[slot]:
-                cap = min(cap, costs[other])
+                most = min(most, costs[other])
             elif source[other] < 0:
-                add, cap = add + costs[other], min(cap + costs[other], _NEVER)
+                add, most = add + costs[other], min(most + costs[other], _NEVER)
             elif source[other] == source[one]:  # an OR, since an AND's children share nothing
-                add, cap = min(add, arcs[2 * other]), min(cap, arcs[2 * other + 1])
+                add, most = min(add, arcs[2 * other]), min(most, arcs[2 * other + 1])
             else:
-                self._set_arc(2 * node, source[one], add, cap)
+                self._set_arc(2 * node, source[one], add, most)
                 self._set_arc(2 * node + 1, source[other], arcs[2 * other], arcs[2 * other + 1])
-                self.is_or[node], source[slot], add, cap = work.is_or[slot], node, 0, _NEVER
+                self.is_or[node], source[slot], add, most = work.is_or[slot], node, 0, _NEVER
                 node += 1
-            arcs[2 * slot], arcs[2 * slot + 1] = add, cap
+            arcs[2 * slot], arcs[2 * slot + 1] = add, most
         self.size, slot = node, work.root
         if source[slot] < 0:
             self._set_arc(2 * node, 0, _NEVER, costs[slot])
@@ -218,16 +218,20 @@ class Cone:
     @cython.nogil
     @cython.exceptval(check=False)
     def _set_arc(
-        self, arc: cython.Py_ssize_t, source: cython.int, add: cython.longlong, cap: cython.longlong
+        self,
+        arc: cython.Py_ssize_t,
+        source: cython.int,
+        add: cython.longlong,
+        most: cython.longlong,
     ) -> cython.void:
-        self.source[arc], self.add[arc], self.cap[arc] = source, add, cap
+        self.source[arc], self.add[arc], self.most[arc] = source, add, most
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def _cost(self, arc: cython.Py_ssize_t) -> cython.longlong:
-        return min(self.costs[self.source[arc]] + self.add[arc], self.cap[arc])
+        return min(self.costs[self.source[arc]] + self.add[arc], self.most[arc])
 
     def __call__(self, conditions: tuple[Literal, ...]) -> Priced | None:
         if self.infinite == 0:
@@ -265,7 +269,7 @@ class Cone:
             count -= 1
             arc: cython.Py_ssize_t = pending[count]
             node = self.source[arc]
-            if costs[node] + self.add[arc] > self.cap[arc]:
+            if costs[node] + self.add[arc] > self.most[arc]:
                 continue
             if node < self.leaves:
                 reached[node] = 1

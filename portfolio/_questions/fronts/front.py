@@ -236,7 +236,7 @@ class _FrontOptimizer(Optimizer):
                 is_better = key is None or (
                     values[probe.lead] <= key[0] and _key(probe, values) < key
                 )
-                if is_better and all(map(int.__le__, values, probe.caps)):
+                if is_better and all(map(int.__le__, values, probe.maxima)):
                     finder = self._models[values][1]
                     fault = (
                         f"claimed a point of the front, though `{finder}` has shown a better one"
@@ -245,11 +245,11 @@ class _FrontOptimizer(Optimizer):
                     raise Overturned
 
     def _task_for(self, probe: Probe) -> Task:
-        sides = zip(self._aims, self._sums, probe.caps, self._top.tolist(), strict=True)
+        sides = zip(self._aims, self._sums, probe.maxima, self._top.tolist(), strict=True)
         limits = tuple(
-            Restriction(Bound(total, None, cap), 0, Wording(name, ()))
-            for (name, _), total, cap, top in sides
-            if cap < top
+            Restriction(Bound(total, None, maximum), 0, Wording(name, ()))
+            for (name, _), total, maximum, top in sides
+            if maximum < top
         )
         objective, request = self._objectives[probe.lead], self.request
         limited = Request(objective, request.assumptions, request.limits + limits)

@@ -20,7 +20,7 @@ Values = tuple[int, ...]
 class Probe(NamedTuple):
     lead: int
     """The measure to minimise first."""
-    caps: Values
+    maxima: Values
     """The most that each measure may be."""
 
 
@@ -61,13 +61,13 @@ class FrontSearch:
         """
         lead = int(np.ptp(self.found, axis=0).argmax())
         while len(self.found) < count and not self.is_whole:
-            caps = self._boxes[np.lexsort(np.roll(self._boxes.T, -lead, axis=0))[-1]].copy()
-            caps[lead] = self._top[lead]
-            self._ask(Probe(lead, tuple(caps.tolist())))
+            maxima = self._boxes[np.lexsort(np.roll(self._boxes.T, -lead, axis=0))[-1]].copy()
+            maxima[lead] = self._top[lead]
+            self._ask(Probe(lead, tuple(maxima.tolist())))
 
     def _ask(self, probe: Probe) -> None:
         values = self._solve(probe)
-        empty = wholes(probe.caps, self._top.dtype)
+        empty = wholes(probe.maxima, self._top.dtype)
         if values is not None:
             empty[probe.lead] = values[probe.lead] - 1
         self._emptied = np.vstack([self._emptied, empty])
@@ -114,7 +114,7 @@ class FrontSearch:
                 lead = int((places[one] - places[other]).argmin())
                 if widest != lead:
                     cut, lead = (lead, widest) if is_retry else (widest, lead)
-                    caps = np.maximum(self.found[one], self.found[other])
-                    caps[cut] = (self.found[one, cut] + self.found[other, cut]) // 2
-                    caps[lead] = self._top[lead]
-                    yield Probe(lead, tuple(caps.tolist()))
+                    maxima = np.maximum(self.found[one], self.found[other])
+                    maxima[cut] = (self.found[one, cut] + self.found[other, cut]) // 2
+                    maxima[lead] = self._top[lead]
+                    yield Probe(lead, tuple(maxima.tolist()))

@@ -195,7 +195,7 @@ def test_a_missing_proof_is_still_noted_and_a_larger_budget_makes_up_for_it(comp
 
 
 def test_the_least_recently_used_go_and_other_files_stay(tmp_path, write, monkeypatch):
-    monkeypatch.setattr(cache_folder, "CAP", 300)
+    monkeypatch.setattr(cache_folder, "MOST_BYTES", 300)
     mine, folder = write("mine.pfc", "x" * 999), CacheFolder(tmp_path)
     a, b, c = (letter * 64 for letter in "abc")
     for age, key in enumerate((a, b)):
