@@ -7,17 +7,14 @@ are sorted into runs that are all AND or all OR, in turn, beginning with AND.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import cython
 import numpy as np
 
+from portfolio._base.arrays import Integers32
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
-
-if TYPE_CHECKING:
-    from portfolio._base.arrays import Integers32
-    from portfolio._kernel.sweeps import Workspace
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import int32s, uint8s
@@ -32,7 +29,7 @@ class Program:
         self.variables = variables
         self.satisfiable = circuit.root != FALSE
         self.first_operation = 2 * variables + 1
-        self.spare_workspaces: list[Workspace] = []
+        self.spare_workspaces: list[Any] = []  # scratch memory, which `sweeps` lends to queries
         self.spare_blocks: list[object] = []
 
         run_of_gate = _runs_of_gates(circuit)

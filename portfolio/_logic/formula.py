@@ -16,6 +16,9 @@ FIRST_GATE = TRUE + 1
 
 AND, XOR, LINEAR = "and", "xor", "linear"
 
+Term = tuple[int, ...]
+"""A conjunction of literals."""
+
 
 class Gate(NamedTuple):
     """A conjunction, an exclusive or of two inputs, or `low <= sum of coefficients <= high`.

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from portfolio._base.numbers import Number, unscaled
 from portfolio._base.wholes import unguarded, wholes
-from portfolio._kernel.nonlinear_bases.goals import Term
-from portfolio._logic.formula import Formula
+from portfolio._logic.formula import Formula, Term
 from portfolio._logic.sums import Sum
 from portfolio._problem.limits import Restriction
 from portfolio._problem.objective import Objective

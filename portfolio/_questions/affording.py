@@ -9,8 +9,8 @@ from portfolio._base.arrays import Integers
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import wholes
 from portfolio._kernel.limits.knapsack import Effort
-from portfolio._kernel.nonlinear_bases.goals import Term
 from portfolio._logic.clauses import Model
+from portfolio._logic.formula import Term
 from portfolio._planning.task import Task
 from portfolio._planning.toolkit.knapsack import STEPS, knapsack_of
 from portfolio._running.incumbent import Outcome

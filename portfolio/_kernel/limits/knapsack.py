@@ -25,8 +25,8 @@ from portfolio._kernel.limits.pareto import Lists, Outgrown
 from portfolio._kernel.limits.slack import Slack
 from portfolio._kernel.limits.tally import Tally
 from portfolio._kernel.linear_bases.dp import LaidOut, packed
-from portfolio._kernel.nonlinear_bases.goals import Term
 from portfolio._logic.clauses import Model
+from portfolio._logic.formula import Term
 from portfolio._logic.sums import Bound, Sum
 
 _MOST_NUMBERS = 2**25

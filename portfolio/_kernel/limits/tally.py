@@ -9,9 +9,9 @@ import numpy as np
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import WORD, wholes
-from portfolio._kernel.nonlinear_bases.goals import Term, escapes
+from portfolio._kernel.nonlinear_bases.goals import escapes
 from portfolio._logic.clauses import Model
-from portfolio._logic.formula import Formula
+from portfolio._logic.formula import Formula, Term
 from portfolio._logic.sums import Bound, Sum
 
 _ROUNDING = 2.0**-50

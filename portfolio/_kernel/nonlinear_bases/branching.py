@@ -13,12 +13,15 @@ from typing import TYPE_CHECKING
 import cython
 import numpy as np
 
+from portfolio._logic.formula import Term
+
+Goal = tuple[int, tuple[Term, ...]]
+
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from portfolio._base.arrays import Integers
     from portfolio._kernel.layout import Program
-    from portfolio._kernel.nonlinear_bases.goals import Goal, Term
     from portfolio._logic.clauses import Model
 
     Cost = int  # Cython checks and converts what is annotated `int`, but not an alias

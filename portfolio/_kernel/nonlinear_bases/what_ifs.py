@@ -13,8 +13,9 @@ import numpy as np
 from portfolio._base.run import Run
 from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.linear_bases.dp import LaidOut
-from portfolio._kernel.nonlinear_bases.goals import GoalSearch, Term
+from portfolio._kernel.nonlinear_bases.goals import GoalSearch
 from portfolio._logic.clauses import Model
+from portfolio._logic.formula import Term
 from portfolio._logic.weighted_base import WeightedBase
 
 

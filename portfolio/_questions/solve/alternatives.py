@@ -9,10 +9,9 @@ import numpy as np
 
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import BudgetExceeded, PluginError
-from portfolio._kernel.nonlinear_bases.goals import Term
 from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
-from portfolio._logic.formula import Formula
+from portfolio._logic.formula import Formula, Term
 from portfolio._planning.hooks import Route
 from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task
