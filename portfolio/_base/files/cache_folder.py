@@ -50,7 +50,7 @@ class CacheFolder:
     def write(self, key: str, data: bytes) -> None:
         """Store the entry, and drop the least recently used ones that no longer fit."""
         if _CHECKSUM_SIZE + len(data) > MOST_BYTES:
-            raise PortfolioError(f"it is larger than the cache's {CAP / 2**20:,.0f} MiB")
+            raise PortfolioError(f"it is larger than the cache's {MOST_BYTES / 2**20:,.0f} MiB")
         try:
             self.path.mkdir(0o700, parents=True, exist_ok=True)
         except OSError as error:

@@ -20,6 +20,6 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         say(json_line(report | {"bytes": sum(sizes), "cap": MOST_BYTES}))
     else:
-        report["size"] = f"{sum(sizes) / 2**20:,.1f} of at most {CAP / 2**20:,.0f} MiB"
+        report["size"] = f"{sum(sizes) / 2**20:,.1f} of at most {MOST_BYTES / 2**20:,.0f} MiB"
         say(*(f"{label:10}{value}" for label, value in report.items()))
     return 0

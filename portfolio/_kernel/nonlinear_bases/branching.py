@@ -178,7 +178,7 @@ class Cone:
     @cython.nogil
     @cython.exceptval(check=False)
     def _contract(self, work: Workspace, arcs: cython.p_longlong) -> cython.void:
-        """Describe each slot in reach by an arc: `source[slot]`, then `add` and `most` in `arcs`."""
+        """Give each slot in reach an arc: its cost is `min(cost of its source + add, most)`."""
         source, costs = work.queue, work.integers
         slot: cython.Py_ssize_t
         node: cython.Py_ssize_t
