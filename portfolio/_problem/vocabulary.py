@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 
 from portfolio._base import caps
-from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
+from portfolio._base.errors import PortfolioError, excerpt, suggestion
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula
 from portfolio._problem.choices import Choice, ChoiceValue, variable_name
-from portfolio._problem.names import is_bare, normalized, spelled
+from portfolio._problem.names import normalized, spelled
 from portfolio._problem.tree import Feature
 
 Describe = Callable[[Model], Mapping[str, Sequence[str]]]
@@ -17,10 +17,6 @@ Describe = Callable[[Model], Mapping[str, Sequence[str]]]
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
 _TAGS = ("bool", "hidden_bool", "choice_bool", "tristate")  # Kconfig tools add one to each name
 _NONBOOL = re.compile(r"(.+?)\s(?:hidden_|choice_)?nonbool(?:\s.*)?")  # a default value may follow
-_FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
-_EQUATION = re.compile(r"(!?)([^=]*?)(!?)=(.*)")
-_OPERATORS = re.compile(r'[&|^"∧∨()<>=≤≥≠#;]|\b(?:and|x?or)\b')
-_UP_TO_COMMENT = re.compile(r'((?>(?:[^"#]|"(?>(?:[^"\\]|\\.)*)")*))#')
 
 
 class Vocabulary:
@@ -150,72 +146,6 @@ class Vocabulary:
             raise PortfolioError(
                 f"{excerpt(name)} is a choice, not a variable; compare it with a value, as in "
                 f"{excerpt(choice.atom(0))}"
-            )
-
-    def _equation(self, text: str) -> int | None:
-        """The literal of a whole text such as `paint = deep blue`, which needs no quotes."""
-        parts = _EQUATION.fullmatch(text) if self.choices else None
-        choice = parts and self.choices.get(normalized(parts[2].strip()))
-        if not parts or not choice:
-            return None
-        if choice.find(parts[4]) is None and _OPERATORS.search(parts[4]):
-            return None
-        return choice.variable(parts[4].strip()) * (1 if parts[1] == parts[3] else -1)
-
-    def formula(self, text: str, place: Place) -> Formula:
-        """The variable of exactly this name, or else the text parsed as a formula."""
-        if text in self.numbers:
-            return Formula((), self.numbers[text])
-        stripped = text.strip()
-        if stripped in self.compiled:
-            return self.compiled[stripped]
-        try:
-            found = self.find(text) or self.find(stripped) or self._equation(stripped)
-            name = stripped.removeprefix("!")
-            if found is None and is_bare(name):
-                found = self.resolve(name) * (1 if name == stripped else -1)
-        except PortfolioError as error:
-            raise PortfolioError(error.message, place) from None
-        return Formula((), found) if found else self._parsed(text, place)
-
-    def literals(self, text: str, place: Place = NOWHERE) -> tuple[int, ...]:
-        """The literal that an assumption states, or the literals of its conjunction."""
-        term = self.formula(text, place).term
-        if term is None:
-            kind = "wish" if (place.key or "").endswith("prefer") else "assumption"
-            raise PortfolioError(
-                f"the {kind} {excerpt(text)} is not a literal such as `A` or `!A`; "
-                "put other formulas in the constraint",
-                place,
-            )
-        return term
-
-    def _parsed(self, text: str, place: Place) -> Formula:
-        from portfolio._reading.syntax.parsing import parse_formula  # Lark is slow to start
-
-        stripped, is_formula = text.strip(), _FORMULA_SIGNS.search(text)
-        negated = stripped.startswith(("!", "~", "¬")) and self.find(stripped[1:].strip())
-        if negated and not is_formula:
-            return Formula((), -negated)
-        try:
-            self._check_comment(stripped, place)
-            return parse_formula(text, place, self.resolve, self.choices)
-        except PortfolioError as error:
-            if negated:
-                return Formula((), -negated)
-            if self.choices and re.search("[=<>≤≥≠{]", text):
-                raise error from None
-            if self.closed and not is_formula and (nearest := self.nearest(stripped.lstrip("!"))):
-                raise PortfolioError(f"unknown variable {excerpt(text)}.{nearest}", place) from None
-            raise error from None
-
-    def _check_comment(self, text: str, place: Place) -> None:
-        """Taking `C#` for `C` and a comment would be a silent misread."""
-        comment = "#" in text and "\n" not in text and _UP_TO_COMMENT.match(text)
-        if comment and (comment[1][-1:].strip() or any("#" in name for name in self.names)):
-            raise PortfolioError(
-                f'the `#` in {excerpt(text)} would start a comment; a name needs "double quotes"',
-                place,
             )
 
     def nearest(self, name: str) -> str:

@@ -18,18 +18,21 @@ from portfolio._problem.objective import Objective
 from portfolio._problem.request import Wish
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.typos import stray_assumptions
+from portfolio._reading.syntax.lookup import literals_in
 
 
 def assumptions_of(draft: Draft) -> tuple[int, ...]:
     vocabulary, known = draft.vocabulary, len(draft.vocabulary)
-    terms = [vocabulary.literals(text, place) for text, place in draft.assumptions]
+    terms = [literals_in(vocabulary, text, place) for text, place in draft.assumptions]
     draft.warnings += stray_assumptions(draft, known)
     return tuple(dict.fromkeys(literal for term in terms for literal in term))
 
 
 def wishes_of(draft: Draft) -> tuple[Wish, ...]:
     vocabulary, known = draft.vocabulary, len(draft.vocabulary)
-    wishes = [Wish(t, Formula.of_term(vocabulary.literals(t, place))) for t, place in draft.wishes]
+    wishes = [
+        Wish(t, Formula.of_term(literals_in(vocabulary, t, place))) for t, place in draft.wishes
+    ]
     draft.warnings += stray_assumptions(draft, known, "preferred")
     return tuple(dict.fromkeys(wishes))
 

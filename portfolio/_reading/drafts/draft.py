@@ -23,6 +23,7 @@ from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.tree import Feature, checked_tree
 from portfolio._problem.vocabulary import Describe, Vocabulary
 from portfolio._reading.drafts import settings
+from portfolio._reading.syntax.lookup import formula_in
 
 
 class Attribute(NamedTuple):
@@ -141,14 +142,10 @@ class Draft:
 
     def require_text(self, text: str, origin: Place) -> None:
         """Add a block of text in the formula language, a conjunct for each line."""
-        from portfolio._reading.syntax.parsing import Reading  # Lark is slow to start
+        from portfolio._reading.syntax.parsing import parse_lines  # Lark is slow to start
 
         is_block = "\n" in text.strip()
-        for condition, words, line in (
-            Reading(text, origin, self.vocabulary.resolve, self.vocabulary.choices)
-            .parse()
-            .constraints
-        ):
+        for condition, words, line in parse_lines(text, origin, self.vocabulary):
             within = f"formula line {line}" if is_block and origin.file else None
             file_line = origin.line + line - 1 if origin.line and origin.column else None
             self.require(condition, words, Place(origin.file, file_line, key=within))
@@ -173,7 +170,7 @@ class Draft:
         if not isinstance(condition, str):
             formula = formula_of(condition)
         else:
-            text, formula = condition.strip(), self.vocabulary.formula(condition, place)
+            text, formula = condition.strip(), formula_in(self.vocabulary, condition, place)
         self.weights.append(exact(weight, place))
         self.formulas.append(formula)
         level = expect.priority(priority, place) if priority != 0 else 0

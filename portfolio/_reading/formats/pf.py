@@ -14,8 +14,8 @@ from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.parts import Column, PartsSheets
 from portfolio._reading.sheets.table import KINDS, named_source
 from portfolio._reading.sheets.table_cache import read_tables
-from portfolio._reading.syntax.parsing import Reading, one_line
-from portfolio._reading.syntax.tokens import Token
+from portfolio._reading.syntax.parse_state import Reading, Token, one_line
+from portfolio._reading.syntax.parsing import parse
 
 _KEYS = {
     key.replace("_", "-"): key
@@ -45,8 +45,8 @@ class _Measure:
 
 
 def read_pf(source: Source, draft: Draft) -> None:
-    reading = _ProblemReading(source, draft)
-    for condition, text, line in reading.parse().constraints:
+    parse(reading := _ProblemReading(source, draft))
+    for condition, text, line in reading.constraints:
         draft.require(condition, text, source.place(line))
     read_tables(reading.tables, draft)
     columns = [measure.column for measure in reading.measures if measure.column]

@@ -13,6 +13,7 @@ from portfolio._problem.names import is_bare
 from portfolio._problem.objective import Criterion
 from portfolio._problem.request import Bundle
 from portfolio._problem.vocabulary import Vocabulary
+from portfolio._reading.syntax.lookup import formula_in, literals_in
 
 _REMEMBERED, _REMEMBERED_TERMS = 50_000, 2_000
 
@@ -44,7 +45,7 @@ class Keys:
             return (known,)
         term = self._terms.get(text)
         if term is None:
-            term = self._vocabulary.literals(text, place)
+            term = literals_in(self._vocabulary, text, place)
             if len(term) == 1:
                 self._remember(text, term[0])
             elif len(self._terms) < _REMEMBERED_TERMS:
@@ -71,7 +72,7 @@ class Keys:
         """Remember a literal or a term. Raises KeyError on any other formula."""
         place = Place(key="weights")
         text = expect.text(key, place)
-        formula = self._plain_term(text) or self._vocabulary.formula(text, place)
+        formula = self._plain_term(text) or formula_in(self._vocabulary, text, place)
         literal = self._constraint.definitions.get(formula) or (formula.is_literal and formula.root)
         if literal and abs(literal) != TRUE:
             self._remember(text, literal)

@@ -48,7 +48,7 @@ def _parses(text: str) -> bool:
     from portfolio._reading.syntax.parsing import parse_formula  # Lark is slow to start
 
     try:
-        parse_formula(text, NOWHERE, lambda _: 1)
+        parse_formula(text, NOWHERE, Vocabulary())
     except PortfolioError:
         return False
     return True

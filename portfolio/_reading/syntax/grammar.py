@@ -12,7 +12,7 @@ from portfolio._logic import expression
 from portfolio._logic.expression import Expression, between, negation
 from portfolio._logic.formula import FALSE, TRUE
 from portfolio._reading.syntax.comparisons import compared
-from portfolio._reading.syntax.tokens import Token
+from portfolio._reading.syntax.parse_state import Token
 
 _Term = tuple[Number, Expression]
 _WrittenTerm = tuple[Token | None, Expression]

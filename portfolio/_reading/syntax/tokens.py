@@ -2,18 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Self
 
-import lark
 from lark.lexer import TerminalDef
 
 from portfolio._base import caps
 from portfolio._base.errors import PortfolioError, excerpt
-from portfolio._base.numbers import Number, exact
 from portfolio._problem.names import first_foreign_character
-
-if TYPE_CHECKING:
-    from portfolio._reading.syntax.parsing import Reading
+from portfolio._reading.syntax.parse_state import Reading, Token
 
 _CAN_END_A_LINE = {
     "NAME",
@@ -34,35 +29,6 @@ _LABEL = re.compile(r"[ \t]*+[-+−]?[\w.]++[ \t]*+:")  # begins a criterion or 
 _ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
 
 
-class Token(lark.Token):
-    """A terminal at offset `start`. An END token's `text` is the whole statement that it ends."""
-
-    __slots__ = ("reading", "start", "text")
-    reading: "Reading"
-    start: int
-    text: str
-
-    def __new__(cls, kind: str, text: str, start: int, reading: "Reading") -> Self:
-        # Lark's constructor also fills in lines and columns, which only an error needs.
-        token = str.__new__(cls, text)
-        token.type, token.start, token.reading = kind, start, reading
-        token.value = token.text = text
-        return token
-
-    @property
-    def end(self) -> int:
-        return self.start + len(self.text)
-
-    def number(self, sign: str = "") -> Number:
-        try:
-            return exact(sign + self.text, what="number")
-        except PortfolioError as error:
-            raise self.error(error.message) from None
-
-    def error(self, message: str) -> PortfolioError:
-        return PortfolioError(message, self.reading.place(self.start))
-
-
 def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
     """One expression that skips what the grammar ignores, then names the next terminal."""
     by_name = {
@@ -76,7 +42,7 @@ def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
     return re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
 
 
-def tokenize(text: str, pattern: re.Pattern[str], reading: "Reading") -> Iterator[Token]:
+def tokenize(text: str, pattern: re.Pattern[str], reading: Reading) -> Iterator[Token]:
     unclosed: list[Token] = []
     first: Token | None = None
     last = Token("END", "", 0, reading)
