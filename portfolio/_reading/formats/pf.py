@@ -14,7 +14,7 @@ from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.parts import Column, PartsSheets
 from portfolio._reading.sheets.table import KINDS, named_source
 from portfolio._reading.sheets.table_cache import read_tables
-from portfolio._reading.syntax.parse_state import Reading, Token, one_line
+from portfolio._reading.syntax.parse_state import ParseState, Token, one_line
 from portfolio._reading.syntax.parsing import parse
 
 _KEYS = {
@@ -45,13 +45,13 @@ class _Measure:
 
 
 def read_pf(source: Source, draft: Draft) -> None:
-    parse(reading := _ProblemReading(source, draft))
-    for condition, text, line in reading.constraints:
+    parse(state := _ProblemParseState(source, draft))
+    for condition, text, line in state.constraints:
         draft.require(condition, text, source.place(line))
-    read_tables(reading.tables, draft)
-    columns = [measure.column for measure in reading.measures if measure.column]
+    read_tables(state.tables, draft)
+    columns = [measure.column for measure in state.measures if measure.column]
     sheets = PartsSheets(draft, len(draft.vocabulary), columns)
-    for measure in reading.measures:
+    for measure in state.measures:
         with draft.measure(measure.name, measure.place, maximize=measure.maximize):
             for criterion in measure.criteria:
                 draft.add_criterion(*criterion)
@@ -61,7 +61,7 @@ def read_pf(source: Source, draft: Draft) -> None:
                 draft.warn(f"{measure.place}: the measure {excerpt(measure.name)} has no criteria")
 
 
-class _ProblemReading(Reading):
+class _ProblemParseState(ParseState):
     def __init__(self, source: Source, draft: Draft) -> None:
         vocabulary = draft.vocabulary
         super().__init__(source.text, source.place(1, 1), vocabulary.resolve, vocabulary.choices)

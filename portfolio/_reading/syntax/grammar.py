@@ -26,10 +26,10 @@ class _Build(Transformer[Token, object]):
     """
 
     def variable(self, parts: list[Token]) -> Expression:
-        return parts[0].reading.variable(parts[0])
+        return parts[0].state.variable(parts[0])
 
     def atom(self, parts: list[Token]) -> Expression:
-        return parts[0].reading.atom(parts[0])
+        return parts[0].state.atom(parts[0])
 
     def constant(self, parts: list[Token]) -> Expression:
         return TRUE if parts[0].type == "TRUE" else FALSE
@@ -44,10 +44,10 @@ class _Build(Transformer[Token, object]):
         return expression.all_of(parts)
 
     def longer_conjunction(self, parts: tuple[Expression, Token]) -> Expression:
-        return expression.all_of([parts[0], *parts[1].reading.literals(parts[1])])
+        return expression.all_of([parts[0], *parts[1].state.literals(parts[1])])
 
     def longer_disjunction(self, parts: tuple[Expression, Token]) -> Expression:
-        return expression.any_of([parts[0], *parts[1].reading.literals(parts[1])])
+        return expression.any_of([parts[0], *parts[1].state.literals(parts[1])])
 
     def parity(self, parts: list[Expression]) -> Expression:
         return negation(expression.equivalence(*parts))
@@ -88,32 +88,32 @@ class _Build(Transformer[Token, object]):
         terms, relation, *sign, bound = parts
         number = bound.number(sign[0].text if sign else "")
         is_senseless = len(terms) == 1 and terms[0][0] == 1 and number not in (0, 1)
-        if is_senseless and (error := relation.reading.mistaken_choice(relation.start)):
+        if is_senseless and (error := relation.state.mistaken_choice(relation.start)):
             raise error
         return compared(terms, relation.text, number)
 
     def constraint(self, parts: tuple[Expression, Token]) -> None:
         formula, end = parts
-        end.reading.constraint(formula, end)
+        end.state.constraint(formula, end)
 
     def criterion(self, parts: tuple[*tuple[Token, ...], Token, Token, Expression, Token]) -> None:
         *sign, weight, colon, formula, end = parts
-        end.reading.criterion(weight.number(sign[0].text if sign else ""), colon, formula, end)
+        end.state.criterion(weight.number(sign[0].text if sign else ""), colon, formula, end)
 
     def entry(self, parts: list[Token]) -> _Entry:
         return parts[0], parts[-1]
 
     def setting(self, parts: tuple[Token, Token, *tuple[_Entry, ...], Token]) -> None:
         key, _colon, *entries, end = parts
-        end.reading.setting(key, entries)
+        end.state.setting(key, entries)
 
     def measure(self, parts: tuple[Token, Token, *tuple[_Entry, ...], Token]) -> None:
         name, _colon, *entries, end = parts
-        end.reading.measure(name, entries)
+        end.state.measure(name, entries)
 
     def choice(self, parts: tuple[Token, Token, *tuple[_Entry, ...]]) -> None:
         name, _colon, *entries = parts
-        name.reading.choice(name, entries)
+        name.state.choice(name, entries)
 
 
 def parser() -> Lark:

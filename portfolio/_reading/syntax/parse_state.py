@@ -20,15 +20,15 @@ _QUOTED_OR_COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|(?:\s|#[^\n]*)+')
 class Token(lark.Token):
     """A terminal at offset `start`. An END token's `text` is the whole statement that it ends."""
 
-    __slots__ = ("reading", "start", "text")
-    reading: "Reading"
+    __slots__ = ("start", "state", "text")
+    state: "ParseState"
     start: int
     text: str
 
-    def __new__(cls, kind: str, text: str, start: int, reading: "Reading") -> Self:
+    def __new__(cls, kind: str, text: str, start: int, state: "ParseState") -> Self:
         # Lark's constructor also fills in lines and columns, which only an error needs.
         token = str.__new__(cls, text)
-        token.type, token.start, token.reading = kind, start, reading
+        token.type, token.start, token.state = kind, start, state
         token.value = token.text = text
         return token
 
@@ -43,10 +43,10 @@ class Token(lark.Token):
             raise self.error(error.message) from None
 
     def error(self, message: str) -> PortfolioError:
-        return PortfolioError(message, self.reading.place(self.start))
+        return PortfolioError(message, self.state.place(self.start))
 
 
-class Reading:
+class ParseState:
     """One pass over one text, which collects its constraints. Subclasses take the other lines.
 
     Where `origin` has a column, the text starts at that very spot in its file. Otherwise the

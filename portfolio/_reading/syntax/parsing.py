@@ -10,21 +10,21 @@ from portfolio._logic.expression import Expression, all_of, formula_of
 from portfolio._logic.formula import Formula
 from portfolio._problem.vocabulary import Vocabulary
 from portfolio._reading.syntax.grammar import parser
-from portfolio._reading.syntax.parse_state import WORDS, Reading, Token
+from portfolio._reading.syntax.parse_state import WORDS, ParseState, Token
 from portfolio._reading.syntax.tokens import terminal_pattern, tokenize
 
 _BINARY = {"_AND", "_OR", "_XOR", "_IMPLIES", "_IFF"}
 
 
-def parse(reading: Reading) -> None:
+def parse(state: ParseState) -> None:
     pattern, lark = _machinery()
     feed = lark.parse_interactive("").feed_token
-    previous = Token("END", "", 0, reading)
-    for token in tokenize(reading.text, pattern, reading):
+    previous = Token("END", "", 0, state)
+    for token in tokenize(state.text, pattern, state):
         try:
             feed(token)
         except UnexpectedToken as error:
-            mistaken = reading.mistaken_atom(previous, token)
+            mistaken = state.mistaken_atom(previous, token)
             raise mistaken or _syntax_error(previous, token, error.expected) from None
         previous = token
 
@@ -37,8 +37,8 @@ def _machinery() -> tuple[re.Pattern[str], Lark]:
 
 def parse_lines(text: str, origin: Place, names: Vocabulary) -> list[tuple[Expression, str, int]]:
     """Each constraint of the text, with its words and its line."""
-    parse(reading := Reading(text, origin, names.resolve, names.choices))
-    return reading.constraints
+    parse(state := ParseState(text, origin, names.resolve, names.choices))
+    return state.constraints
 
 
 def parse_formula(text: str, origin: Place, names: Vocabulary) -> Formula:
@@ -75,7 +75,7 @@ def _syntax_error(previous: Token, token: Token, expected: set[str]) -> Portfoli
         hint = 'put an operator before it; a value with a space or a hyphen needs "double quotes"'
     elif previous.text in ("!=", "≠") or token.text in ("!=", "≠"):
         hint = "a sum is compared with a number; to say that two formulas differ, write `a ^ b`"
-    elif previous.type == "COMPARISON" or token.reading.text.endswith("<-", 0, previous.end):
+    elif previous.type == "COMPARISON" or token.state.text.endswith("<-", 0, previous.end):
         hint = "a sum is compared with a number; between formulas, write `->` or `<->`"
     elif token.type == "COMMA":
         hint = "to say that both hold, write `&`"

@@ -8,7 +8,7 @@ from lark.lexer import TerminalDef
 from portfolio._base import caps
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._problem.names import first_foreign_character
-from portfolio._reading.syntax.parse_state import Reading, Token
+from portfolio._reading.syntax.parse_state import ParseState, Token
 
 _CAN_END_A_LINE = {
     "NAME",
@@ -42,15 +42,15 @@ def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
     return re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
 
 
-def tokenize(text: str, pattern: re.Pattern[str], reading: Reading) -> Iterator[Token]:
+def tokenize(text: str, pattern: re.Pattern[str], state: ParseState) -> Iterator[Token]:
     unclosed: list[Token] = []
     first: Token | None = None
-    last = Token("END", "", 0, reading)
-    matches, choices = pattern.finditer(text), reading.choices
+    last = Token("END", "", 0, state)
+    matches, choices = pattern.finditer(text), state.choices
     while match := next(matches, None):
         kind = match.lastgroup or ""
-        token = Token(kind, match[kind], match.start(kind), reading)
-        if choices and kind in ("NAME", "QUOTED") and (atom := reading.atom_from(token)):
+        token = Token(kind, match[kind], match.start(kind), state)
+        if choices and kind in ("NAME", "QUOTED") and (atom := state.atom_from(token)):
             token, matches = atom, pattern.finditer(text, atom.end)
         elif kind in _ORDINARY:
             pass
@@ -76,26 +76,26 @@ def tokenize(text: str, pattern: re.Pattern[str], reading: Reading) -> Iterator[
                 raise unclosed[-1].error(f"this `{unclosed[-1].text}` is never closed")
             if unfinished:
                 raise last.error(f"something must follow `{last.text}`")
-            yield Token("END", text[first.start : last.end], first.start, reading)
+            yield Token("END", text[first.start : last.end], first.start, state)
             first = None
             continue
         if first is None:
             first = token
         last = token
         yield token
-    yield Token("$END", "", len(text), reading)
+    yield Token("$END", "", len(text), state)
 
 
 def _check_name(token: Token) -> None:
     index = first_foreign_character(token.text)
     if index is not None:
-        raise _stray(Token("STRAY", token.text[index], token.start + index, token.reading))
+        raise _stray(Token("STRAY", token.text[index], token.start + index, token.state))
 
 
 def _stray(token: Token) -> PortfolioError:
     if token.text == '"':
         return token.error("this quotation mark is not closed on its line")
-    if token.text in "{}" and token.reading.choices:
+    if token.text in "{}" and token.state.choices:
         return token.error("braces list the values of a choice, as in `engine in {diesel, petrol}`")
     return token.error(
         f'unexpected character {excerpt(token.text)}; a name that holds it needs "double quotes"'
