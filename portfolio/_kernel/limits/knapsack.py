@@ -21,7 +21,7 @@ from portfolio._base.errors import BudgetExceeded
 from portfolio._kernel.layout import Program
 from portfolio._kernel.limits.forks import fork
 from portfolio._kernel.limits.multipliers import Relaxation, relax
-from portfolio._kernel.limits.pareto import Lists, Outgrown
+from portfolio._kernel.limits.pareto_lists import Lists, Outgrown
 from portfolio._kernel.limits.slack import Slack
 from portfolio._kernel.limits.tally import Tally
 from portfolio._kernel.linear_bases.dp import LaidOut, packed
