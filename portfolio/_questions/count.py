@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from portfolio._base.errors import NOWHERE, BudgetExceeded
 from portfolio._base.numbers import numeral
-from portfolio._kernel.counting import count_models, count_within
+from portfolio._kernel.counting import count_models
+from portfolio._kernel.limits.counting import count_within
 from portfolio._kernel.limits.tally import Tally
 from portfolio._logic.clauses import Rule
 from portfolio._logic.formula import Formula, variables_of

@@ -1,0 +1,76 @@
+"""Counting the models of a smooth, deterministic circuit whose sums keep some limits."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from operator import add
+
+from portfolio._base.errors import BudgetExceeded
+from portfolio._kernel.counting import of_literals
+from portfolio._kernel.layout import Program
+from portfolio._kernel.limits.tally import Tally
+
+_MOST_VECTORS = 3_000_000
+
+_Vector = tuple[int, ...]
+_Counts = dict[_Vector, int]
+
+
+def count_within(
+    smooth: Program, assumptions: Sequence[int], tally: Tally, spend: Callable[[int], None]
+) -> int:
+    """Each slot counts its models by their sums. The tally has no bundles, and its cost is ignored.
+
+    A sum that breaks a limit whatever the rest adds is dropped, and all that keep it whatever the
+    rest adds are counted as one. `spend` is told of every so many pairs, and may raise.
+    """
+    rows = tally.amounts[1:].tolist()
+    windows = [_window(smooth, row, -c) for row, c in zip(rows, tally.constants[1:], strict=True)]
+    vectors = [*zip(*rows, strict=True), *[(0,) * len(rows)] * (smooth.variables + 1)]
+    possible = of_literals(smooth, assumptions)
+    tables: list[_Counts] = [{v: 1} if on else {} for v, on in zip(vectors, possible, strict=True)]
+    held = 0
+    for slot, is_or, one, other in _operations(smooth):
+        floors, ceilings = zip(*(window[slot] for window in windows), strict=True)
+        table: _Counts = defaultdict(int)
+        parts = [(vectors[-1], 1, tables[one]), (vectors[-1], 1, tables[other])]
+        if not is_or:
+            parts = [(vector, count, tables[other]) for vector, count in tables[one].items()]
+        for shift, factor, part in parts:
+            spend(len(part) + 1)
+            for vector, count in part.items():
+                total = tuple(map(max, map(add, shift, vector), floors))
+                if all(map(int.__le__, total, ceilings)):
+                    table[total] += factor * count
+            if held + len(table) > _MOST_VECTORS:
+                raise BudgetExceeded(f"the limits give over {_MOST_VECTORS:,} distinct sums")
+        tables.append(table)
+        held += len(table)
+    maxima = [-constant for constant in tally.constants[1:]]
+    kept = (n for vector, n in tables[smooth.root].items() if all(map(int.__le__, vector, maxima)))
+    return sum(kept) if smooth.satisfiable else 0
+
+
+def _window(smooth: Program, amounts: list[int], maximum: int) -> list[tuple[int, int]]:
+    """For each slot, a sum up to which the limit is sure to hold, and one above which it cannot."""
+    least = [*amounts, *[0] * (smooth.variables + 1)]
+    most, operations = list(least), list(_operations(smooth))
+    for _, is_or, one, other in operations:
+        least.append(min(least[one], least[other]) if is_or else least[one] + least[other])
+        most.append(max(most[one], most[other]) if is_or else most[one] + most[other])
+    windows = {smooth.root: (maximum, maximum)}
+    for slot, is_or, one, other in reversed(operations):
+        safe, possible = windows.get(slot, (maximum, maximum))
+        for child, sibling in ((one, other), (other, one)):
+            low, high = (
+                (safe, possible) if is_or else (safe - most[sibling], possible - least[sibling])
+            )
+            known = windows.get(child, (low, high))
+            windows[child] = min(low, known[0]), max(high, known[1])
+    found = (windows.get(slot, (maximum, maximum)) for slot in range(smooth.slots))
+    return [(min(safe, top), possible) for (safe, possible), top in zip(found, most, strict=True)]
+
+
+def _operations(smooth: Program) -> Iterable[tuple[int, int, int, int]]:
+    first = smooth.first_operation
+    columns = (array[first:].tolist() for array in (smooth.is_or, smooth.left, smooth.right))
+    return zip(range(first, smooth.slots), *columns, strict=True)
