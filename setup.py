@@ -7,8 +7,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 KERNEL = """
-    checks layout masks memory sweeps limits/forks limits/multipliers limits/slack
-    limits/pareto_lists
+    checks counting layout masks memory sweeps
+    limits/dominance limits/forks limits/multipliers limits/pareto_lists limits/slack
     linear_bases/folding linear_bases/lanes linear_bases/linear linear_bases/staged
     linear_bases/wide nonlinear_bases/branching
 """.split()

@@ -19,8 +19,9 @@ import numpy as np
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import Wholes, wholes
+from portfolio._kernel.limits.dominance import sifted
 from portfolio._kernel.limits.multipliers import relax
-from portfolio._kernel.limits.pareto_lists import Lists, Outgrown, sifted
+from portfolio._kernel.limits.pareto_lists import Lists, Outgrown
 from portfolio._kernel.limits.slack import Slack
 from portfolio._kernel.limits.tally import Tally
 from portfolio._kernel.linear_bases.dp import LaidOut, packed

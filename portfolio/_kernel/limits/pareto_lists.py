@@ -21,11 +21,11 @@ from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.limits.slack import Net
 
 if cython.compiled:
+    from cython.cimports.portfolio._kernel.limits.dominance import Number, step_onto
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, int64s, uint8s
 else:
+    from portfolio._kernel.limits.dominance import Number, step_onto
     from portfolio._kernel.memory import float64s, int32s, int64s, uint8s
-
-Number = cython.fused_type(cython.longlong, object)
 
 _STEPS_PER_REPORT = cython.declare(cython.longlong, 20_000)
 _REACH = cython.declare(cython.Py_ssize_t, 4)
@@ -381,7 +381,7 @@ def _unite(
         lists.cost[top] = lists.cost[row]
         if lists.is_exact:
             lists.steps += 20 + (stairs if width > 3 else stairs // 4)
-            after: cython.Py_ssize_t = _step_onto(lists.stairs, stairs, pool, top, width)
+            after: cython.Py_ssize_t = step_onto(lists.stairs, stairs, pool, top, width)
             if not after:
                 continue
             stairs = after
@@ -485,71 +485,3 @@ def _has(
         else:
             high = middle
     return False
-
-
-def sifted(vectors: Wholes) -> Any:
-    """The first row of each vector that no other dominates, in lexicographic order."""
-    order = np.lexsort(vectors.T[::-1])
-    table, is_kept = vectors[order], np.zeros(len(order), np.bool_)
-    width: cython.Py_ssize_t = table.shape[1]
-    if width <= 2:
-        lowest = np.minimum.accumulate(table[:, -1])
-        is_kept[:1], is_kept[1:] = True, lowest[1:] < lowest[:-1]
-    elif table.dtype.hasobject:
-        wide: object[::1] = table.ravel()
-        _sift(wide, width, is_kept)
-    else:
-        words: cython.longlong[::1] = table.ravel()
-        _sift(words, width, is_kept)
-    return order[is_kept]
-
-
-@cython.cfunc
-def _sift(pool: Number[::1], width: cython.Py_ssize_t, is_kept: Truths) -> cython.void:
-    room = np.empty(len(is_kept), np.int32)
-    stairs, kept = int32s(room), uint8s(is_kept)
-    count: cython.Py_ssize_t = 0
-    row: cython.Py_ssize_t
-    for row in range(len(is_kept)):
-        after: cython.Py_ssize_t = _step_onto(stairs, count, pool, row, width)
-        kept[row], count = after > 0, after or count
-
-
-@cython.cfunc
-def _step_onto(
-    stairs: cython.p_int,
-    count: cython.Py_ssize_t,
-    pool: Number[::1],
-    row: cython.Py_ssize_t,
-    width: cython.Py_ssize_t,
-) -> cython.Py_ssize_t:
-    """Add a row to the stairs and return their new count, or 0 if one of them dominates it.
-
-    Rows come in order, so the first component is settled. The stairs are the rows that are not
-    dominated in the others, sorted by the second. With three components, the third then falls.
-    """
-    low: cython.Py_ssize_t = 0
-    high: cython.Py_ssize_t = count
-    at: cython.Py_ssize_t
-    while low < high:
-        at = (low + high) // 2
-        if pool[stairs[at] * width + 1] <= pool[row * width + 1]:
-            low = at + 1
-        else:
-            high = at
-    for at in range(low - 1, max(low - 2, -1) if width == 3 else -1, -1):
-        if _is_dominated(pool, row, stairs[at], stairs[at] + 1, width):
-            return 0
-    while low and pool[stairs[low - 1] * width + 1] == pool[row * width + 1]:
-        low -= 1
-    waiting: cython.int = row
-    for at in range(low, count):
-        stair: cython.int = stairs[at]
-        if not _is_dominated(pool, stair, row, row + 1, width):
-            if width == 3 and low + 1 == at:  # it took the place of one, and the rest stay
-                stairs[low] = waiting
-                return count
-            stairs[low], waiting = waiting, stair
-            low += 1
-    stairs[low] = waiting
-    return low + 1

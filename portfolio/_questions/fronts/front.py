@@ -10,7 +10,7 @@ from portfolio._base.deadline import Stopped
 from portfolio._base.errors import Place, PortfolioError
 from portfolio._base.numbers import positive_count
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.limits.pareto_lists import sifted
+from portfolio._kernel.limits.dominance import sifted
 from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread
 from portfolio._logic.sums import Bound, Sum
