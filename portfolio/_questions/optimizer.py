@@ -10,13 +10,13 @@ from portfolio._base.deadline import Stopped
 from portfolio._base.errors import Place, PluginError, PortfolioError
 from portfolio._base.expect import flag
 from portfolio._base.numbers import Number
+from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
 from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
 from portfolio._planning.planner import Bid, plan, ranked
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.objective import Value
 from portfolio._problem.request import Request
-from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
 from portfolio._questions.result import Confirmed, Details, Result, Scoring

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from portfolio._base.arrays import Truths
 from portfolio._base.json_text import dumps
+from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
 from portfolio._kernel.linear_bases.linear import NO_MODEL
 from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
-from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best

@@ -9,13 +9,13 @@ import numpy as np
 
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import BudgetExceeded, PluginError
+from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
 from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula, Term
 from portfolio._planning.hooks import Route
 from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task
-from portfolio._questions.affording import LimitedWhatIfs
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._running.evidence import Overturned
