@@ -25,8 +25,8 @@ from portfolio._questions.fronts.result import Front, PointList
 from portfolio._questions.fronts.search import FrontSearch, Probe, Values
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Confirmed
-from portfolio._running.carrying import Carrier, front_bids
 from portfolio._running.context import SolveSettings
+from portfolio._running.direct_call import Carrier, front_bids
 from portfolio._running.evidence import Evidence, Overturned
 from portfolio._running.state import SpaceState
 
