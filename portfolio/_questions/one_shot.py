@@ -38,7 +38,7 @@ def solve(
     bounds the cores; with 1, equal input gives equal output. `confirm` has a second engine prove
     the answer again. Setting the event `cancel` stops the work. Ctrl-C raises `Interrupted`.
     """
-    with _state(problem, backend, registry) as state:
+    with _state(problem, backend, registry, is_kept=top not in (None, 1)) as state:
         return best(state, state.spec.request, SolveSettings(backend, time_limit, **keywords), top)
 
 
@@ -104,11 +104,13 @@ def alternatives(
         yield from every_model(Optimizer(state, state.spec.request, settings))
 
 
-def _state(problem: Problem, backend: str | None, registry: Registry | None) -> SpaceState:
+def _state(
+    problem: Problem, backend: str | None, registry: Registry | None, *, is_kept: bool = True
+) -> SpaceState:
     """A forced backend that cannot take the big rules as limits gets them in the constraint."""
     spec = spec_of(problem)
     if backend is not None and spec.rules:
         candidates = select(problem, registry=registry)
         if any(candidate.name == backend and not candidate.applies for candidate in candidates):
             spec = spec.whole()
-    return SpaceState(spec, registry)
+    return SpaceState(spec, registry, is_kept=is_kept)

@@ -79,7 +79,6 @@ class Optimizer:
 
     def subtask(self, task: Task) -> Outcome:
         """Solve a variant of the task. Raises Stopped unless that ends with a proof."""
-        self.state.is_kept = True
         outcome = self._run(task, lambda _: self.context.report_again())
         if not outcome.is_proved:
             raise Stopped

@@ -94,7 +94,7 @@ def _forced(on: object, off: object) -> str | None:
 def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Options:
     if not settings.confirm and (table := _in_an_instant(state, request)):
         return Options(best(state, request, settings), state.names, table)
-    optimizer, table, state.is_kept = Optimizer(state, request, settings), _Table(), True
+    optimizer, table = Optimizer(state, request, settings), _Table()
 
     def try_each_literal() -> None:
         nonlocal table

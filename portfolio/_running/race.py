@@ -48,8 +48,11 @@ class Race:
         evidence: Evidence,
         task: Task,
         bids: list[Bid],
+        *,
+        is_one_of_many: bool = False,
     ) -> None:
         self._state, self._context, self._evidence, self._task = state, context, evidence, task
+        self._prepares = state.is_kept or is_one_of_many
         cell = task.classification
         self._kind = cell.aggregator, cell.family, cell.n.bit_length(), bool(task.limits)
         favourite = state.winners.get(self._kind)
@@ -132,7 +135,7 @@ class Race:
     def _start(self, bid: Bid, cores: int, *, apart: bool | None) -> None:
         """`apart` None means in this process, come what may."""
         state = self._state
-        solve = partial(state.pool.solve, bid.backend) if state.is_kept else bid.backend.solve
+        solve = partial(state.pool.solve, bid.backend) if self._prepares else bid.backend.solve
         shares = self._takes_turns(bid) and (
             self._paused or any(map(self._takes_turns, self._waiting))
         )

@@ -11,10 +11,15 @@ from portfolio._running.workers.jobs import WorkerPool
 
 
 class SpaceState:
-    """The inside of a Space. As a context manager, it is a Space that is asked once."""
+    """The inside of a Space. As a context manager, it ends its workers on leaving."""
 
     def __init__(
-        self, spec: ProblemSpec, registry: Registry | None, notes: tuple[str, ...] = ()
+        self,
+        spec: ProblemSpec,
+        registry: Registry | None,
+        notes: tuple[str, ...] = (),
+        *,
+        is_kept: bool = True,
     ) -> None:
         self.spec, self.registry = spec, registry or default_registry()
         self.names = tuple(spec.vocabulary.names)
@@ -22,8 +27,8 @@ class SpaceState:
         """What every result of a search repeats."""
         self.caveats = (scope,) if (scope := spec.vocabulary.scope) else ()
         """What answers range over, if that is not all of the file."""
-        self.is_kept = True
-        """More tasks will follow, so that preparing pays."""
+        self.is_kept = is_kept
+        """Whether many tasks will be solved, so that it pays to keep what backends prepare."""
         self.winners: dict[object, str] = {}
         """Who won the last race, for each kind of task."""
         self.settle_on(spec.constraint)
@@ -39,7 +44,6 @@ class SpaceState:
         self._close = weakref.finalize(self, self.workers.close)
 
     def __enter__(self) -> "SpaceState":
-        self.is_kept = False
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -53,7 +53,6 @@ def pareto_front(
     if repeated := [name for name in names if names.count(name) > 1]:
         raise PortfolioError(f"the measure `{repeated[0]}` is named twice", place)
     count = None if points is None else positive_count(points, "points")
-    state.is_kept = True
     request = request._replace(objective=objective_from(aims, known))
     optimizer = _FrontOptimizer(state, request, settings, aims, count)
     return optimizer.conduct(lambda: None, optimizer.front)

@@ -23,8 +23,7 @@ from portfolio._running.evidence import Overturned
 
 def every_model(optimizer: Optimizer) -> Iterator[Result]:
     """Lazily, and so with no way to take back what was given."""
-    context, optimizer.state.is_kept = optimizer.context, True
-    with context:
+    with optimizer.context as context:
         optimizer.answer()
         try:
             yield from in_order(optimizer)

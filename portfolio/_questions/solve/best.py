@@ -84,7 +84,6 @@ def _by_optimizer(
     count = 0 if top is None else min(positive_count(top, "top"), 2**62)
     optimizer = Optimizer(state, request, settings)
     solutions: list[Result] = []
-    state.is_kept |= count > 1
 
     def list_solutions() -> None:
         solutions.clear()
