@@ -14,6 +14,7 @@ from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
 from portfolio._logic.circuits.ordering import EliminationTree, deepest_first
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Model
+from portfolio._logic.cnf import Linear
 from portfolio._logic.expression import (
     Expression,
     all_of,
@@ -24,7 +25,8 @@ from portfolio._logic.expression import (
     negation,
 )
 from portfolio._logic.formula import FALSE, TRUE, Formula, Gate
-from portfolio._logic.sums import Sum
+from portfolio._logic.sums import Bound, Sum
+from portfolio._logic.weighted_base import WeightedBase
 from portfolio._planning.hooks import (
     INFEASIBLE,
     Answer,
@@ -40,7 +42,7 @@ from portfolio._planning.hooks import (
 )
 from portfolio._planning.prepared import Instant, Points, Prepared, PreparingBackend
 from portfolio._planning.task import Task
-from portfolio._planning.toolkit.kernel import Kernel
+from portfolio._planning.toolkit.kernel import Kernel, KernelBackend
 from portfolio._planning.toolkit.knapsack import LimitedKernel
 from portfolio._planning.toolkit.linearization import (
     defining_variables,
@@ -71,6 +73,7 @@ __all__ = [
     "Algebra",
     "Answer",
     "Backend",
+    "Bound",
     "BudgetExceeded",
     "Circuit",
     "CircuitBuilder",
@@ -87,8 +90,10 @@ __all__ = [
     "Gate",
     "Instant",
     "Kernel",
+    "KernelBackend",
     "Level",
     "LimitedKernel",
+    "Linear",
     "Model",
     "Place",
     "Points",
@@ -104,6 +109,7 @@ __all__ = [
     "Task",
     "Verdict",
     "Vtree",
+    "WeightedBase",
     "Weights",
     "all_of",
     "any_of",

@@ -21,9 +21,9 @@ from portfolio.plugin import (
     BudgetExceeded,
     Constraint,
     Kernel,
+    KernelBackend,
     Model,
     Prepared,
-    PreparingBackend,
     Route,
     Run,
     Task,
@@ -40,10 +40,9 @@ _FEW_WITH_BOUND, _FEW = 24, 12
 _OWA_BUDGET = 100_000
 
 
-class CdcoEnum(PreparingBackend):
+class CdcoEnum(KernelBackend):
     name = "cdco-enum"
     summary = "Prop. 8: a few terms on DNNF or PI, with any number of literals on DNNF"
-    cooperative = True
 
     def assess(self, task: Task) -> Verdict:
         cell, has_circuit = task.classification, task.constraint.is_in("dnnf")
@@ -65,7 +64,7 @@ class CdcoEnum(PreparingBackend):
                 100 + cost,
             )
         is_quick = has_bound and route != Route.SEARCH
-        return Verdict(True, reason, cost, route, on_kernel=is_quick, instant=is_quick)
+        return Verdict(True, reason, cost, route, instant=is_quick)
 
     def prepare(self, constraint: Constraint, run: Run) -> Prepared:
         return _Circuit(constraint) if constraint.circuit else _PrimeImplicates(constraint)

@@ -7,11 +7,8 @@ combination of terms.
 
 from portfolio.plugin import (
     Backend,
-    Constraint,
-    Kernel,
-    PreparingBackend,
+    KernelBackend,
     Route,
-    Run,
     Task,
     Verdict,
     branching_ways,
@@ -21,10 +18,9 @@ from portfolio.plugin import (
 _MOST_WAYS = 10**9
 
 
-class DnnfBranch(PreparingBackend):
+class DnnfBranch(KernelBackend):
     name = "dnnf-branch"
     summary = "a few small formulas and any number of literals on DNNF, by branch and bound"
-    cooperative = True
 
     def assess(self, task: Task) -> Verdict:
         cell = task.classification
@@ -39,10 +35,7 @@ class DnnfBranch(PreparingBackend):
             return Verdict(False, "the non-linear criteria are too many or too large to branch on")
         cost = (1e-4 + 1e-8 * task.constraint.size) * ways**0.5
         reason = "the non-linear criteria are few and small enough to branch on"
-        return Verdict(True, reason, cost, Route.SHORTCUT, on_kernel=True)
-
-    def prepare(self, constraint: Constraint, run: Run) -> Kernel:
-        return Kernel(constraint)
+        return Verdict(True, reason, cost, Route.SHORTCUT)
 
 
 @hookimpl

@@ -8,23 +8,19 @@ Leximax takes a pass for as many distinct weights as fit a machine word.
 from portfolio.plugin import (
     KERNEL_IS_COMPILED,
     Backend,
-    Constraint,
-    Kernel,
-    PreparingBackend,
+    KernelBackend,
     Route,
-    Run,
     Task,
     Verdict,
     hookimpl,
 )
 
 
-class DnnfDp(PreparingBackend):
+class DnnfDp(KernelBackend):
     name = "dnnf-dp"
     summary = "Prop. 3: linear bases on DNNF, on the " + (
         "compiled kernel" if KERNEL_IS_COMPILED else "interpreted kernel"
     )
-    cooperative = True
 
     def assess(self, task: Task) -> Verdict:
         cell = task.classification
@@ -37,10 +33,12 @@ class DnnfDp(PreparingBackend):
         cost = 1e-9 * (task.constraint.size + task.variables) * (1 + len(task.base.stages) / 8)
         reason = "a linear base on a DNNF (Prop. 3)"
         reason += "" if KERNEL_IS_COMPILED else ", on the slow, interpreted kernel"
-        return Verdict(True, reason, cost, Route.TABLE, on_kernel=True, instant=True)
+        return Verdict(True, reason, cost, Route.TABLE, instant=True)
 
-    def prepare(self, constraint: Constraint, run: Run) -> Kernel:
-        return Kernel(constraint)
+    def assess_count(self, task: Task) -> Verdict:
+        if not task.constraint.is_in("dnnf"):
+            return Verdict(False, task.constraint.why_not_dnnf())
+        return Verdict(True, "one pass counts a d-DNNF", 1e-7 * task.constraint.size, Route.TABLE)
 
 
 @hookimpl

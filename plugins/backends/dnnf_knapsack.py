@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from portfolio.plugin import (
     Backend,
     Constraint,
+    KernelBackend,
     LimitedKernel,
-    PreparingBackend,
     Route,
     Run,
     Sum,
@@ -25,10 +25,10 @@ _MOST_BUNDLES = 24
 _MOST_STAGES = 4
 
 
-class DnnfKnapsack(PreparingBackend):
+class DnnfKnapsack(KernelBackend):
     name = "dnnf-knapsack"
     summary = "sums under a few limits on DNNF, by multipliers and lists of non-dominated sums"
-    cooperative = takes_limits = True
+    takes_limits = True
 
     def assess(self, task: Task) -> Verdict:
         base = task.base
@@ -45,7 +45,13 @@ class DnnfKnapsack(PreparingBackend):
             return Verdict(False, "the non-linear criteria are too many to branch on")
         cost = (1e-4 + 3e-8 * task.constraint.size) * 10 ** (len(task.limits) - 1) * 1.3**bundles
         reason = "a sum under limits on a DNNF is pseudo-polynomial"
-        return Verdict(True, reason, cost, Route.SHORTCUT, on_kernel=True, instant=True)
+        return Verdict(True, reason, cost, Route.SHORTCUT, instant=True)
+
+    def assess_count(self, task: Task) -> Verdict:
+        if not task.constraint.is_in("dnnf"):
+            return Verdict(False, task.constraint.why_not_dnnf())
+        reason = "models are counted by their sums"
+        return Verdict(True, reason, 1e-4 * task.constraint.size, Route.SHORTCUT)
 
     def assess_front(self, task: Task, measures: Sequence[Sum]) -> Verdict:
         if not task.constraint.is_in("dnnf"):

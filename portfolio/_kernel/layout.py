@@ -7,12 +7,13 @@ are sorted into runs that are all AND or all OR, in turn, beginning with AND.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import cython
 import numpy as np
 
-from portfolio._base.arrays import Integers32
+from portfolio._base.arrays import Integers, Integers32
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
 
@@ -48,6 +49,11 @@ class Program:
 
     def slot(self, literal: int) -> int:
         return literal - 1 if literal > 0 else self.variables - literal - 1
+
+
+def slots_of(literals: Sequence[int], variables: int) -> Integers:
+    signed = np.array(literals, np.int64)
+    return np.where(signed > 0, signed - 1, variables - signed - 1)
 
 
 def _runs_of_gates(circuit: Circuit) -> Integers32:

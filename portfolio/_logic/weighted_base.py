@@ -60,6 +60,10 @@ class WeightedBase:
         """Weights whose plain sum orders models as the stages do. They can be very large."""
         return flattened(self.stages, len(self.formulas))
 
+    def cost(self, model: Model | Sequence[bool]) -> int:
+        """The sum of the `costs` of the formulas that hold in the model. Not for OWA."""
+        return sum(compress(self.costs, self._evaluator(np.asarray(model, np.bool_))))
+
     def key(self, model: Model | Sequence[bool]) -> tuple[int, ...]:
         """Less for a better model. Under sum and OWA, its one entry is the value."""
         truths = self._evaluator(np.asarray(model, np.bool_))

@@ -49,7 +49,7 @@ class Verdict:
     patience: float | None = None
     """Seconds after which the core gives up for the backend, if it cannot keep a budget itself."""
     on_kernel: bool = False
-    """The backend just runs the core's kernel, so the core may skip it and do that itself."""
+    """For older backends that only run the kernel: they get all that a `KernelBackend` offers."""
     instant: bool = False
     """`prepare` gives an `Instant`, and the verdict holds for any weights on such criteria."""
 

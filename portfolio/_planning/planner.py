@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PluginError, PortfolioError, excerpt, suggestion
 from portfolio._planning.hooks import Backend, Route, Verdict
+from portfolio._planning.prepared import NOT_OFFERED, PreparingBackend
 from portfolio._planning.registry import Registry, backends_in, default_registry
 from portfolio._planning.task import Task, as_written, task_of
 from portfolio._reading.problem import Problem, spec_of
@@ -51,13 +52,17 @@ def select(problem: Problem, *, registry: Registry | None = None) -> list[Candid
     return [bid.candidate() for bid in ranked(task, registry or default_registry())]
 
 
-def ranked(task: Task, registry: Registry) -> list[Bid]:
-    plain = as_written(task) if task.limits else task
+def ranked(task: Task, registry: Registry, assess: str = "assess", *more: object) -> list[Bid]:
+    """Each backend's verdict, the likeliest first. `assess` names the method that gives it.
+
+    A backend that takes no limits can still solve a task, with the limits in its constraint.
+    """
+    plain = as_written(task) if task.limits and assess == "assess" else task
     bids = [
-        _ask(backend, facts.unavailable, task if backend.takes_limits else plain)
+        _ask(backend, facts.unavailable, task if backend.takes_limits else plain, assess, more)
         for backend, facts in backends_in(registry)
     ]
-    if task.limits:
+    if plain is not task:
         bids = [_explained(bid) if bid.task is plain else bid for bid in bids]
     applying = [bid for bid in bids if bid.verdict.applies]
     applying.sort(key=lambda bid: (bid.verdict.route, bid.verdict.cost, bid.name))
@@ -68,7 +73,7 @@ def plan(task: Task, registry: Registry, forced: str | None) -> tuple[list[Bid],
     """The backends to try in order, and words on those that failed even to answer."""
     bids = ranked(task, registry)
     if forced is not None:
-        return [_forced(bids, forced, registry)], []
+        return [forced_bid(bids, forced, registry)], []
     applying = [bid for bid in bids if bid.verdict.applies]
     if not applying:
         reasons = "; ".join(f"{bid.name}: {bid.reason}" for bid in bids)
@@ -83,7 +88,7 @@ def _explained(bid: Bid) -> Bid:
     return replace(bid, verdict=Verdict(False, f"with the limits in the constraint, {bid.reason}"))
 
 
-def _forced(bids: list[Bid], name: str, registry: Registry) -> Bid:
+def forced_bid(bids: list[Bid], name: str, registry: Registry) -> Bid:
     names = [bid.name for bid in bids]
     if name not in names:
         raise PortfolioError(
@@ -99,14 +104,20 @@ def _forced(bids: list[Bid], name: str, registry: Registry) -> Bid:
     return bid
 
 
-def _ask(backend: Backend, unavailable: str | None, task: Task) -> Bid:
+def _ask(
+    backend: Backend, unavailable: str | None, task: Task, assess: str, more: tuple[object, ...]
+) -> Bid:
+    if unavailable or (task.limits and not backend.takes_limits):
+        return Bid(backend, backend.name, task, Verdict(False, unavailable or "it takes no limits"))
+    if assess != "assess" and not isinstance(backend, PreparingBackend):
+        return Bid(backend, backend.name, task, NOT_OFFERED)
     try:
-        verdict = Verdict(False, unavailable) if unavailable else backend.assess(task)
+        verdict = getattr(backend, assess)(task, *more)
         if not isinstance(verdict, Verdict) or not 0 <= verdict.cost < float("inf"):
             raise TypeError("it must return a Verdict with a finite cost")
         Route(verdict.route)  # both raise on a value that is not of their kind
         Deadline(verdict.patience)
     except (Exception, SystemExit) as error:
-        reason = f"failed in `assess`: {type(error).__name__}: {error}"
+        reason = f"failed in `{assess}`: {type(error).__name__}: {error}"
         return Bid(backend, backend.name, task, Verdict(False, reason), True)
     return Bid(backend, backend.name, task, verdict)

@@ -1,7 +1,7 @@
 """Backends that prepare a constraint once, and then answer many requests from that state."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from portfolio._base.run import Run
 from portfolio._base.wholes import Wholes
+from portfolio._kernel.limits.dominance import sifted
+from portfolio._kernel.linear_bases.linear import NO_MODEL as NO_MODEL
 from portfolio._logic.clauses import Model
 from portfolio._logic.sums import Sum
 from portfolio._planning.hooks import Answer, Backend, Verdict
@@ -18,6 +20,7 @@ from portfolio._problem.request import Request, Vector
 
 Total = int | float | list[int] | list[float]
 Optimum = tuple[Total, Model] | tuple[None, None]
+NOT_OFFERED = Verdict(False, "it finds one model at a time")
 
 
 class Points(NamedTuple):
@@ -32,22 +35,53 @@ class Points(NamedTuple):
         return Points(self.values[rows], lambda row: self.model(int(rows[row])))
 
 
+def non_dominated(points: Points) -> Points:
+    return points.at(sifted(points.values))
+
+
 class Prepared(ABC):
     """What a backend keeps for one constraint.
 
     One thread at a time uses it. After any exception, a stop included, it is not used again.
+
+    Only `solve` must be written. Each other method answers a whole question at once, and is called
+    only where the backend's matching `assess_...` method applies. Those methods run in the
+    caller's thread, so they must call `run.check` or `run.spend` often. They may raise
+    `BudgetExceeded` to give up.
     """
 
     @abstractmethod
     def solve(self, task: Task, run: Run) -> Answer:
         """As `Backend.solve`. Nothing of one task may change the optimum of the next."""
 
-    def front(self, task: Task, measures: Sequence[Sum], run: Run) -> Points:
-        """Each vector of the sums that no model dominates, where `assess_front` applies.
+    def what_ifs(
+        self, task: Task, literals: Sequence[int], run: Run
+    ) -> Iterable[tuple[int, int | None]]:
+        """Pairs of a literal and the least `task.base.cost` of the task's models that have it.
 
-        Less is better, and `task.base` plays no part. It runs in the caller's thread, and must
-        count its work with `run.spend`. Raise MemoryError past a budget of memory, and
-        BudgetExceeded to leave the front to search.
+        The cost is None if no model has the literal. The pairs may come in any order, and the core
+        solves for any literal that is left out. The task has a model, and is never under OWA.
+        """
+        raise NotImplementedError
+
+    def alternatives(self, task: Task, best: Model, distinct: Model, run: Run) -> Iterable[Model]:
+        """Every other model of the task after the optimal model `best`, the cheapest first.
+
+        `distinct` marks some variables. Of the models that agree on all of those, only a cheapest
+        one counts. The core may stop iterating at any point, and still use the state again.
+        """
+        raise NotImplementedError
+
+    def count(self, task: Task, run: Run) -> int:
+        """How many assignments satisfy the task's constraint, assumptions and limits."""
+        raise NotImplementedError
+
+    def front(self, task: Task, measures: Sequence[Sum], run: Run) -> Points:
+        """The Pareto front of the measures, of which less is better. `task.base` plays no part.
+
+        It must count its work with `run.spend`, since the core gives it a short try first.
+        Models that it passes to `run.offer` count among the points after a stop. Raising
+        MemoryError ends the question as a stop, since search would not hold such a front either.
         """
         raise NotImplementedError
 
@@ -79,6 +113,11 @@ class Instant(Prepared):
 
 
 class PreparingBackend(Backend):
+    """A backend that does the work for a constraint once, and keeps it for later tasks.
+
+    Like `assess`, each `assess_...` method must be quick, and solve nothing.
+    """
+
     @abstractmethod
     def prepare(self, constraint: Constraint, run: Run) -> Prepared:
         """The state for all tasks on this constraint."""
@@ -87,6 +126,18 @@ class PreparingBackend(Backend):
         """For a constraint that is asked once."""
         return self.prepare(task.constraint, run).solve(task, run)
 
+    def assess_what_ifs(self, task: Task) -> Verdict:
+        """Whether `Prepared.what_ifs` applies. Only the backend that solved the task is asked."""
+        return NOT_OFFERED
+
+    def assess_alternatives(self, task: Task) -> Verdict:
+        """Whether `Prepared.alternatives` applies. Only the backend that found `best` is asked."""
+        return NOT_OFFERED
+
+    def assess_count(self, task: Task) -> Verdict:
+        """Whether `Prepared.count` applies. A constraint in DNNF has been proved deterministic."""
+        return NOT_OFFERED
+
     def assess_front(self, task: Task, measures: Sequence[Sum]) -> Verdict:
-        """Whether `Prepared.front` applies. It must be quick, and solve nothing."""
-        return Verdict(False, "it finds one model at a time")
+        """Whether `Prepared.front` applies."""
+        return NOT_OFFERED

@@ -226,6 +226,9 @@ class Objective:
         return tuple(conditions), tuple(stages)
 
 
+NO_OBJECTIVE = Objective((), (), ())
+
+
 def _rebuilt(columns: list[list[Any]], formulas: list[Formula | int], *rest: Any) -> Objective:
     whole = (Formula((), formula) if isinstance(formula, int) else formula for formula in formulas)
     return Objective(tuple(map(Criterion, *columns)), tuple(whole), *rest)

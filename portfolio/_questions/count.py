@@ -1,29 +1,39 @@
 """How many models there are, on the user's variables."""
 
+import math
+import operator
 from dataclasses import replace
+from functools import partial
 
 from portfolio._base.errors import NOWHERE, BudgetExceeded
 from portfolio._base.numbers import numeral
-from portfolio._kernel.counting import count_models
-from portfolio._kernel.limits.counting import count_within
-from portfolio._kernel.limits.tally import Tally
 from portfolio._logic.clauses import Rule
 from portfolio._logic.formula import Formula, variables_of
 from portfolio._logic.sums import Bound, Sum
+from portfolio._planning.planner import Bid, forced_bid, ranked
+from portfolio._planning.prepared import Prepared
+from portfolio._planning.task import Task, task_of
+from portfolio._planning.toolkit.kernel import stand_in
 from portfolio._problem.constraint import Constraint
+from portfolio._problem.objective import NO_OBJECTIVE
 from portfolio._problem.request import Request
 from portfolio._running.context import SolveContext, SolveSettings
+from portfolio._running.direct_call import DirectCall, offers
+from portfolio._running.prepared_pool import PreparedPool
 from portfolio._running.state import SpaceState
+from portfolio._running.verification import WrongAnswer
 
 _MOST_KEPT = 8
-_MOST_PAIRS = 10_000_000
-_PAIRS_PER_REPORT = 20_000
+_MOST_STEPS = 10_000_000
+"""The budget under limits without a time limit. A step is a microsecond of counted work."""
 
 
 class Count(int):
     """An integer that prints in full at any size. Its `notes` tell what had to be compiled."""
 
     notes: tuple[str, ...] = ()
+    backend: str | None = None
+    """The backend that counted."""
 
     def __repr__(self) -> str:
         return numeral(int(self))
@@ -35,12 +45,12 @@ class Count(int):
         return {"status": "optimal", "count": self, "notes": list(self.notes)}
 
 
-def how_many(state: SpaceState, request: Request, settings: SolveSettings) -> Count:
+def model_count(state: SpaceState, request: Request, settings: SolveSettings) -> Count:
     """The objective and the wishes play no part. A stop raises BudgetExceeded."""
     context, cause = SolveContext(state.registry, settings), ""
     with context.heeding_interrupts(), context:
         try:
-            count = Count(_counted(state, request, context))
+            count = _counted(state, request._replace(objective=NO_OBJECTIVE, wishes=()), context)
             count.notes = (*state.caveats, *context.notes)
             return count
         except BudgetExceeded as error:
@@ -51,32 +61,74 @@ def how_many(state: SpaceState, request: Request, settings: SolveSettings) -> Co
     raise BudgetExceeded("the models were not counted: " + "; ".join(causes))
 
 
-def _counted(state: SpaceState, request: Request, context: SolveContext) -> int:
-    from portfolio._running.compiling.countable import countable  # no other question needs it
-
-    helpers = _hidden(state)
+def _counted(state: SpaceState, request: Request, context: SolveContext) -> Count:
+    """A backend may count a constraint as it was written. Else the core compiles it for them."""
+    helpers, forced = _hidden(state), context.settings.backend
+    if state.constraint.circuit is None and not helpers:
+        bids = offers(context, task_of(state.constraint, request), forced, "assess_count")
+        if (count := _first_count(state.pool, context, bids)) is not None:
+            return count
+    if forced is not None:  # refuse before a long compilation
+        expected = task_of(replace(state.constraint, language="d-dnnf"), request)
+        forced_bid(ranked(expected, state.registry, "assess_count"), forced, state.registry)
     if state.notes:
         raise BudgetExceeded("counting needs a circuit, and the constraint did not compile")
-    assumptions, bounds = request.assumptions, [limit.bound for limit in request.limits]
+    pool, task = _on_a_circuit(state, request, context, helpers)
+    if not (bids := offers(context, task, forced, "assess_count")) and forced is None:
+        context.note("no backend offers to count this, so the kernel of the core did")
+        bids = [stand_in(task)]
+    if (count := _first_count(pool, context, bids)) is None:
+        raise BudgetExceeded("")
+    return count
+
+
+def _first_count(pool: PreparedPool, context: SolveContext, bids: list[Bid]) -> Count | None:
+    for bid in bids:
+        is_bounded = bid.task.limits and not context.deadline.is_set
+        effort = _MOST_STEPS / 1e6 if is_bounded else math.inf
+        call = DirectCall(pool, context, bid, "counting", effort)
+        if (count := call.one(partial(_count_by, call))) is not None:
+            return count
+        if call.ending == "spent":
+            context.note(
+                f"the limits take over {_MOST_STEPS:,} steps; a time limit lifts that budget"
+            )
+    return None
+
+
+def _count_by(call: DirectCall, state: Prepared) -> Count:
+    count = Count(operator.index(state.count(call.bid.task, call)))
+    if count < 0 or (count - 1).bit_length() > max(call.bid.task.variables, 1):
+        raise WrongAnswer("returned a count that no constraint on so many variables has")
+    count.backend = call.bid.name
+    return count
+
+
+def _on_a_circuit(
+    state: SpaceState, request: Request, context: SolveContext, helpers: frozenset[int]
+) -> tuple[PreparedPool, Task]:
+    """A task with the same count, on a deterministic circuit and with limits on literals alone."""
+    from portfolio._running.compiling.countable import countable  # no other question needs it
+
+    assumptions, limits = request.assumptions, request.limits
     # What speaks of a helper must hold before the helpers are forgotten.
     early = [Formula((), literal) for literal in assumptions if abs(literal) in helpers]
-    early += [bound.formula() for bound in bounds if _mentions(bound.sum, helpers)]
-    bounds = [bound for bound in bounds if not _mentions(bound.sum, helpers)]
-    assumed = [*(a for a in assumptions if abs(a) not in helpers), *(-h for h in helpers)]
-    bundles = list(dict.fromkeys(formula for bound in bounds for formula, _ in bound.sum.bundles))
+    early += [limit.bound.formula() for limit in limits if _mentions(limit.bound.sum, helpers)]
+    limits = tuple(limit for limit in limits if not _mentions(limit.bound.sum, helpers))
+    assumed = (*(a for a in assumptions if abs(a) not in helpers), *(-h for h in helpers))
+    bundles = list(dict.fromkeys(f for limit in limits for f, _ in limit.bound.sum.bundles))
 
     key, known = (*early, None, *bundles), state.countable
-    if (constraint := known.get(key)) is None:
+    if (pool := known.get(key)) is None:
         source = _extended(state.constraint, early, bundles) if any(key) else state.constraint
         constraint = countable(context, source, helpers)
+        pool = state.pool if constraint is state.constraint else PreparedPool(constraint)
         if len(known) < _MOST_KEPT or not any(key):
-            known[key] = constraint
-    if not bounds:
-        return count_models(constraint.smooth_program, assumed)
+            known[key] = pool
     numbers = {formula: v for v, formula in enumerate(bundles, state.constraint.variables + 1)}
-    linear = [_over(bound, numbers, constraint.variables) for bound in bounds]
-    tally = Tally(Sum.of((), constraint.variables), linear)
-    return count_within(constraint.smooth_program, assumed, tally, _Meter(context).spend)
+    variables = pool.constraint.variables
+    limits = tuple(x._replace(bound=_over(x.bound, numbers, variables)) for x in limits)
+    return pool, task_of(pool.constraint, Request(NO_OBJECTIVE, assumed, limits))
 
 
 def _hidden(state: SpaceState) -> frozenset[int]:
@@ -101,21 +153,3 @@ def _extended(constraint: Constraint, rules: list[Formula], bundles: list[Formul
 def _over(bound: Bound, numbers: dict[Formula, int], variables: int) -> Bound:
     terms = ((Formula((), numbers[f]) if f.gates else f, w) for f, w in bound.sum.terms())
     return bound._replace(sum=Sum.of(terms, variables)._replace(constant=bound.sum.constant))
-
-
-class _Meter:
-    """The budget of counting under limits: the time limit, or else a number of pairs."""
-
-    def __init__(self, context: SolveContext) -> None:
-        self._context, self._pairs, self._report_at = context, 0, _PAIRS_PER_REPORT
-
-    def spend(self, pairs: int) -> None:
-        self._pairs += pairs
-        if self._pairs >= self._report_at:
-            self._report_at = self._pairs + _PAIRS_PER_REPORT
-            self._context.deadline.check()
-            self._context.report("counting under the limits")
-            if self._pairs > _MOST_PAIRS and not self._context.deadline.is_set:
-                raise BudgetExceeded(
-                    f"the limits take over {_MOST_PAIRS:,} steps; a time limit lifts that budget"
-                )

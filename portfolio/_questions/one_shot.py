@@ -6,7 +6,7 @@ from typing import Unpack
 from portfolio._base.files.source import PathLike
 from portfolio._planning.planner import select
 from portfolio._planning.registry import Registry
-from portfolio._questions.count import Count, how_many
+from portfolio._questions.count import Count, model_count
 from portfolio._questions.fronts.front import pareto_front
 from portfolio._questions.fronts.result import Front
 from portfolio._questions.optimizer import Optimizer
@@ -83,7 +83,7 @@ def count(
     Raises `BudgetExceeded` if nothing compiles, or if counting under the limits takes too long.
     """
     with SpaceState(spec_of(problem), registry) as state:
-        return how_many(state, state.spec.request, SolveSettings(None, time_limit, **keywords))
+        return model_count(state, state.spec.request, SolveSettings(None, time_limit, **keywords))
 
 
 def alternatives(

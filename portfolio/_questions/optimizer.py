@@ -10,28 +10,27 @@ from portfolio._base.deadline import Stopped
 from portfolio._base.errors import Place, PluginError, PortfolioError
 from portfolio._base.expect import flag
 from portfolio._base.numbers import Number
-from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
-from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
 from portfolio._planning.planner import Bid, plan, ranked
 from portfolio._planning.task import Task, task_of
+from portfolio._planning.toolkit.kernel import stand_in
 from portfolio._problem.objective import Value
 from portfolio._problem.request import Request
 from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
 from portfolio._questions.result import Confirmed, Details, Result, Scoring
 from portfolio._running.context import SolveContext, SolveSettings
+from portfolio._running.direct_call import DirectCall, offers
 from portfolio._running.evidence import Evidence, Overturned
 from portfolio._running.incumbent import Outcome
 from portfolio._running.race import Race, Watch
 from portfolio._running.state import SpaceState
 
 T = TypeVar("T")
-_MOST_WAYS = 50_000
 
 
 class Optimizer:
-    """It keeps what is known so far, so that it can be reported after a stop at any point."""
+    """Finds a request's optimum. What is known so far is kept, to be reported after a stop."""
 
     task: Task
     evidence: Evidence
@@ -43,7 +42,7 @@ class Optimizer:
         settings: SolveSettings,
         context: SolveContext | None = None,
     ) -> None:
-        """One that is a step of another shares that one's `context`: its deadline and notes."""
+        """An Optimizer that serves another is given its `context`, to share deadline and notes."""
         self.state, self.request, self.forced = state, request, settings.backend
         self.context = context = context or SolveContext(state.registry, settings)
         self.objective = request.objective.to_solve()
@@ -91,18 +90,24 @@ class Optimizer:
         marks[[helper - 1 for helper in self.state.spec.vocabulary.helpers]] = False
         return marks
 
-    def what_ifs(self) -> CircuitWhatIfs | LimitedWhatIfs | None:
-        """What-ifs on the kernel, where that is what solved the task and the ways are few."""
-        bid, task = self.outcome.bid, self.task
-        is_on_kernel = (
-            bid is not None and bid.verdict.on_kernel and bid.task.constraint is task.constraint
-        )
-        if not is_on_kernel or self.confirmation or self.objective.aggregator == "owa":
+    def offer(self, assess: str, activity: str) -> DirectCall | None:
+        """A call to the backend that solved the task, if its method `assess` applies.
+
+        With `confirm` there is none, since a second engine can only prove single tasks.
+        """
+        winner, task = self.outcome.bid, self.task
+        if winner is None or self.confirmation or self.objective.aggregator == "owa":
             return None
-        if task.limits:
-            return LimitedWhatIfs(task, self.subtask, self.context.deadline.check)
-        what_ifs = CircuitWhatIfs(task.constraint, task.base, self.context.deadline.check)
-        return what_ifs if what_ifs.ways <= _MOST_WAYS else None
+        bids = offers(self.context, task, winner.name, assess)
+        if winner.verdict.on_kernel and winner.task.constraint is task.constraint:
+            bids.append(stand_in(task))
+        return DirectCall(self.state.pool, self.context, bids[0], activity) if bids else None
+
+    def overturn(self, fault: str) -> None:
+        """The backend that solved the task has contradicted itself. The question starts again."""
+        assert self.outcome.bid
+        self.evidence.distrust(self.outcome.bid.name, fault)
+        self.evidence.check_claims()
 
     def value(self, model: Model | None) -> Value | None:
         return None if model is None else self.objective.value(self.objective.truths(model))
@@ -172,8 +177,7 @@ class Optimizer:
             try:
                 self.conflict = find_conflict(self.state, self.request, self.context)
             except HasModel:
-                self.evidence.distrust(self.outcome.bid.name, HasModel.fault)
-                self.evidence.check_claims()
+                self.overturn(HasModel.fault)
 
     def _best_shown(self) -> Outcome:
         best = self.evidence.best()

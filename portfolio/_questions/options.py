@@ -8,12 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio._base.arrays import Truths
+from portfolio._base.arrays import Integers, Truths
 from portfolio._base.json_text import dumps
-from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
-from portfolio._kernel.linear_bases.linear import NO_MODEL
-from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
+from portfolio._planning.prepared import NO_MODEL
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
 from portfolio._questions.optimizer import Optimizer
@@ -21,6 +19,7 @@ from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
 from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.context import SolveSettings
+from portfolio._running.direct_call import DirectCall
 from portfolio._running.state import SpaceState
 
 
@@ -101,16 +100,10 @@ def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Op
         table = _Table()
         if optimizer.outcome.status != "optimal":
             return
-        if isinstance(on_kernel := optimizer.what_ifs(), CircuitWhatIfs):
-            read = partial(_value_of_cost, optimizer.objective, on_kernel.never)
-            table = _Table(on_kernel.by_literal(request.assumptions), read)
-        else:
-            slots = 2 * len(state.names)
-            table = _Table(np.full(slots, None, object), None, unknown := np.ones(slots, np.bool_))
-            if on_kernel:
-                _search_under_limits(optimizer, on_kernel, table.entries, unknown)
-            else:
-                _solve_one_by_one(optimizer, table.entries, unknown)
+        slots, objective = 2 * len(state.names), optimizer.objective
+        read = None if objective.aggregator == "owa" else partial(_value_of_cost, objective)
+        table = _Table(np.full(slots, None, object), read, unknown := np.ones(slots, np.bool_))
+        _WhatIfSearch(optimizer, table.entries, unknown).run()
 
     return optimizer.conduct(
         try_each_literal, lambda: Options(optimizer.result(), state.names, table)
@@ -142,48 +135,72 @@ def _value_of_total(units: Weights, in_floats: bool, total: int) -> Value | None
     return as_floats(value) if in_floats else value
 
 
-def _value_of_cost(objective: Objective, never: int, cost: int) -> Value | None:
-    return None if cost == never else objective.value_of_cost(int(cost))
+def _value_of_cost(objective: Objective, cost: int | None) -> Value | None:
+    return None if cost is None else objective.value_of_cost(int(cost))
 
 
-def _settle(optimizer: Optimizer, model: Model, values: NDArray[Any], unknown: Truths) -> None:
-    """The literals of a model that is as good as the optimum have its value."""
-    count, value = len(values) // 2, np.full(1, None, object)
-    value[0] = optimizer.value(model)  # boxed, since it may be a list
-    slots = np.concatenate([model[:count], ~model[:count]]) & unknown
-    values[slots], unknown[slots] = value, False
+class _WhatIfSearch:
+    """Fills in an entry for each literal: its least cost, or under OWA its best value."""
 
+    def __init__(self, optimizer: Optimizer, entries: NDArray[Any], unknown: Truths) -> None:
+        self._optimizer, self._entries, self._unknown = optimizer, entries, unknown
+        self._count = count = len(entries) // 2
+        self._literals = np.concatenate([np.arange(1, count + 1), -np.arange(1, count + 1)])
 
-def _search_under_limits(
-    optimizer: Optimizer, limited: LimitedWhatIfs, values: NDArray[Any], unknown: Truths
-) -> None:
-    count, optimum = len(values) // 2, optimizer.outcome.model
-    assert optimum is not None
-    _settle(optimizer, optimum, values, unknown)
-    for done, (literal, cost) in enumerate(limited.costs(optimum, count)):
-        slot = literal - 1 if literal > 0 else count - literal - 1
-        values[slot] = None if cost is None else optimizer.objective.value_of_cost(cost)
-        unknown[slot] = False
-        optimizer.context.report(f"trying variable {done + 1} of {count}")
+    def run(self) -> None:
+        optimizer, optimum = self._optimizer, self._optimizer.outcome.model
+        assert optimum is not None
+        least = self._settle(optimum)
+        self._unknown[self._slots([-literal for literal in optimizer.task.assumptions])] = False
+        if call := optimizer.offer("assess_what_ifs", "trying each variable"):
+            self._take_from(call, least)
+        self._solve_one_by_one()
 
+    def _take_from(self, call: DirectCall, least: int) -> None:
+        """What the backend has given still counts if it then gives up, or is stopped."""
+        wanted, costs = self._open_literals(), dict[int, int | None]()
+        try:
+            call.one(lambda state: costs.update(state.what_ifs(call.bid.task, wanted, call)))
+        finally:
+            known = [cost for cost in costs.values() if cost is not None]
+            are_whole = all(issubclass(kind, int | np.integer) for kind in set(map(type, known)))
+            is_sound = are_whole and min(known, default=least) >= least
+            if is_sound and (answered := list(filter(costs.__contains__, wanted))):
+                slots = self._slots(answered)
+                self._entries[slots] = np.fromiter(map(costs.get, answered), object)
+                self._unknown[slots] = False
+        if not is_sound:
+            self._optimizer.overturn("gave a what-if that is no whole cost, or beats its optimum")
 
-def _solve_one_by_one(optimizer: Optimizer, values: NDArray[Any], unknown: Truths) -> None:
-    """A solve for each literal, but for those in a model that is as good as the optimum.
+    def _solve_one_by_one(self) -> None:
+        """Each solve is nudged towards the literals that are still open, to settle many."""
+        optimizer, count, hints = self._optimizer, self._count, self._open_literals()
+        for slot in sorted(np.flatnonzero(self._unknown).tolist(), key=lambda slot: slot % count):
+            if self._unknown[slot]:
+                task = optimizer.task.assuming(int(self._literals[slot]))
+                outcome = optimizer.subtask(replace(task, hints=hints))
+                self._entries[slot], self._unknown[slot] = self._entry(outcome.model), False
+                if outcome.model is not None and outcome.key == optimizer.outcome.key:
+                    self._settle(outcome.model)
+                    hints = self._open_literals()
+                optimizer.context.report(f"trying variable {slot % count + 1} of {count}")
 
-    Each solve is nudged towards the literals that are still open, so that it settles many.
-    """
-    count, task, optimum = len(values) // 2, optimizer.task, optimizer.outcome
-    literals = np.concatenate([np.arange(1, count + 1), -np.arange(1, count + 1)])
-    assert optimum.model is not None
-    _settle(optimizer, optimum.model, values, unknown)
-    unknown[np.isin(literals, [-literal for literal in task.assumptions])] = False
-    hints = tuple(literals[unknown].tolist())
-    for slot in sorted(np.flatnonzero(unknown).tolist(), key=lambda slot: slot % count):
-        if unknown[slot]:
-            assumptions = (*task.assumptions, int(literals[slot]))
-            outcome = optimizer.subtask(replace(task, assumptions=assumptions, hints=hints))
-            values[slot], unknown[slot] = optimizer.value(outcome.model), False
-            if outcome.model is not None and outcome.key == optimum.key:
-                _settle(optimizer, outcome.model, values, unknown)
-                hints = tuple(literals[unknown].tolist())
-            optimizer.context.report(f"trying variable {slot % count + 1} of {count}")
+    def _settle(self, optimum: Model) -> Any:
+        """Every literal of an optimal model has that model's entry, which is returned."""
+        entry = np.full(1, None, object)
+        entry[0] = self._entry(optimum)  # boxed, since a value may be a list
+        slots = np.concatenate([optimum[: self._count], ~optimum[: self._count]]) & self._unknown
+        self._entries[slots], self._unknown[slots] = entry, False
+        return entry[0]
+
+    def _entry(self, model: Model | None) -> Any:
+        if model is None or self._optimizer.objective.aggregator == "owa":
+            return self._optimizer.value(model)
+        return self._optimizer.task.base.cost(model)
+
+    def _open_literals(self) -> tuple[int, ...]:
+        return tuple(self._literals[self._unknown].tolist())
+
+    def _slots(self, literals: list[int]) -> Integers:
+        signed = np.array(literals, np.int64)
+        return np.where(signed > 0, signed - 1, self._count - signed - 1)

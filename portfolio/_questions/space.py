@@ -8,7 +8,7 @@ from portfolio._planning.registry import Registry
 from portfolio._problem.limits import Limit
 from portfolio._problem.request import Request
 from portfolio._problem.tree import Feature
-from portfolio._questions.count import Count, how_many
+from portfolio._questions.count import Count, model_count
 from portfolio._questions.fronts.front import pareto_front
 from portfolio._questions.fronts.result import Front
 from portfolio._questions.optimizer import Optimizer
@@ -160,7 +160,9 @@ class Space:
         **keywords: Unpack[QueryKeywords],
     ) -> Count:
         """The exact number of models under the assumptions and limits, whatever the objective."""
-        return how_many(self._state, *self._asked(weights, aggregator, assume, maximize, keywords))
+        return model_count(
+            self._state, *self._asked(weights, aggregator, assume, maximize, keywords)
+        )
 
     def save(self, path: PathLike) -> None:
         """Write a `.pfc`, which `portfolio.compile` opens, or a c2d `.nnf` for other tools."""

@@ -1,71 +1,106 @@
-"""Asking a backend for a whole front at once. Its models are checked as they are built."""
+"""Calling an optional method of a backend's prepared state, such as `front` or `count`.
+
+The backends are ranked and prepared as for any task. The call is made in the caller's thread,
+because what it returns may be lazy, and so cannot cross to another process.
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TypeVar
 
 from portfolio._base.deadline import Stopped
-from portfolio._base.errors import BudgetExceeded, PluginError
-from portfolio._base.run import Run
-from portfolio._base.wholes import Wholes, wholes
-from portfolio._logic.clauses import Model
-from portfolio._logic.sums import Sum
-from portfolio._planning.planner import Bid
-from portfolio._planning.prepared import Points, PreparingBackend
-from portfolio._planning.registry import Registry, backends_in
+from portfolio._base.errors import BudgetExceeded
+from portfolio._base.run import Run, Send
+from portfolio._planning.planner import Bid, ranked
+from portfolio._planning.prepared import Prepared, PreparingBackend
 from portfolio._planning.task import Task
-from portfolio._problem.request import Request
 from portfolio._running.context import TICK, SolveContext
-from portfolio._running.state import SpaceState
-from portfolio._running.verification import WrongAnswer, check_limits, verified
+from portfolio._running.prepared_pool import PreparedPool
+from portfolio._running.verification import WrongAnswer
+
+T = TypeVar("T")
 
 
-def front_bids(
-    task: Task, measures: Sequence[Sum], registry: Registry, forced: str | None
+def offers(
+    context: SolveContext, task: Task, only: str | None, assess: str, *more: object
 ) -> list[Bid]:
-    """The backends that offer this front, the likeliest first."""
-    bids = [
-        Bid(backend, backend.name, task, verdict)
-        for backend, facts in backends_in(registry)
-        if isinstance(backend, PreparingBackend) and not facts.unavailable
-        if forced in (None, backend.name) and (backend.takes_limits or not task.limits)
-        if (verdict := backend.assess_front(task, measures)).applies
-    ]
-    return sorted(bids, key=lambda bid: (bid.verdict.route, bid.verdict.cost, bid.name))
+    """The backends whose method `assess` applies, or else just the one that `only` names."""
+    bids = [b for b in ranked(task, context.registry, assess, *more) if only in (None, b.name)]
+    for bid in (bid for bid in bids if bid.is_faulty):
+        context.note(f"the backend `{bid.name}` {bid.reason}")
+    return [bid for bid in bids if bid.verdict.applies]
 
 
 class _Spent(Exception):
-    """The effort of a try is used up."""
+    """The effort that the call was given is used up."""
 
 
-class _RunHere(Run):
-    """For work in the caller's thread, which looks at the deadline and reports for itself."""
+class DirectCall(Run):
+    """One call, and the Run that it is given. A backend's fault becomes a note.
+
+    `effort` is how many seconds of counted work it may `spend`. With a finite effort the call is
+    only a first try, and so it also leaves three quarters of any time limit to others.
+    """
 
     def __init__(
-        self, context: SolveContext, effort: float, offered: Callable[[Model], None]
+        self,
+        pool: PreparedPool,
+        context: SolveContext,
+        bid: Bid,
+        activity: str,
+        effort: float = math.inf,
+        send: Send = lambda *_: None,
     ) -> None:
-        super().__init__(lambda kind, what: offered(what) if kind == "model" else None)
-        self.turn, self._context, self._report_at = effort, context, 0.0
+        super().__init__(send)
+        self.bid, self.turn, self._pool, self._context = bid, effort, pool, context
+        self.ending = "failed"
+        """Afterwards: `done`, `spent`, `budget`, `memory` or `failed`."""
         deadline = context.deadline
         self._try_ends = deadline.elapsed + deadline.remaining / 4 if effort < math.inf else effort
-        """A short try leaves most of a time limit to others."""
-        self.from_listener: BaseException | None = None
+        self._activity, self._report_at = activity, 0.0
+        self._from_listener: BaseException | None = None
+
+    def one(self, ask: Callable[[Prepared], T]) -> T | None:
+        """What `ask` returns, or None if the backend gives up or fails."""
+        found = list(self.each(lambda prepared: [ask(prepared)]))
+        return found[0] if found else None
+
+    def each(self, ask: Callable[[Prepared], Iterable[T]]) -> Iterator[T]:
+        """What `ask` yields, until the backend ends, gives up or fails."""
+        backend, pool, cause = self.bid.backend, self._pool, None
+        assert isinstance(backend, PreparingBackend)
+        prepare = partial(backend.prepare, pool.constraint, self)
+        try:
+            with pool.lending(backend.name, prepare) as prepared, suppress(GeneratorExit):
+                yield from ask(prepared)
+            self.ending = "done"
+        except _Spent:
+            self.ending = "spent"
+        except BudgetExceeded as error:
+            self.ending, cause = "budget", f"gave up: {error.message}"
+        except MemoryError:
+            self.ending, cause = "memory", "gave up: it passed its memory budget"
+        except WrongAnswer as error:
+            cause = str(error)
+        except (Exception, SystemExit) as error:
+            if isinstance(error, Stopped) or error is self._from_listener:
+                raise
+            cause = f"failed: {type(error).__name__}: {error}"
+        if cause:
+            self._context.note(f"the backend `{self.bid.name}` {cause}")
 
     def check(self) -> None:
+        """No other thread watches this call, so it looks at the deadline and reports by itself."""
         deadline = self._context.deadline
         deadline.check()
         if deadline.elapsed >= self._report_at:
             self._report_at = deadline.elapsed + TICK
             try:
-                self._context.report("carrying the front up the circuit")
+                self._context.report(self._activity)
             except Exception as error:
-                self.from_listener = error
+                self._from_listener = error
                 raise
 
     def spend(self, seconds: float) -> None:
@@ -73,76 +108,3 @@ class _RunHere(Run):
         if self.turn <= 0 or self._context.deadline.elapsed > self._try_ends:
             raise _Spent
         self.check()
-
-
-class Carrier:
-    def __init__(
-        self,
-        state: SpaceState,
-        context: SolveContext,
-        request: Request,
-        bid: Bid,
-        measures: Sequence[Sum],
-    ) -> None:
-        self.bid, self._pool, self._context, self._measures = bid, state.pool, context, measures
-        self._check = partial(_checked, bid.task, request)
-        self.wants_more = False
-        """The last try ended only because its effort was spent."""
-        self.is_out_of_memory = False
-
-    def front(self, effort: float, keep: Callable[[Model], object]) -> Points | None:
-        """The front in order, or None with a note. Models that are offered go to `keep`."""
-        bid, context, pool = self.bid, self._context, self._pool
-        assert isinstance(bid.backend, PreparingBackend)
-
-        def offered(model: Model) -> None:
-            with suppress(WrongAnswer):
-                keep(self._check(model))
-
-        run, self.wants_more = _RunHere(context, effort, offered), False
-        try:
-            with pool.lending(bid.name, partial(bid.backend.prepare, pool.constraint, run)) as own:
-                found = own.front(bid.task, self._measures, run)
-            if found.values.shape[1:] != (len(self._measures),):
-                raise TypeError("`front` must return a column of values for each measure")
-            found = found._replace(values=_in_wholes(found.values))
-            checked = Points(found.values, partial(_model, found, self._check, self._measures, bid))
-            return checked.at(np.lexsort(found.values.T[::-1]))
-        except _Spent:
-            self.wants_more = effort < math.inf
-        except BudgetExceeded as error:
-            context.note(f"the backend `{bid.name}` gave up: {error.message}")
-        except MemoryError:
-            self.is_out_of_memory = True
-            context.note(f"the whole front is past the memory budget of `{bid.name}`")
-        except (Exception, SystemExit) as error:
-            if isinstance(error, Stopped) or error is run.from_listener:
-                raise
-            context.note(f"the backend `{bid.name}` failed: {type(error).__name__}: {error}")
-        return None
-
-
-def _in_wholes(values: NDArray[Any]) -> Wholes:
-    """A backend may use any type. A value that it has rounded fails the check of its model."""
-    if values.dtype == np.int64:
-        return wholes(values)
-    return wholes(list(map(int, values.flat))).reshape(values.shape)
-
-
-def _checked(task: Task, request: Request, answer: object) -> Model:
-    """As `verified`, but with limits as sums, which is far quicker for thousands of models."""
-    model = verified(replace(task, limits=()), answer)
-    check_limits(request, model)
-    return model
-
-
-def _model(
-    found: Points, check: Callable[[object], Model], measures: Sequence[Sum], bid: Bid, row: int
-) -> Model:
-    try:
-        model = check(found.model(row))
-        if [total.at(model) for total in measures] != found.values[row].tolist():
-            raise WrongAnswer("returned a model that does not have the values of its point")
-    except WrongAnswer as error:
-        raise PluginError(f"the backend `{bid.name}` {error}") from None
-    return model

@@ -73,7 +73,7 @@ class Plans(dict[Shape | None, Plan | None]):
     def _instant(self, bid: Bid) -> Instant:
         pool = self._pool
         if not isinstance(bid.backend, PreparingBackend):
-            return Kernel(pool.constraint)  # as `on_kernel` allows
+            return Kernel(pool.constraint)  # its verdict says `on_kernel`
         if bid.name not in pool.instants:
             prepared = bid.backend.prepare(pool.constraint, Run())
             if not isinstance(prepared, Instant):

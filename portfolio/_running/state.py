@@ -36,7 +36,7 @@ class SpaceState:
     def settle_on(self, constraint: Constraint) -> None:
         self.constraint = constraint
         self.has_definitions = bool(constraint.definitions)
-        self.countable: dict[object, Constraint] = {}
+        self.countable: dict[object, PreparedPool] = {}
         """The circuits that have been counted on, by what had to be compiled into them."""
         self.pool = PreparedPool(constraint)
         self.plans = Plans(self.pool, self.registry)

@@ -1,5 +1,7 @@
 """The checks that a backend's model must pass before it counts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from portfolio._logic.clauses import Model
@@ -32,6 +34,13 @@ def verified(task: Task, answer: object) -> Model:
     truths = model.tolist() if task.limits else []
     if not all(limit.holds(truths) for limit in task.limits):
         raise WrongAnswer("returned a model that breaks a limit")
+    return model
+
+
+def verified_by_sums(task: Task, request: Request, answer: object) -> Model:
+    """As `verified`, for a task whose limits are those of the request."""
+    model = verified(replace(task, limits=()) if task.limits else task, answer)
+    check_limits(request, model)
     return model
 
 

@@ -85,7 +85,7 @@ def test_none_is_a_count_and_a_stop_is_not(write):
 
 
 def test_counting_under_a_limit_has_a_budget(monkeypatch):
-    monkeypatch.setattr("portfolio._questions.count._MOST_PAIRS", 10**4)
+    monkeypatch.setattr("portfolio._questions.count._MOST_STEPS", 10**4)
     space = portfolio.compile(portfolio.Problem(variables=[f"v{i}" for i in range(40)]))
     prices = np.random.default_rng(0).integers(10**8, 10**9, 40)
     assert space.count(limits=[portfolio.Limit(prices, at_most=prices.sum() - 1)]) == 2**40 - 1

@@ -10,6 +10,7 @@ from portfolio._kernel.layout import Program
 from portfolio._kernel.limits.tally import Tally
 
 _MOST_VECTORS = 3_000_000
+_PAIRS_PER_REPORT = 20_000
 
 _Vector = tuple[int, ...]
 _Counts = dict[_Vector, int]
@@ -20,15 +21,16 @@ def count_within(
 ) -> int:
     """Each slot counts its models by their sums. The tally has no bundles, and its cost is ignored.
 
-    A sum that breaks a limit whatever the rest adds is dropped, and all that keep it whatever the
-    rest adds are counted as one. `spend` is told of every so many pairs, and may raise.
+    A sum is dropped once it breaks a limit whatever the rest of the circuit adds. The sums that
+    keep the limit whatever the rest adds are merged into one. `spend` is told how many pairs of
+    sums have been added, and may raise.
     """
     rows = tally.amounts[1:].tolist()
     windows = [_window(smooth, row, -c) for row, c in zip(rows, tally.constants[1:], strict=True)]
     vectors = [*zip(*rows, strict=True), *[(0,) * len(rows)] * (smooth.variables + 1)]
     possible = of_literals(smooth, assumptions)
     tables: list[_Counts] = [{v: 1} if on else {} for v, on in zip(vectors, possible, strict=True)]
-    held = 0
+    held = pairs = 0
     for slot, is_or, one, other in _operations(smooth):
         floors, ceilings = zip(*(window[slot] for window in windows), strict=True)
         table: _Counts = defaultdict(int)
@@ -36,7 +38,9 @@ def count_within(
         if not is_or:
             parts = [(vector, count, tables[other]) for vector, count in tables[one].items()]
         for shift, factor, part in parts:
-            spend(len(part) + 1)
+            if (pairs := pairs + len(part) + 1) >= _PAIRS_PER_REPORT:
+                spend(pairs)
+                pairs = 0
             for vector, count in part.items():
                 total = tuple(map(max, map(add, shift, vector), floors))
                 if all(map(int.__le__, total, ceilings)):

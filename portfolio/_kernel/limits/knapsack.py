@@ -29,6 +29,8 @@ from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Term
 from portfolio._logic.sums import Bound, Sum
 
+STEPS = 2_000_000_000
+"""The budget of one search."""
 _MOST_NUMBERS = 2**25
 _STEPS_PER_ROW = 8
 _PASSES_PER_SPLIT = 8

@@ -4,19 +4,23 @@ A linear base takes one pass up and one down. With non-linear criteria, those pa
 each way of meeting or giving up the goals, but for the ways that a bound rules out.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from math import prod
 from typing import Any
 
 import numpy as np
 
+from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
 from portfolio._base.wholes import Wholes, wholes
+from portfolio._kernel.layout import slots_of
 from portfolio._kernel.linear_bases.dp import LaidOut
 from portfolio._kernel.nonlinear_bases.goals import GoalSearch
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Term
 from portfolio._logic.weighted_base import WeightedBase
+
+_MOST_WAYS = 50_000
 
 
 class CircuitWhatIfs:
@@ -25,28 +29,29 @@ class CircuitWhatIfs:
         self._variables = constraint.variables
         self.never = sum(map(abs, base.costs)) + 1
         """Stands for the cost of a literal that no model has."""
-
-    @property
-    def ways(self) -> int:
-        """In how many ways the goals can be met or given up."""
-        return prod(len(terms) + 1 for _, terms in self._search.goals)
+        if prod(len(terms) + 1 for _, terms in self._search.goals) > _MOST_WAYS:
+            raise BudgetExceeded("the non-linear criteria are too many for all what-ifs at once")
 
     def best(self, assumptions: Term) -> Model:
         found = self._search.best(assumptions, Run())
         assert found is not None
         return found[1]
 
-    def by_literal(self, assumptions: Term) -> Wholes:
-        """The least cost with each variable true, and then with each false."""
+    def costs(self, assumptions: Term, literals: Sequence[int]) -> Iterable[tuple[int, int | None]]:
+        """Each literal, and the least cost of a model that has it."""
+        slots = slots_of(literals, self._variables)
         costs = self._search.linear.by_literal(assumptions, self.never)
-        if not self._search.goals:
-            return costs
-        possible = costs < self.never
-        return self._least(assumptions, lambda least: least[possible].max(initial=-self.never))
+        if self._search.goals:
+            possible = slots[costs[slots] < self.never]
+            costs = self._least(assumptions, lambda least: least[possible].max(initial=-self.never))
+        found = costs[slots].tolist()
+        return zip(literals, [None if cost == self.never else cost for cost in found], strict=True)
 
     def nearest_rival(self, assumptions: Term, model: Model, among: Any) -> tuple[int, int] | None:
-        """The least cost of a model that differs from this one at one of the indices `among`,
-        and a literal in which it does."""
+        """The least cost of a model that differs from `model`, and a literal in which it differs.
+
+        Only the variables at the indices `among` count as a difference.
+        """
         slots = among + self._variables * model[among]
         costs = self._least(assumptions, lambda least: least[slots].min(initial=self.never))[slots]
         least = costs.min(initial=self.never)
@@ -56,7 +61,7 @@ class CircuitWhatIfs:
         return int(least), -(index + 1) if model[index] else index + 1
 
     def _least(self, assumptions: Term, ceiling_of: Callable[[Wholes], int]) -> Wholes:
-        """Costs by literal. Those above what `ceiling_of` makes of them may be too high."""
+        """The costs by slot. Only those up to `ceiling_of(costs)` are needed, and so are exact."""
         linear, goals = self._search.linear, self._search.goals
         self._check()
         if not goals:

@@ -9,9 +9,11 @@ from portfolio._kernel.linear_bases.dp import packed
 from portfolio._kernel.linear_bases.rows import in_lanes, suit_lanes
 from portfolio._kernel.nonlinear_bases import branching
 from portfolio._kernel.nonlinear_bases.goals import focus_of, step_budget
-from portfolio._planning.hooks import INFEASIBLE, Answer
-from portfolio._planning.prepared import Instant, Optimum
+from portfolio._planning.hooks import INFEASIBLE, Answer, Verdict
+from portfolio._planning.planner import Bid
+from portfolio._planning.prepared import Optimum, Prepared, PreparingBackend
 from portfolio._planning.task import Task
+from portfolio._planning.toolkit.circuit_state import CircuitState
 from portfolio._planning.toolkit.on_circuits import branch_and_bound, minimize_linear
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.request import Request, Vector, Weights
@@ -22,11 +24,39 @@ _INT64 = np.dtype(np.int64)
 _minimize = linear.minimize
 
 
-class Kernel(Instant):
-    """Sums and leximax of literals and a few small formulas, on a constraint with a circuit."""
+class KernelBackend(PreparingBackend):
+    """A backend whose state is a `Kernel`, with its what-ifs and alternatives. Add `assess`."""
 
-    def __init__(self, constraint: Constraint) -> None:
-        self._constraint, self._program = constraint, constraint.program
+    cooperative = True
+
+    def prepare(self, constraint: Constraint, run: Run) -> Prepared:
+        return Kernel(constraint)
+
+    def assess_what_ifs(self, task: Task) -> Verdict:
+        applies = task.constraint.is_in("dnnf") and task.base.aggregator != "owa"
+        return Verdict(applies, "the kernel has what-ifs for a sum or leximax on a circuit")
+
+    assess_alternatives = assess_what_ifs
+
+
+class _StandIn(KernelBackend):
+    name = "kernel of the core"
+
+    def assess(self, task: Task) -> Verdict:
+        return Verdict(True, "it stands in for a backend")
+
+
+def stand_in(task: Task) -> Bid:
+    """The kernel itself: for a verdict with `on_kernel`, and for counting where no backend can."""
+    backend = _StandIn()
+    return Bid(backend, backend.name, task, backend.assess(task))
+
+
+class Kernel(CircuitState):
+    """The built-in `Instant` for a constraint with a circuit. Its `solve` takes no limits.
+
+    It solves sums and leximax of any number of literals and a few small formulas.
+    """
 
     def solve(self, task: Task, run: Run) -> Answer:
         is_linear = task.classification.family == "L"

@@ -1,7 +1,8 @@
-"""The whole trade-off between measures: from a backend that carries fronts, or else by search."""
+"""The whole trade-off between measures: from a backend that offers it, or else by search."""
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,31 +11,33 @@ from portfolio._base.deadline import Stopped
 from portfolio._base.errors import Place, PortfolioError
 from portfolio._base.numbers import positive_count
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.limits.dominance import sifted
 from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread
 from portfolio._logic.sums import Bound, Sum
 from portfolio._planning.planner import Bid, plan, ranked
-from portfolio._planning.prepared import Points
+from portfolio._planning.prepared import Points, non_dominated
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.limits import Restriction, Side, Wording
 from portfolio._problem.measures import directed, objective_from
-from portfolio._problem.objective import Criterion, Objective
+from portfolio._problem.objective import NO_OBJECTIVE, Criterion, Objective
 from portfolio._problem.request import Request
 from portfolio._questions.fronts.result import Front, PointList
 from portfolio._questions.fronts.search import FrontSearch, Probe, Values
+from portfolio._questions.fronts.whole import checked_front
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Confirmed
 from portfolio._running.context import SolveSettings
-from portfolio._running.direct_call import Carrier, front_bids
+from portfolio._running.direct_call import DirectCall, offers
 from portfolio._running.evidence import Evidence, Overturned
 from portfolio._running.state import SpaceState
+from portfolio._running.verification import WrongAnswer, verified_by_sums
 
 Wanted = str | Iterable[str] | None
 _BY_SEARCH = "a solve under limits for each point"
 _OUTLINE = 9
-"""So many points are spread over a long front first, so that a stop finds them."""
+"""Search first spreads this many points over a long front, so that a stop has an outline of it."""
 _FIRST_EFFORT, _EFFORT_A_POINT = 2.0, 0.05
+"""The seconds of counted work for a backend's first try, and more for each point asked for."""
 
 
 def pareto_front(
@@ -75,15 +78,16 @@ class _FrontOptimizer(Optimizer):
         self._measures = [state.spec.measures[name] for name, _ in aims]
         self._models: dict[Values, tuple[Model, str]] = {}
         """Every model that was seen, and who found it."""
-        self._carried: tuple[Points, Bid] | None = None
+        self._offered: tuple[Points, Bid] | None = None
+        """The whole front, if a backend has given it at once."""
         self._is_exhausted = False
         self._claims: list[tuple[Probe, tuple[int, int] | None, str]] = []
 
     def front(self) -> Front:
-        carried, outcome = self._carried, self.outcome
+        offered, outcome = self._offered, self.outcome
         if outcome.model is not None and outcome.bid:
             self._keep(outcome.model, outcome.bid.name)
-        found = carried[0] if carried else self._seen()
+        found = offered[0] if offered else self._seen()
         size = len(found.values)
         if self._count is not None and size > self._count:
             found = found.at(well_spread(found.values, self._count))
@@ -102,8 +106,8 @@ class _FrontOptimizer(Optimizer):
             [name for name, _ in self._aims],
             [is_up for _, is_up in self._aims],
             status == "infeasible" or (self._is_exhausted and size == len(found.values)),
-            carried[1].name if carried else backend,
-            carried[1].reason if carried else _BY_SEARCH,
+            offered[1].name if offered else backend,
+            offered[1].reason if offered else _BY_SEARCH,
             tuple(self.context.notes),
             self.conflict,
             Confirmed(self.confirmation.engine_for(status)) if self.confirmation else None,
@@ -124,7 +128,7 @@ class _FrontOptimizer(Optimizer):
         """The limit that leaves only the models that keep as many wishes as possible."""
         if not (wishes := self._wishes):
             return ()
-        request = self.request._replace(objective=Objective((), (), ()), wishes=wishes)
+        request = self.request._replace(objective=NO_OBJECTIVE, wishes=wishes)
         first = Optimizer(
             self.state, request, self.context.settings._replace(backend=None), self.context
         )
@@ -143,8 +147,8 @@ class _FrontOptimizer(Optimizer):
         """A backend gets a short try first, since most fronts are done by then."""
         self._claims = []
         count = self._count
-        carrier = None if self.confirmation else self._carrier()
-        if carrier and self._carry(carrier, _FIRST_EFFORT + _EFFORT_A_POINT * min(count or 0, 1e6)):
+        ending = self._ask_for_all(_FIRST_EFFORT + _EFFORT_A_POINT * min(count or 0, 1e6))
+        if self._offered:
             return
         super()._solve()
         if self.outcome.status == "infeasible":
@@ -159,9 +163,10 @@ class _FrontOptimizer(Optimizer):
         elif search.most_points > 4 * _OUTLINE:
             search.sample(_OUTLINE)
         if count is None and not search.is_whole:
-            if carrier and carrier.wants_more and self._carry(carrier, math.inf):
+            ending = self._ask_for_all(math.inf) if ending == "spent" else ending
+            if self._offered:
                 return
-            if carrier and carrier.is_out_of_memory:
+            if ending == "memory":
                 self.context.note("ask for some `points` to have that many, well spread")
                 raise Stopped
             search.exhaust()
@@ -183,28 +188,38 @@ class _FrontOptimizer(Optimizer):
     def _is_forced_for_limits(self, task: Task) -> bool:
         """A forced backend that offers the front may refuse its ends, which have no limit."""
         registry, forced = self.state.registry, self.forced
-        if forced is None or task.limits or not front_bids(task, self._sums, registry, forced):
+        if forced is None or task.limits or not self._offers(task):
             return False
         return not any(b.name == forced and b.verdict.applies for b in ranked(task, registry))
 
-    def _carrier(self) -> Carrier | None:
-        bids = front_bids(self.task, self._sums, self.state.registry, self.forced)
-        bids = [bid for bid in bids if bid.name not in self.evidence.distrusted]
-        return (
-            Carrier(self.state, self.context, self.request, bids[0], self._sums) if bids else None
-        )
+    def _offers(self, task: Task) -> list[Bid]:
+        return offers(self.context, task, self.forced, "assess_front", self._sums)
 
-    def _carry(self, carrier: Carrier, effort: float) -> bool:
-        found = carrier.front(effort, partial(self._keep, engine=carrier.bid.name))
-        if found is None or not len(found.values):  # the claim of no model is left to the checks
-            return False
+    def _ask_for_all(self, effort: float) -> str | None:
+        """Ask the likeliest backend for the whole front, and tell how that call ended."""
+        bids = [] if self.confirmation else self._offers(self.task)
+        if not (bid := next((b for b in bids if b.name not in self.evidence.distrusted), None)):
+            return None
+        verify, sums = partial(verified_by_sums, self.task, self.request), self._sums
+
+        def listen(kind: str, answer: object) -> None:
+            with suppress(WrongAnswer):
+                if kind == "model":
+                    self._keep(verify(answer), bid.name)
+
+        call = DirectCall(self.state.pool, self.context, bid, "finding the front", effort, listen)
+        found = call.one(
+            lambda state: checked_front(state.front(bid.task, sums, call), sums, verify, bid.name)
+        )
+        if found is None or not len(found.values):  # a claim of no model is left to the race
+            return call.ending
         for values, (_, engine) in self._models.items():
             if not (found.values <= values).all(axis=1).any():
                 fault = f"claimed a whole front, though `{engine}` has shown a further point"
-                self.evidence.distrust(carrier.bid.name, fault)
-                return False
-        self._carried, self._is_exhausted = (found, carrier.bid), True
-        return True
+                self.evidence.distrust(bid.name, fault)
+                return "failed"
+        self._offered, self._is_exhausted = (found, bid), True
+        return call.ending
 
     def _probe(self, probe: Probe) -> Values | None:
         """Each task has its own evidence, since claims are in terms of its objective."""
@@ -263,7 +278,7 @@ class _FrontOptimizer(Optimizer):
         models = [model for model, _ in self._models.values()]
         kind = self._top.dtype if models else np.int64
         values = wholes(list(self._models), kind).reshape(-1, len(self._aims))
-        return Points(values, models.__getitem__).at(sifted(values))
+        return non_dominated(Points(values, models.__getitem__))
 
     @cached_property
     def _sums(self) -> list[Sum]:

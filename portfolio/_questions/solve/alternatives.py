@@ -3,14 +3,13 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 import numpy as np
 
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import BudgetExceeded, PluginError
-from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
-from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula, Term
 from portfolio._planning.hooks import Route
@@ -18,11 +17,13 @@ from portfolio._planning.planner import ranked
 from portfolio._planning.task import Task
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
+from portfolio._running.direct_call import DirectCall
 from portfolio._running.evidence import Overturned
+from portfolio._running.verification import verified_by_sums
 
 
 def every_model(optimizer: Optimizer) -> Iterator[Result]:
-    """Lazily, and so with no way to take back what was given."""
+    """The models come lazily, so a claim that falls later cannot be taken back, and raises."""
     with optimizer.context as context:
         optimizer.answer()
         try:
@@ -53,17 +54,43 @@ def in_order(optimizer: Optimizer) -> Iterator[Result]:
 
 
 def _after(optimizer: Optimizer, best: Model) -> Iterator[Model]:
-    if what_ifs := optimizer.what_ifs():
-        return _by_what_ifs(optimizer, what_ifs, best)
-    winner = optimizer.outcome.bid
+    """From the backend that found the best, if it offers them, and else by further solves."""
+    task, winner = optimizer.task, optimizer.outcome.bid
     assert winner is not None
-    # Excluding leaves the table's easy cells, but makes the fewest claims to confirm.
-    is_confirmed = optimizer.confirmation and not optimizer.forced
-    if is_confirmed or winner.verdict.route is Route.SEARCH:
-        bids = ranked(_excluding(optimizer, optimizer.task, best), optimizer.state.registry)
-        if any(bid.verdict.applies and (is_confirmed or bid.name == winner.name) for bid in bids):
-            return _by_exclusion(optimizer, best)
-    return _by_partition(optimizer, best)
+    given = {_identity(optimizer, best): best}
+    if call := optimizer.offer("assess_alternatives", "listing alternatives"):
+        yield from _offered(optimizer, call, best, given)
+        if call.ending == "done":
+            return
+    # Exclusion leaves the table's easy cells. But it takes one solve a model, and so it is better
+    # where each solve is confirmed, or where the search under limits has just given up.
+    anyone = bool(optimizer.confirmation or (call and task.limits)) and not optimizer.forced
+    if anyone or winner.verdict.route is Route.SEARCH:
+        bids = ranked(_excluding(optimizer, task, [best]), optimizer.state.registry)
+        if any(bid.verdict.applies and (anyone or bid.name == winner.name) for bid in bids):
+            yield from _by_exclusion(optimizer, list(given.values()))
+            return
+    yield from (m for m in _by_partition(optimizer, best) if _identity(optimizer, m) not in given)
+
+
+def _offered(
+    optimizer: Optimizer, call: DirectCall, best: Model, given: dict[bytes, Model]
+) -> Iterator[Model]:
+    """The backend's models, which are checked, and added to `given`."""
+    task, distinct = optimizer.task, optimizer.distinct_on
+    verify, last = partial(verified_by_sums, task, optimizer.request), task.base.cost(best)
+    for model in call.each(
+        lambda state: map(verify, state.alternatives(task, best.copy(), distinct.copy(), call))
+    ):
+        if (cost := task.base.cost(model)) < last:
+            optimizer.overturn("listed an alternative that is better than the one before it")
+        if given.setdefault(_identity(optimizer, model), model) is model:
+            yield model.copy()
+        last = cost
+
+
+def _identity(optimizer: Optimizer, model: Model) -> bytes:
+    return model[optimizer.distinct_on].tobytes()
 
 
 def _literals(optimizer: Optimizer, model: Model) -> list[int]:
@@ -72,42 +99,22 @@ def _literals(optimizer: Optimizer, model: Model) -> list[int]:
     return literals
 
 
-def _by_what_ifs(
-    optimizer: Optimizer, what_ifs: CircuitWhatIfs | LimitedWhatIfs, best: Model
-) -> Iterator[Model]:
-    """Each region of the space has given its best model, and waits with its second best.
-
-    That one differs from the best in some literal, which splits the region in two.
-    """
-    regions: list[tuple[int, int, Term, Model, int]] = []
-    serial, among = count(), np.flatnonzero(optimizer.distinct_on)
-
-    def add(region: Term, model: Model) -> None:
-        if rival := what_ifs.nearest_rival(region, model, among):
-            heapq.heappush(regions, (rival[0], next(serial), region, model, rival[1]))
-
-    add(optimizer.task.assumptions, best)
-    while regions:
-        _, _, region, model, literal = heapq.heappop(regions)
-        second = what_ifs.best((*region, literal))
-        yield second
-        add((*region, -literal), model)
-        add((*region, literal), second)
-
-
-def _by_exclusion(optimizer: Optimizer, model: Model | None) -> Iterator[Model]:
-    """One solve a model, for backends that take any constraint."""
+def _by_exclusion(optimizer: Optimizer, given: list[Model]) -> Iterator[Model]:
+    """One solve a model, each with a further clause, for backends that take any constraint."""
     task = optimizer.task
-    while model is not None:
-        task = _excluding(optimizer, task, model)
-        optimizer.evidence.exclude(model)
-        model = optimizer.subtask(task).model
-        if model is not None:
-            yield model
+    while True:
+        task = _excluding(optimizer, task, given)
+        for model in given:
+            optimizer.evidence.exclude(model)
+        if (found := optimizer.subtask(task).model) is None:
+            return
+        yield found
+        given = [found]
 
 
-def _excluding(optimizer: Optimizer, task: Task, model: Model) -> Task:
-    return replace(task, limits=(*task.limits, ~Formula.of_term(_literals(optimizer, model))))
+def _excluding(optimizer: Optimizer, task: Task, models: list[Model]) -> Task:
+    clauses = (~Formula.of_term(_literals(optimizer, model)) for model in models)
+    return replace(task, limits=(*task.limits, *clauses))
 
 
 def _by_partition(optimizer: Optimizer, best: Model) -> Iterator[Model]:
