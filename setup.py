@@ -41,7 +41,7 @@ setup(
         "portfolio_grammars": "grammars",
     },
     package_data={
-        "portfolio": ["py.typed"],
+        "portfolio": ["py.typed", "*.pyi"],
         "portfolio_grammars": ["*.lark"],
         "portfolio_plugins.commands.serve": ["static/*"],
     },
