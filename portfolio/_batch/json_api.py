@@ -5,26 +5,20 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import partial
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 from portfolio._base.errors import BudgetExceeded, Place, PortfolioError, excerpt, suggestion
 from portfolio._base.json_text import loads
+from portfolio._problem.fields import LIMIT_KEYS, OBJECTIVE
 from portfolio._problem.limits import Limit
 from portfolio._questions.fronts.result import thinned
+from portfolio._questions.listing import QUESTIONS
 from portfolio._questions.space import Space
 
 Json = dict[str, Any]
 _Answerer = Callable[[Space, Json, bool], Json]
 """Takes the Space, the keywords for its method, and whether to be compact."""
-
-
-class _Question(NamedTuple):
-    answer: _Answerer
-    own_keys: tuple[str, ...] = ()
-
-
-def _solve(space: Space, keywords: Json, compact: bool) -> Json:
-    return space.optimize(**keywords).to_dict(compact=compact)
+_KEYS = sorted({"id", "ask", "time_limit"}.union(*(q.query for q in QUESTIONS.values())))
 
 
 def _solve_briefly(space: Space, keywords: Json, compact: bool) -> Json:
@@ -46,10 +40,6 @@ def _solve_briefly(space: Space, keywords: Json, compact: bool) -> Json:
     return report | {"backend": result.backend}
 
 
-def _options(space: Space, keywords: Json, compact: bool) -> Json:
-    return space.options(**keywords).to_dict(compact=compact)
-
-
 def _count(space: Space, keywords: Json, compact: bool) -> Json:
     try:
         return space.count(**keywords).to_dict()
@@ -57,37 +47,8 @@ def _count(space: Space, keywords: Json, compact: bool) -> Json:
         return {"status": "unknown", "count": None, "notes": [error.message]}
 
 
-def _front(space: Space, keywords: Json, compact: bool, most: int | None = None) -> Json:
-    for key in ("weights", "aggregator", "owa", "maximize", "measure"):
-        if key in keywords:
-            raise PortfolioError(
-                f"the key `{key}` does not go with the question `front`, which takes `measures`"
-            )
-    front = space.front(**keywords)
-    return (front if most is None else thinned(front, most)).to_dict(compact=compact)
-
-
-_QUESTIONS = {
-    "solve": _Question(_solve, ("top",)),
-    "options": _Question(_options),
-    "count": _Question(_count),
-    "front": _Question(_front, ("measures", "points")),
-}
-_SHARED_KEYS = (
-    "id",
-    "ask",
-    "weights",
-    "aggregator",
-    "owa",
-    "maximize",
-    "assume",
-    "limits",
-    "measure",
-    "prefer",
-    "time_limit",
-)
-_LIMIT_KEYS = ("weights", "at_most", "at_least")
-_KEYS = (*_SHARED_KEYS, *(key for question in _QUESTIONS.values() for key in question.own_keys))
+def _thinned_front(most: int, space: Space, keywords: Json, compact: bool) -> Json:
+    return thinned(space.front(**keywords), most).to_dict(compact=compact)
 
 
 def answer(
@@ -102,7 +63,7 @@ def answer(
 
     A front of more than `most_points` is thinned out, with a note.
     """
-    instead = {"front": partial(_front, most=most_points)}
+    instead = {} if most_points is None else {"front": partial(_thinned_front, most_points)}
     keywords = _members(query)
     return _label(keywords) | _answered(space, keywords, instead, compact, cancel)
 
@@ -146,19 +107,23 @@ def _answered(
         keywords["time_limit"] = float(limit)
     if "limits" in keywords:
         keywords["limits"] = _limits(keywords["limits"])
-    answerer = instead.get(name, _QUESTIONS[name].answer)
-    return answerer(space, keywords | {"jobs": 1, "cancel": cancel}, compact)
+    keywords |= {"jobs": 1, "cancel": cancel}
+    if answerer := _count if name == "count" else instead.get(name):
+        return answerer(space, keywords, compact)
+    report: Json = getattr(space, QUESTIONS[name].method)(**keywords).to_dict(compact=compact)
+    return report
 
 
 def _asked(name: object, keywords: Json) -> str:
-    if not isinstance(name, str) or name not in _QUESTIONS:
-        raise PortfolioError(f"`ask` must be one of {', '.join(_QUESTIONS)}, not {excerpt(name)}")
-    question = _QUESTIONS[name]
+    if not isinstance(name, str) or name not in QUESTIONS:
+        raise PortfolioError(f"`ask` must be one of {', '.join(QUESTIONS)}, not {excerpt(name)}")
+    own = QUESTIONS[name].query
     for key in keywords:
         if key not in _KEYS:
             raise PortfolioError(f"unknown key {excerpt(key)}.{suggestion(str(key), _KEYS)}")
-        if key not in _SHARED_KEYS and key not in question.own_keys:
-            raise PortfolioError(f"the key `{key}` does not go with the question `{name}`")
+        if key not in own and key != "time_limit":
+            hint = ", which takes `measures`" if key in OBJECTIVE and "measures" in own else ""
+            raise PortfolioError(f"the key `{key}` does not go with the question `{name}`{hint}")
     return name
 
 
@@ -175,10 +140,10 @@ def _limits(given: object) -> object:
 
 def _limit(members: Mapping[str, Any], place: Place) -> Limit:
     for key in members:
-        if key not in _LIMIT_KEYS:
-            hint = suggestion(str(key), _LIMIT_KEYS)
+        if key not in LIMIT_KEYS:
+            hint = suggestion(str(key), LIMIT_KEYS)
             raise PortfolioError(
-                f"unknown key {excerpt(key)}.{hint} A limit has: {', '.join(_LIMIT_KEYS)}.", place
+                f"unknown key {excerpt(key)}.{hint} A limit has: {', '.join(LIMIT_KEYS)}.", place
             )
     if "weights" not in members:
         raise PortfolioError("a limit needs `weights`: a base, an array or a measure's name", place)

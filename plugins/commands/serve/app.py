@@ -22,7 +22,7 @@ from .budgets import COMPILE_SECONDS, REQUESTS, SECONDS, Budgets
 from .dispatcher import Dispatcher
 from .guard import Guard
 from .model import description
-from .schema import QUESTIONS, openapi
+from .schema import openapi
 
 __all__ = ["application"]
 
@@ -78,9 +78,12 @@ def application(
     async def ask(question: str, request: Request) -> Response:
         return Response(await dispatcher.answer(question, request), media_type=_JSON)
 
+    questions = (
+        Route(f"/{q}", partial(ask, q), methods=["POST"], name=q) for q in portfolio.QUESTIONS
+    )
     app = Starlette(
         routes=[
-            *(Route(f"/{q}", partial(ask, q), methods=["POST"], name=q) for q in QUESTIONS),
+            *questions,
             Route("/", page),
             Route("/model", model),
             Route("/health", health),

@@ -6,42 +6,11 @@ from .budgets import MOST_ITEMS, Budgets
 
 Schema = dict[str, object]
 
-QUESTIONS = {
-    "solve": "The best model, or why there is none",
-    "options": "The best value with each variable on, and with it off",
-    "count": "The number of models",
-    "front": "The best trade-offs between measures",
-}
 _TEXT: Schema = {"type": "string"}
 _TEXTS: Schema = {"type": "array", "items": _TEXT}
-_NUMBER: Schema = {"type": "number"}
 _FLAG: Schema = {"type": "boolean"}
 _OBJECT: Schema = {"type": "object"}
 _OBJECTS: Schema = {"type": "array", "items": _OBJECT}
-_WEIGHTS: Schema = {
-    "description": "Formulas and their weights: an object, pairs, or a number for each variable",
-    "type": ["object", "array"],
-}
-_OBJECTIVE: Schema = {
-    "weights": _WEIGHTS,
-    "aggregator": {"enum": ["sum", "leximax", "owa"]},
-    "owa": {"type": "array", "items": _NUMBER, "maxItems": MOST_ITEMS["owa"]},
-    "maximize": _FLAG,
-    "measure": {"oneOf": [_TEXT, _TEXTS]},
-}
-_BEST: Schema = {
-    "value": {"type": ["number", "array", "null"]},
-    "model": {"type": ["object", "null"], "additionalProperties": _FLAG},
-    "on": {"type": ["array", "null"], "items": _TEXT},
-    **{key: {"type": ["object", "null"]} for key in ("choices", "measures", "conflict")},
-    "dropped": {"type": ["array", "null"], "items": _TEXT},
-}
-_ANSWERS: dict[str, Schema] = {
-    "solve": _BEST | {"criteria": _OBJECTS, "solutions": _OBJECTS},
-    "options": _BEST | {"options": {"type": "object", "additionalProperties": _OBJECT}},
-    "count": {"count": {"type": ["integer", "null"]}},
-    "front": {"measures": _TEXTS, "whole": _FLAG, "points": _OBJECTS},
-}
 _MODEL: Schema = {
     "name": _TEXT,
     **dict.fromkeys(("variables", "assumptions", "limits", "notes"), _TEXTS),
@@ -69,18 +38,22 @@ def openapi(name: str, budgets: Budgets, prefix: str) -> Schema:
                 path: {"get": {"operationId": key, "summary": summary, "responses": {"200": ok}}}
                 for path, (key, summary, ok) in gets.items()
             },
-            **{f"/{question}": {"post": _operation(question, budgets)} for question in QUESTIONS},
+            **{
+                f"/{question}": {"post": _operation(question, budgets)}
+                for question in portfolio.QUESTIONS
+            },
         },
     }
 
 
 def _operation(question: str, budgets: Budgets) -> Schema:
     status = {"enum": ["optimal", "infeasible", "feasible", "unknown"]}
-    answer = {"status": status, "notes": _TEXTS, **_ANSWERS[question]}
+    entry = portfolio.QUESTIONS[question]
+    answer = {"status": status, "notes": _TEXTS, **entry.answer}
     body = {"type": "object", "properties": _keys(question, budgets), "additionalProperties": False}
     return {
         "operationId": question,
-        "summary": QUESTIONS[question],
+        "summary": entry.summary[0].upper() + entry.summary[1:],
         "requestBody": {"required": True, "content": {"application/json": {"schema": body}}},
         "responses": {
             "200": _response("An answer, infeasible included. Numbers are exact.", answer),
@@ -91,21 +64,16 @@ def _operation(question: str, budgets: Budgets) -> Schema:
 
 
 def _keys(question: str, budgets: Budgets) -> Schema:
-    ends = {"weights": {"oneOf": [_TEXT, _WEIGHTS]}, "at_most": _NUMBER, "at_least": _NUMBER}
-    limit = {"oneOf": [_TEXT, {"type": "object", "properties": ends, "required": ["weights"]}]}
-    models = {"type": "integer", "minimum": 1, "maximum": budgets.models}
-    shared: Schema = {
+    caps = {key: {"maxItems": most} for key, most in MOST_ITEMS.items()}
+    caps |= {key: {"maximum": budgets.models} for key in ("top", "points")}
+    own = portfolio.QUESTIONS[question].query
+    return {
         "id": {"type": ["string", "number"]},
         "ask": {"const": question},
-        "assume": _TEXTS,
-        "prefer": _TEXTS | {"maxItems": MOST_ITEMS["prefer"]},
-        "limits": {"type": "array", "items": limit, "maxItems": MOST_ITEMS["limits"]},
-        "time_limit": _NUMBER | {"minimum": 0, "default": budgets.seconds},
+        "time_limit": {"type": "number", "minimum": 0, "default": budgets.seconds},
         "compact": _FLAG,
+        **{key: {**schema, **caps.get(key, {})} for key, schema in own.items()},
     }
-    if question == "front":
-        return shared | {"measures": _TEXTS, "points": models}
-    return shared | _OBJECTIVE | ({"top": models} if question == "solve" else {})
 
 
 def _response(description: str, properties: Schema) -> Schema:

@@ -1,11 +1,10 @@
 """A module for each command: `declare` adds its arguments, and `run` returns its exit code."""
 
+import portfolio
+
 PURPOSES = {
-    "solve": "find an optimal model",
-    "options": "show the best value with each variable on and off",
-    "front": "show every best trade-off between measures",
-    "count": "count the models",
-    "classify": "explain the problem's cell and the choice of backend",
+    **{name: question.summary for name, question in portfolio.QUESTIONS.items()},
+    "classify": "explain how hard the problem is, and the choice of backend",
     "table": "print the complexity table",
     "backends": "list the installed plugins",
     "compile": "compile a constraint for fast queries",
