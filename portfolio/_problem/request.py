@@ -27,6 +27,7 @@ class Shape:
 
 
 shape_of = cache(Shape)
+SUM = shape_of("sum", 0, 0)
 
 
 class Bundle(NamedTuple):

@@ -11,10 +11,12 @@ from portfolio._base.files.source import PathLike, Source
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import language_named
+from portfolio._problem.objective import NO_OBJECTIVE
 from portfolio._problem.spec import ProblemSpec
 from portfolio._problem.vocabulary import Vocabulary
 from portfolio._questions.space import Space
 from portfolio._reading.problem import Problem, problem_of, spec_of
+from portfolio._reading.requests.builder import with_request
 from portfolio._running.compiling.pipeline import DEFAULT_MEMORY, DEFAULT_SECONDS, compiled
 from portfolio._running.compiling.shrinking import shrunk
 from portfolio._running.context import Progress, SolveContext, SolveSettings
@@ -80,14 +82,8 @@ def compile(
         lost = "measures are kept, but the objective" if problem.measures else "weights"
         context.note(f"the {lost} and assumptions are not kept; each query brings its own")
     kept = ProblemSpec(vocabulary, constraint, measures=spec.measures, rules=spec.rules)
-    if keep_request:
-        kept = replace(
-            kept,
-            objective=spec.objective,
-            assumptions=spec.assumptions,
-            limits=spec.limits,
-            wishes=spec.wishes,
-        )
+    request = (spec.objective, spec.conditions) if keep_request else (NO_OBJECTIVE, {})
+    kept = with_request(kept, *request)
     return Space(problem_of(kept), (*problem.warnings, *context.notes), registry)
 
 

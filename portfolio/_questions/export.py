@@ -18,7 +18,7 @@ def export(problem: Problem, path: PathLike | None = None, *, header: bool = Tru
     """
     spec = spec_of(problem)
     objective = spec.objective
-    if objective.aggregator != "sum" or len(objective.levels) > 1 or spec.wishes:
+    if objective.aggregator != "sum" or len(objective.levels) > 1 or spec.request.wishes:
         raise PortfolioError(
             "WCNF holds a single sum; this problem has priorities, leximax or OWA, or else wishes"
         )

@@ -1,12 +1,12 @@
 """A constraint that answers queries."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Unpack
+from typing import Any, TypedDict, Unpack
 
 from portfolio._base.files.source import PathLike
 from portfolio._planning.registry import Registry
 from portfolio._problem.limits import Limit
-from portfolio._problem.request import Request
+from portfolio._problem.request import SUM, Request
 from portfolio._problem.tree import Feature
 from portfolio._questions.count import Count, model_count
 from portfolio._questions.fronts.front import pareto_front
@@ -19,13 +19,20 @@ from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._questions.solve.rows import Results, best_of_rows
 from portfolio._reading.problem import Problem, problem_of, spec_of
-from portfolio._reading.requests.builder import SUM, RequestKeywords, Requests
-from portfolio._reading.requests.standing import StandingRequests, has_a_request
+from portfolio._reading.requests.arrays import checked_array
+from portfolio._reading.requests.builder import RequestBuilder
 from portfolio._running.context import DEFAULT_SETTINGS, Keywords, SolveSettings
 from portfolio._running.state import SpaceState
 
 Given = Any
 """A mapping, a list or an array of weights."""
+
+
+class RequestKeywords(TypedDict, total=False):
+    owa: Iterable[object] | None
+    limits: Iterable[str | Limit]
+    measure: str | Iterable[str] | None
+    prefer: Iterable[str]
 
 
 class QueryKeywords(RequestKeywords, Keywords, total=False):
@@ -50,7 +57,7 @@ class Space:
         self.notes: tuple[str, ...] = tuple(notes)
         self._state = SpaceState(spec, registry, () if self.compiled else self.notes[-1:])
         self._registry = registry
-        self._requests = (StandingRequests if has_a_request(spec) else Requests)(spec)
+        self._requests = RequestBuilder(spec)
         self._request = self._requests.request
         self.variables: tuple[str, ...] = self._state.names
         self.criteria: tuple[str, ...] = tuple(spec.vocabulary.compiled)
@@ -100,7 +107,7 @@ class Space:
         **keywords: Unpack[QueryKeywords],
     ) -> Results:
         """One query for each row of weights, all under the same assumptions."""
-        rows = self._requests.rows(matrix)
+        rows = checked_array(matrix, self._requests.objectives.widths, dimensions=2)
         asked = {
             key: list(value) if isinstance(value, Iterator) else value
             for key, value in keywords.items()

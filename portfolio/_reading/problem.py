@@ -9,9 +9,7 @@ from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._logic.clauses import Model
 from portfolio._problem.choices import ChoiceValue
-from portfolio._problem.limits import (
-    Limit,
-)
+from portfolio._problem.limits import Limit
 from portfolio._problem.measures import Measure, aimed_at
 from portfolio._problem.objective import Criterion
 from portfolio._problem.spec import ProblemSpec
@@ -21,10 +19,11 @@ from portfolio._reading.drafts.arguments import (
     add_base,
     add_choices,
     add_measures,
-    asking,
+    add_request,
     constraint_text,
 )
 from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.finishing import spec_from
 from portfolio._reading.sheets.table import Tables
 
 
@@ -98,8 +97,8 @@ class Problem:
         add_base(draft, base)
         draft.measures = dict(parent.measures) if parent else {}
         add_measures(draft, {} if measures is None else measures)
-        draft.prefer(prefer, Place(key="prefer"))
-        self._spec = asking(draft, parent, assume, measure, limits)
+        add_request(draft, assume, limits, prefer, measure)
+        self._spec = spec_from(draft, parent)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
@@ -122,7 +121,7 @@ class Problem:
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return tuple(map(self._spec.vocabulary.spell, self._spec.assumptions))
+        return tuple(map(self._spec.vocabulary.spell, self._spec.request.assumptions))
 
     @property
     def measures(self) -> dict[str, bool]:
@@ -142,11 +141,11 @@ class Problem:
 
     @property
     def limits(self) -> tuple[str, ...]:
-        return tuple(str(wording) for _, wording in self._spec.limits)
+        return tuple(str(x.wording) for x in self._spec.request.limits if not x.is_rule)
 
     @property
     def wishes(self) -> tuple[str, ...]:
-        return tuple(wish.text for wish in self._spec.wishes)
+        return tuple(wish.text for wish in self._spec.request.wishes)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -185,17 +184,12 @@ class Problem:
         """This problem with further assumptions, limits and wishes, and a new objective."""
         known, draft = self._spec, Draft()
         draft.vocabulary, draft.measures = known.extendable_vocabulary(), dict(known.measures)
-        draft.prefer(prefer, Place(key="prefer"))
-        more = asking(draft, known, assume, measure, limits)
-        merged = replace(
-            more,
-            objective=known.objective if measure is None else more.objective,
-            assumptions=tuple(dict.fromkeys(known.assumptions + more.assumptions)),
-            limits=known.limits + more.limits,
-            wishes=tuple(dict.fromkeys(known.wishes + more.wishes)),
-            warnings=known.warnings + more.warnings,
-        )
-        return problem_of(merged)
+        draft.warnings += known.warnings
+        draft.conditions |= {field: list(items) for field, items in known.conditions.items()}
+        add_request(draft, assume, limits, prefer, measure)
+        more = spec_from(draft, known)
+        objective = known.objective if measure is None else more.objective
+        return problem_of(replace(more, request=more.request._replace(objective=objective)))
 
     def __repr__(self) -> str:
         known = self._spec

@@ -10,8 +10,8 @@ from portfolio._logic.circuits.circuit import is_well_formed
 from portfolio._logic.formula import variables_of
 from portfolio._planning.hooks import Reader
 from portfolio._planning.registry import Registry, default_registry, reader_for
-from portfolio._problem.spec import spec_from
 from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.finishing import spec_from
 from portfolio._reading.formats.attributes import repeated_attributes
 from portfolio._reading.problem import Problem, problem_of
 from portfolio._reading.sheets.price_list import read_price_list

@@ -96,7 +96,7 @@ class _Meaning:
         values = {
             frozenset(compress(names, row)): objective.value(objective.truths(row))
             for row in models(
-                spec_of(problem).whole().constraint, spec_of(problem).assumptions
+                spec_of(problem).whole().constraint, spec_of(problem).request.assumptions
             ).rows
         }
         return _Meaning(frozenset(names), frozenset(values), values, objective.maximize)

@@ -14,7 +14,7 @@ from portfolio._problem.limits import Limit
 from portfolio._problem.request import Request
 from portfolio._problem.spec import ProblemSpec
 from portfolio._reading.problem import Problem, spec_of
-from portfolio._reading.requests.builder import Requests
+from portfolio._reading.requests.builder import RequestBuilder
 from portfolio.testing._cells import any_base, any_literal
 
 _LENGTH = 10
@@ -41,7 +41,7 @@ class Series:
         self._constraint, self._dice, self._with_limits = constraint, dice, with_limits
         self._names = [f"x{variable}" for variable in range(1, constraint.variables + 1)]
         vocabulary = spec_of(Problem("true", variables=self._names)).vocabulary
-        self._requests = Requests(ProblemSpec(vocabulary, constraint))
+        self._requests = RequestBuilder(ProblemSpec(vocabulary, constraint))
 
     def __iter__(self) -> Iterator[Asked]:
         so_far: list[Asked] = []

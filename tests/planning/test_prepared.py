@@ -5,7 +5,7 @@ import pytest
 from engines import Engine
 
 import portfolio
-from portfolio._reading.requests.builder import SUM
+from portfolio._problem.request import SUM
 from portfolio.plugin import (
     INFEASIBLE,
     Kernel,

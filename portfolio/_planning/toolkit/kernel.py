@@ -16,8 +16,7 @@ from portfolio._planning.task import Task
 from portfolio._planning.toolkit.circuit_state import CircuitState
 from portfolio._planning.toolkit.on_circuits import branch_and_bound, minimize_linear
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.request import Request, Vector, Weights
-from portfolio._reading.requests.builder import SUM
+from portfolio._problem.request import SUM, Request, Vector, Weights
 
 _NO_MODEL = (None, None)
 _INT64 = np.dtype(np.int64)

@@ -7,36 +7,28 @@ from typing import Any
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._problem.limits import (
-    each_limit,
-    named_limit,
-    wording_of,
-)
+from portfolio._problem.limits import each_limit
 from portfolio._problem.measures import Measure
 from portfolio._problem.objective import Criterion
-from portfolio._problem.spec import ProblemSpec, spec_from
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.requests.arrays import snapshot
 
 Base = Mapping[str, Any] | Iterable[Criterion | tuple[Any, ...]]
 
 
-def asking(
-    draft: Draft, parent: ProblemSpec | None, assume: object, measure: object, limits: object
-) -> ProblemSpec:
-    """The draft with a request that was given in Python."""
-    draft.assume(assume, Place(key="assume"))
+def add_request(
+    draft: Draft, assume: object, limits: object, prefer: object, measure: object
+) -> None:
+    draft.ask("assume", assume, Place(key="assume"))
+    draft.ask("prefer", prefer, Place(key="prefer"))
     draft.aim = None if measure is None else (measure, Place(key="measure"))
-    stated = []
     for limit, place in each_limit(limits):
-        if isinstance(limit, str) or isinstance(limit.weights, str):
-            wording = named_limit(limit, draft.measures, place)
-            stated.append((draft.measures[wording.subject], wording))
-        else:
-            with draft.measure(subject := str(place), place):
-                add_base(draft, _by_name(limit.weights, draft))
-            stated.append((draft.measures.pop(subject), wording_of(limit, subject, place)))
-    return replace(spec_from(draft, parent), limits=tuple(stated))
+        if not isinstance(limit, str) and not isinstance(limit.weights, str):
+            limit = replace(limit, weights=_by_name(limit.weights, draft))
+            with draft.measure(str(place), place):  # declares its names, and warns of strays
+                add_base(draft, limit.weights)
+            del draft.measures[str(place)]
+        draft.conditions["limits"].append((limit, place))
 
 
 def add_choices(draft: Draft, choices: object) -> None:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.clauses import Conjunction, Rule
-from portfolio._logic.formula import Formula
 from portfolio._problem.big_rules import separated
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import is_within
@@ -15,26 +14,7 @@ from portfolio._problem.languages.recognition import Recognition, detect, verify
 from portfolio._problem.languages.witness import Refuted
 from portfolio._problem.measures import directed, objective_from
 from portfolio._problem.objective import Objective
-from portfolio._problem.request import Wish
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.drafts.typos import stray_assumptions
-from portfolio._reading.syntax.lookup import literals_in
-
-
-def assumptions_of(draft: Draft) -> tuple[int, ...]:
-    vocabulary, known = draft.vocabulary, len(draft.vocabulary)
-    terms = [literals_in(vocabulary, text, place) for text, place in draft.assumptions]
-    draft.warnings += stray_assumptions(draft, known)
-    return tuple(dict.fromkeys(literal for term in terms for literal in term))
-
-
-def wishes_of(draft: Draft) -> tuple[Wish, ...]:
-    vocabulary, known = draft.vocabulary, len(draft.vocabulary)
-    wishes = [
-        Wish(t, Formula.of_term(literals_in(vocabulary, t, place))) for t, place in draft.wishes
-    ]
-    draft.warnings += stray_assumptions(draft, known, "preferred")
-    return tuple(dict.fromkeys(wishes))
 
 
 def objective_of(draft: Draft) -> Objective:

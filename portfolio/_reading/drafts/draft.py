@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partialmethod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.expression import Expression, between, formula_of
 from portfolio._logic.formula import Formula
 from portfolio._problem.choices import Choice, checked_values, written_as_a_range
+from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.names import normalized
 from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.tree import Feature, checked_tree
@@ -58,7 +60,8 @@ class Draft:
         self.priced_strays: dict[int, Place] = {}
         """The variables of a price list that the constraint lacks, each with its first row."""
         self.attributes: dict[str, dict[int, Attribute]] = {}
-        self.assumptions: list[tuple[str, Place]] = []
+        self.conditions: dict[str, list[tuple[Any, Place]]] = {field: [] for field in CONDITIONS}
+        """The request's assumptions, limits and wishes as they were written."""
         self.measures: dict[str, Objective] = {}
         self.aim: tuple[object, Place] | None = None
         """The name of the measure to optimise, or a list of names, in place of the criteria."""
@@ -68,8 +71,6 @@ class Draft:
         """An objective in the language of the file's format, until a reader takes it."""
         self.measured: list[list[Formula]] = []
         """The formulas of each measure that was written, rather than taken over."""
-        self.limits: list[tuple[str, Place]] = []
-        self.wishes: list[tuple[str, Place]] = []
         self.settings: dict[str, Any] = {}
         self.setting_places: dict[str, Place] = {}
         self.warnings: list[str] = []
@@ -238,14 +239,13 @@ class Draft:
         self.settings[key] = settings.CHECKS[key](value, place)
         self.setting_places[key] = place
 
-    def assume(self, literals: object, place: Place) -> None:
-        self.assumptions += [(text, place) for text in expect.texts(literals, place)]
+    def ask(self, field: str, texts: object, place: Place) -> None:
+        """Add to a list of the problem's own request: `assume`, `limits` or `prefer`."""
+        self.conditions[field] += [(text, place) for text in expect.texts(texts, place)]
 
-    def limit(self, limits: object, place: Place) -> None:
-        self.limits += [(text, place) for text in expect.texts(limits, place)]
-
-    def prefer(self, literals: object, place: Place) -> None:
-        self.wishes += [(text, place) for text in expect.texts(literals, place)]
+    assume = partialmethod(ask, "assume")
+    limit = partialmethod(ask, "limits")
+    prefer = partialmethod(ask, "prefer")
 
     def fix_variables(self, names: Iterable[str], place: Place) -> None:
         """Add the names, and admit no other."""

@@ -137,7 +137,7 @@ def _is_told(name: str, other: str, warnings: list[str]) -> bool:
     return any(excerpt(name) in words and excerpt(other) in words for words in warnings)
 
 
-def stray_assumptions(draft: Draft, known: int, how: str = "assumed") -> Iterator[str]:
+def stray_assumptions(draft: Draft, known: int, how: str) -> Iterator[str]:
     """Words on the variables after the first `known`, which only assumptions have brought in."""
     names = draft.vocabulary.names
     for name in names[known:][:_MOST_EXAMINED]:

@@ -8,6 +8,7 @@ from portfolio._base.errors import Place, choice, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number
 from portfolio._logic.expression import Expression
+from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.names import unquoted
 from portfolio._reading.drafts import settings
 from portfolio._reading.drafts.draft import Draft
@@ -19,16 +20,7 @@ from portfolio._reading.syntax.parsing import parse
 
 _KEYS = {
     key.replace("_", "-"): key
-    for key in (
-        *settings.CHECKS,
-        *KINDS,
-        "assume",
-        "prefer",
-        "variables",
-        "priority",
-        "objective",
-        "limits",
-    )
+    for key in (*settings.CHECKS, *KINDS, *CONDITIONS, "variables", "priority", "objective")
 }
 _DIRECTIONS, _OF_A_SHEET = ("minimize", "maximize"), ("file", "sheet", "column", "decimal")
 _WITH_SHEET = re.compile(r'(?P<file>"(?:[^"\\]|\\.)*"|\S+)\s+sheet\b\s*=?\s*(?P<sheet>.+)')
@@ -136,12 +128,8 @@ class _ProblemParseState(ParseState):
                 f"{excerpt(f'{values[0]}: {key.text}')}"
             )
         name = name or choice(key.text, _KEYS.values(), "setting", place)
-        if name == "assume":
-            draft.assume(values, place)
-        elif name == "prefer":
-            draft.prefer(values, place)
-        elif name == "limits":
-            draft.limit(values, place)
+        if name in CONDITIONS:
+            draft.ask(name, values, place)
         elif name in KINDS:
             self.tables += [(name, self._table(value, place)) for value in values]
         elif name == "objective":

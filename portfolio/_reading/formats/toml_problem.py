@@ -8,6 +8,7 @@ from typing import Any
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, choice, excerpt, suggestion
 from portfolio._base.files.source import Source
+from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.names import normalized
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.formats.attributes import read_attribute
@@ -27,7 +28,7 @@ _KEYS = {
         *("aggregator", "owa", "bounded_n", "maximize", "language"),
         *("base", "file", "sheet", "decimal", "attribute", "measure", "criteria"),
     ),
-    "request": ("assume", "limits", "prefer"),
+    "request": tuple(CONDITIONS),
 }
 _MEASURE_KEYS = ("file", "sheet", "column", "decimal", "attribute", "base", "maximize")
 _HOMES = {"column": "under [measures.NAME]"} | {
@@ -85,12 +86,8 @@ def read_toml(source: Source, draft: Draft) -> None:
     known = len(draft.vocabulary)
     _read_objective(objective, draft, known)
     _read_measures(document, draft, known)
-    if "prefer" in request:
-        draft.prefer(request.values["prefer"], request.place("prefer"))
-    if "limits" in request:
-        draft.limit(request.values["limits"], request.place("limits"))
-    if "assume" in request:
-        draft.assume(request.values["assume"], request.place("assume"))
+    for field, items in request.values.items():
+        draft.ask(field, items, request.place(field))
 
 
 def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:

@@ -210,7 +210,7 @@ def test_a_c2d_file_has_the_big_rules_in_it(tmp_path, monkeypatch):
     monkeypatch.setattr("portfolio._problem.big_rules._FEWEST_TERMS", 2)
     monkeypatch.setattr("portfolio._problem.big_rules._MOST_DECISIONS", 0)
     space = portfolio.compile(portfolio.Problem("a | b; 2 a + 3 b + 4 c <= 6"))
-    assert space._state.statement.rules
+    assert space._state.spec.rules
     space.save(tmp_path / "m.nnf")
     assert len(list(portfolio.compile(tmp_path / "m.nnf").alternatives())) == 4
 
