@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
@@ -13,7 +13,7 @@ from portfolio._base.numbers import Number, exact, numeral
 from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.measures import measure_named
 from portfolio._problem.names import normalized, unquoted
-from portfolio._problem.objective import Objective
+from portfolio._problem.objective import Objective, Weight, WeightsLike
 
 _LIMIT = re.compile(
     r'\s*("(?:[^"\\]|\\.)*"|[^<>=≤≥≠!]+?)\s*(<=|>=|==|[<>=≤≥])\s*(\S.*?)\s*', re.DOTALL
@@ -25,9 +25,9 @@ _SPELLINGS = {"≤": "<=", "≥": ">=", "==": "="}
 class Limit:
     """Bounds the sum of any base or array, or of the measure with this name. Both ends count."""
 
-    weights: Any
-    at_most: Number | float | str | None = None
-    at_least: Number | float | str | None = None
+    weights: WeightsLike | str
+    at_most: Weight | None = None
+    at_least: Weight | None = None
 
     def __post_init__(self) -> None:
         if self.at_most is None and self.at_least is None:
@@ -79,7 +79,7 @@ def each_limit(limits: object) -> Iterator[tuple[str | Limit, Place]]:
 def named_limit(limit: str | Limit, measures: Mapping[str, Objective], place: Place) -> Wording:
     if isinstance(limit, str):
         return parsed_limit(limit, measures, place)
-    return wording_of(limit, measure_named(limit.weights, measures, place), place)
+    return wording_of(limit, measure_named(str(limit.weights), measures, place), place)
 
 
 def parsed_limit(text: str, measures: Mapping[str, Objective], place: Place) -> Wording:

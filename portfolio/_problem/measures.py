@@ -3,12 +3,11 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
 from portfolio._problem.names import normalized
-from portfolio._problem.objective import Objective
+from portfolio._problem.objective import Objective, WeightsLike
 
 _DIRECTED = re.compile(r"(minimize|maximize)\s+(.+)", re.DOTALL)
 
@@ -17,7 +16,7 @@ _DIRECTED = re.compile(r"(minimize|maximize)\s+(.+)", re.DOTALL)
 class Measure:
     """A base with its good direction. A plain base is a measure of which less is better."""
 
-    weights: Any
+    weights: WeightsLike
     maximize: bool = False
 
 

@@ -1,6 +1,6 @@
 """The objective as its author states it, and the exact value that it gives to a model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import compress
@@ -25,6 +25,7 @@ from portfolio._logic.weighted_base import (
 AGGREGATORS = ("sum", "leximax", "owa")
 
 Value = Number | list[Number] | list[list[Number]]
+Weight = Number | float | str
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,9 +33,12 @@ class Criterion:
     """A formula whose weight is paid when it is true. Higher priorities are optimised first."""
 
     formula: str
-    weight: Number | float | str
+    weight: Weight
     name: str | None = None
     priority: int = 0
+
+
+WeightsLike = Mapping[str, Weight] | Iterable[Criterion | Sequence[Weight] | Weight] | np.ndarray
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,9 @@
 """The questions on a Problem, which is a Space that is asked once."""
 
-from collections.abc import Iterable, Iterator
-from typing import Unpack
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from threading import Event
 
 from portfolio._base.files.source import PathLike
 from portfolio._planning.planner import select
@@ -15,12 +17,8 @@ from portfolio._questions.result import Result
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._reading.problem import Problem, spec_of
-from portfolio._running.context import Keywords, SolveSettings
+from portfolio._running.context import Progress, SolveSettings
 from portfolio._running.state import SpaceState
-
-
-class OnceKeywords(Keywords, total=False):
-    cache: PathLike | bool | None
 
 
 def solve(
@@ -30,16 +28,35 @@ def solve(
     *,
     top: int | None = None,
     registry: Registry | None = None,
-    **keywords: Unpack[OnceKeywords],
+    jobs: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
+    confirm: bool = False,
+    cache: PathLike | bool | None = None,
 ) -> Result:
-    """Solve a problem, by the named backend or else by those that the planner chooses.
+    """Find the best model of a problem. Ctrl-C raises `Interrupted`, with the best so far.
 
-    `time_limit` is in seconds and covers compiling. `top` asks for that many `solutions`. `jobs`
-    bounds the cores; with 1, equal input gives equal output. `confirm` has a second engine prove
-    the answer again. Setting the event `cancel` stops the work. Ctrl-C raises `Interrupted`.
+    Args:
+        problem: The constraint, with its objective, assumptions, limits and wishes.
+        backend: The name of the only backend to use. It is an error if that does not apply.
+        time_limit: Seconds after which to stop, with the best that was found. Compiling counts.
+        top: Also list this many best models, as the result's `solutions`.
+        registry: The plugins to use, in place of the installed ones.
+        jobs: The most cores to use. With 1, equal input gives equal output.
+        progress: A function that is called with a `Progress` during long work.
+        cancel: An event that any thread may set, to stop as at a time limit.
+        confirm: Have a second engine prove the answer again.
+        cache: A folder in which to keep compiled circuits, or True for the user's own.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+    >>> result = portfolio.solve(problem)
+    >>> result.status, result.value, result.model
+    ('optimal', 2, {'tea': False, 'coffee': True})
     """
+    settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm, cache)
     with _state(problem, backend, registry, is_kept=top not in (None, 1)) as state:
-        return best(state, state.spec.request, SolveSettings(backend, time_limit, **keywords), top)
+        return best(state, state.spec.request, settings, top)
 
 
 def options(
@@ -48,11 +65,24 @@ def options(
     time_limit: float | None = None,
     *,
     registry: Registry | None = None,
-    **keywords: Unpack[OnceKeywords],
+    jobs: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
+    confirm: bool = False,
+    cache: PathLike | bool | None = None,
 ) -> Options:
-    """For every variable, the best value with it on and with it off, under the assumptions."""
+    """Find, for every variable, the best value with it on and the best value with it off.
+
+    The arguments are those of `solve`.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+    >>> portfolio.options(problem)["tea"]
+    Option(on=3, off=2, forced=None)
+    """
+    settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm, cache)
     with _state(problem, backend, registry) as state:
-        return what_ifs(state, state.spec.request, SolveSettings(backend, time_limit, **keywords))
+        return what_ifs(state, state.spec.request, settings)
 
 
 def front(
@@ -63,11 +93,25 @@ def front(
     *,
     points: int | None = None,
     registry: Registry | None = None,
-    **keywords: Unpack[OnceKeywords],
+    jobs: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
+    confirm: bool = False,
+    cache: PathLike | bool | None = None,
 ) -> Front:
-    """Every best trade-off between the measures, by default all, or else so many `points`."""
+    """Find the Pareto front: every best trade-off between the `measures`, by default all.
+
+    With `points`, it finds at most that many, well spread and with the ends of the front.
+    The other arguments are those of `solve`.
+
+    >>> import portfolio
+    >>> measures = {"price": {"bus": 2, "taxi": 9}, "minutes": {"bus": 40, "taxi": 15}}
+    >>> front = portfolio.front(portfolio.Problem("bus | taxi", measures=measures))
+    >>> [point.values for point in front.points]
+    [[2, 40], [9, 15]]
+    """
+    settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm, cache)
     with _state(problem, backend, registry) as state:
-        settings = SolveSettings(backend, time_limit, **keywords)
         return pareto_front(state, state.spec.request, settings, measures, points)
 
 
@@ -75,15 +119,26 @@ def count(
     problem: Problem,
     time_limit: float | None = None,
     *,
+    backend: str | None = None,
     registry: Registry | None = None,
-    **keywords: Unpack[OnceKeywords],
+    jobs: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
+    confirm: bool = False,
+    cache: PathLike | bool | None = None,
 ) -> Count:
-    """The exact number of models under the assumptions and limits, compiling if need be.
+    """Count the models that keep the problem's assumptions and limits, compiling if need be.
 
-    Raises `BudgetExceeded` if nothing compiles, or if counting under the limits takes too long.
+    The arguments are those of `solve`, but `confirm` changes nothing. It raises `BudgetExceeded`
+    after a stop, if nothing compiles, or if counting under the limits takes too long.
+
+    >>> import portfolio
+    >>> portfolio.count(portfolio.Problem("tea | coffee"))
+    3
     """
+    settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm, cache)
     with SpaceState(spec_of(problem), registry) as state:
-        return model_count(state, state.spec.request, SolveSettings(None, time_limit, **keywords))
+        return model_count(state, state.spec.request, settings)
 
 
 def alternatives(
@@ -92,15 +147,24 @@ def alternatives(
     time_limit: float | None = None,
     *,
     registry: Registry | None = None,
-    **keywords: Unpack[OnceKeywords],
+    jobs: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
+    confirm: bool = False,
+    cache: PathLike | bool | None = None,
 ) -> Iterator[Result]:
-    """Every model, best first and each once, found as the iterator is advanced.
+    """List every model, the best first. Each is found only when the iterator is advanced.
 
-    Each result is `optimal` among the models not yet given. A stop raises `BudgetExceeded`, so
-    that it is never taken for the end.
+    The arguments are those of `solve`. Each result is `optimal` among the models not yet given.
+    A stop raises `BudgetExceeded`, so that it is never taken for the end of the list.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+    >>> [result.value for result in portfolio.alternatives(problem)]
+    [2, 3, 5]
     """
+    settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm, cache)
     with _state(problem, backend, registry) as state:
-        settings = SolveSettings(backend, time_limit, **keywords)
         yield from every_model(Optimizer(state, state.spec.request, settings))
 
 

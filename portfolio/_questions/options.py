@@ -91,7 +91,7 @@ def _forced(on: object, off: object) -> str | None:
 
 
 def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Options:
-    if not settings.confirm and (table := _in_an_instant(state, request)):
+    if table := _in_an_instant(state, request, settings):
         return Options(best(state, request, settings), state.names, table)
     optimizer, table = Optimizer(state, request, settings), _Table()
 
@@ -110,10 +110,12 @@ def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Op
     )
 
 
-def _in_an_instant(state: SpaceState, request: Request) -> _Table | None:
+def _in_an_instant(state: SpaceState, request: Request, settings: SolveSettings) -> _Table | None:
     """Never under limits: the sums come without models, so none could be checked against them."""
     given = request.objective
     if request.limits or not isinstance(given, Weights) or not (plan := state.plans[given.shape]):
+        return None
+    if not settings.allow_instant(plan.name):
         return None
     if (weights := given.author.in_whole_numbers(given)) is not given:
         request = request._replace(objective=weights)

@@ -1,12 +1,18 @@
 """A constraint that answers queries."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any, TypedDict, Unpack
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from threading import Event
+from typing import Any
+
+import numpy as np
 
 from portfolio._base.files.source import PathLike
 from portfolio._planning.registry import Registry
 from portfolio._problem.limits import Limit
-from portfolio._problem.request import SUM, Request
+from portfolio._problem.objective import Weight, WeightsLike
+from portfolio._problem.request import SUM
 from portfolio._problem.tree import Feature
 from portfolio._questions.count import Count, model_count
 from portfolio._questions.fronts.front import pareto_front
@@ -21,33 +27,20 @@ from portfolio._questions.solve.rows import Results, best_of_rows
 from portfolio._reading.problem import Problem, problem_of, spec_of
 from portfolio._reading.requests.arrays import checked_array
 from portfolio._reading.requests.builder import RequestBuilder
-from portfolio._running.context import DEFAULT_SETTINGS, Keywords, SolveSettings
+from portfolio._running.context import DEFAULT_SETTINGS, Progress, SolveSettings
 from portfolio._running.state import SpaceState
-
-Given = Any
-"""A mapping, a list or an array of weights."""
-
-
-class RequestKeywords(TypedDict, total=False):
-    owa: Iterable[object] | None
-    limits: Iterable[str | Limit]
-    measure: str | Iterable[str] | None
-    prefer: Iterable[str]
-
-
-class QueryKeywords(RequestKeywords, Keywords, total=False):
-    time_limit: float | None
-
-
-_OF_A_CALL = QueryKeywords.__optional_keys__ - RequestKeywords.__optional_keys__
 
 
 class Space:
-    """The models of one constraint, as `portfolio.compile` returns them.
+    """The models of one constraint, ready for queries. `portfolio.compile` makes one.
 
-    It can be shared between threads, and pickled. `weights` is always one of: a mapping from
-    formulas to weights; a list of Criterion objects or `(formula, weight)` pairs; an array
-    aligned with `variables`; an array aligned with `variables + criteria`.
+    Its variables are fixed, so a mistyped name in a query is an error. It can be shared between
+    threads. It can be pickled, and the copy starts without solvers or worker processes.
+
+    >>> import portfolio
+    >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+    >>> space.variables
+    ('tea', 'coffee', 'milk')
     """
 
     def __init__(self, problem: Problem, notes: Iterable[str], registry: Registry | None) -> None:
@@ -55,11 +48,13 @@ class Space:
         self.compiled: bool = spec.constraint.circuit is not None
         """False if nothing could compile the constraint. Queries are then answered by search."""
         self.notes: tuple[str, ...] = tuple(notes)
+        """Warnings on the input, and what happened while compiling."""
         self._state = SpaceState(spec, registry, () if self.compiled else self.notes[-1:])
         self._registry = registry
         self._requests = RequestBuilder(spec)
         self._request = self._requests.request
         self.variables: tuple[str, ...] = self._state.names
+        """The variables' names, in the order that arrays of weights and models have."""
         self.criteria: tuple[str, ...] = tuple(spec.vocabulary.compiled)
         """The formulas that were compiled in. Weights on them are as cheap as on variables."""
         self.choices = problem.choices
@@ -67,10 +62,11 @@ class Space:
         self.measures: dict[str, bool] = problem.measures
         """Each measure's name, and whether more of it is better."""
         self.tree: tuple[Feature, ...] = problem.tree
-        """A feature model's features in document order, and else nothing."""
+        """A feature model's features in document order, or else an empty tuple."""
         self.wishes: tuple[str, ...] = problem.wishes
-        """Those that `keep_request` has made a part of every query."""
+        """The wishes that `keep_request` has made a part of every query."""
         self.language: str = spec.constraint.language
+        """The language of the constraint, such as `d-dnnf`."""
         if self.compiled:
             self._state.plans[SUM]  # now, so that the first query is as quick as the rest
 
@@ -81,64 +77,155 @@ class Space:
 
     def optimize(
         self,
-        weights: Given = (),
+        weights: WeightsLike = (),
         aggregator: str = "sum",
         assume: Iterable[str] = (),
         maximize: bool = False,
         *,
+        owa: Iterable[Weight] | None = None,
+        measure: str | Iterable[str] | None = None,
+        limits: Iterable[str | Limit] = (),
+        prefer: Iterable[str] = (),
         top: int | None = None,
-        **keywords: Unpack[QueryKeywords],
+        backend: str | None = None,
+        time_limit: float | None = None,
+        jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Event | None = None,
+        confirm: bool = False,
     ) -> Result:
-        """The best model. Integers and decimals are exact; a float array is summed in float64."""
-        if keywords:
-            return best(
-                self._state, *self._asked(weights, aggregator, assume, maximize, keywords), top
-            )
-        return best(
-            self._state, self._request(weights, aggregator, assume, maximize), DEFAULT_SETTINGS, top
-        )
+        """Find the best model.
+
+        Args:
+            weights: What each formula costs when it is true. Give a mapping from formulas to
+                weights, a list of `Criterion` objects or of `(formula, weight)` pairs, or an array
+                with a weight for each of `variables`, which may go on with one for each of
+                `criteria`. All numbers are exact, except that a float array is summed in float64.
+            aggregator: How the costs combine: `sum`, `leximax` or `owa`.
+            assume: Literals that must hold, such as `"!milk"` or `"engine = diesel"`.
+            maximize: Find the greatest value, and not the least.
+            owa: For the aggregator `owa`, a weight for each rank of cost, the worst first.
+            measure: The measure to optimise in place of `weights`. A list is optimised in order.
+                A name may follow `minimize` or `maximize`, as in `"maximize price"`.
+            limits: Bounds on sums, each a text such as `"price <= 2000"` or a `Limit`.
+            prefer: Wishes, written like assumptions. As many as possible are kept.
+            top: Also list this many best models, as the result's `solutions`.
+            backend: The name of the only backend to use. It is an error if that does not apply.
+            time_limit: Seconds after which to stop, with the best that was found.
+            jobs: The most cores to use. With 1, equal input gives equal output.
+            progress: A function that is called with a `Progress` during long work.
+            cancel: An event that any thread may set, to stop as at a time limit.
+            confirm: Have a second engine prove the answer again.
+
+        >>> import portfolio
+        >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+        >>> prices = {"tea": 3, "coffee": 1, "milk": 1}
+        >>> space.optimize(prices).model
+        {'tea': False, 'coffee': True, 'milk': True}
+        >>> space.optimize(prices, limits=[portfolio.Limit({"milk": 200}, at_most=100)]).value
+        3
+        """
+        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        # Making the settings would take a tenth of the time of a small query.
+        if backend is time_limit is jobs is progress is cancel is None and confirm is False:  # type: ignore[comparison-overlap]
+            return best(self._state, request, DEFAULT_SETTINGS, top)
+        settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
+        return best(self._state, request, settings, top)
 
     def optimize_many(
         self,
-        matrix: Given,
+        matrix: Sequence[Sequence[Weight]] | np.ndarray,
         aggregator: str = "sum",
         assume: Iterable[str] = (),
         maximize: bool = False,
-        **keywords: Unpack[QueryKeywords],
+        *,
+        owa: Iterable[Weight] | None = None,
+        measure: str | Iterable[str] | None = None,
+        limits: Iterable[str | Limit] = (),
+        prefer: Iterable[str] = (),
+        backend: str | None = None,
+        time_limit: float | None = None,
+        jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Event | None = None,
+        confirm: bool = False,
     ) -> Results:
-        """One query for each row of weights, all under the same assumptions."""
+        """Find the best model for each row of `matrix`, which has a column for each variable.
+
+        The other arguments are those of `optimize`, and hold for all rows.
+
+        >>> import portfolio
+        >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+        >>> space.optimize_many([[3, 1, 1], [1, 5, 1]]).values
+        array([2, 1])
+        """
         rows = checked_array(matrix, self._requests.objectives.widths, dimensions=2)
-        asked = {
-            key: list(value) if isinstance(value, Iterator) else value
-            for key, value in keywords.items()
-        }
-        assume = list(assume) if isinstance(assume, Iterator) else assume
-        return best_of_rows(
-            self._state, rows, lambda row: self._asked(row, aggregator, assume, maximize, asked)
-        )
+        asked: list[Any] = [aggregator, assume, maximize, owa, measure, limits, prefer]
+        asked = [list(given) if isinstance(given, Iterator) else given for given in asked]
+        settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
+        return best_of_rows(self._state, rows, lambda row: self._request(row, *asked), settings)
 
     def alternatives(
         self,
-        weights: Given = (),
+        weights: WeightsLike = (),
         aggregator: str = "sum",
         assume: Iterable[str] = (),
         maximize: bool = False,
-        **keywords: Unpack[QueryKeywords],
+        *,
+        owa: Iterable[Weight] | None = None,
+        measure: str | Iterable[str] | None = None,
+        limits: Iterable[str | Limit] = (),
+        prefer: Iterable[str] = (),
+        backend: str | None = None,
+        time_limit: float | None = None,
+        jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Event | None = None,
+        confirm: bool = False,
     ) -> Iterator[Result]:
-        """Every model, best first, found as the iterator is advanced."""
-        request, settings = self._asked(weights, aggregator, assume, maximize, keywords)
+        """List every model, the best first. Each is found only when the iterator is advanced.
+
+        The arguments are those of `optimize`. A stop raises `BudgetExceeded`.
+
+        >>> import portfolio
+        >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+        >>> [result.value for result in space.alternatives({"tea": 3, "coffee": 1, "milk": 1})]
+        [2, 3, 4, 5]
+        """
+        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return every_model(Optimizer(self._state, request, settings))
 
     def options(
         self,
-        weights: Given = (),
+        weights: WeightsLike = (),
         aggregator: str = "sum",
         assume: Iterable[str] = (),
         maximize: bool = False,
-        **keywords: Unpack[QueryKeywords],
+        *,
+        owa: Iterable[Weight] | None = None,
+        measure: str | Iterable[str] | None = None,
+        limits: Iterable[str | Limit] = (),
+        prefer: Iterable[str] = (),
+        backend: str | None = None,
+        time_limit: float | None = None,
+        jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Event | None = None,
+        confirm: bool = False,
     ) -> Options:
-        """For every variable, the best value with it on and with it off."""
-        return what_ifs(self._state, *self._asked(weights, aggregator, assume, maximize, keywords))
+        """Find, for every variable, the best value with it on and the best value with it off.
+
+        The arguments are those of `optimize`.
+
+        >>> import portfolio
+        >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+        >>> space.options({"tea": 3, "coffee": 1, "milk": 1})["milk"]
+        Option(on=2, off=3, forced=None)
+        """
+        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
+        return what_ifs(self._state, request, settings)
 
     def front(
         self,
@@ -150,29 +237,67 @@ class Space:
         points: int | None = None,
         backend: str | None = None,
         time_limit: float | None = None,
-        **keywords: Unpack[Keywords],
+        jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Event | None = None,
+        confirm: bool = False,
     ) -> Front:
-        """Every best trade-off between the measures, by default all, or else so many `points`."""
+        """Find the Pareto front: every best trade-off between the `measures`, by default all.
+
+        With `points`, it finds at most that many, well spread and with the ends of the front.
+        The other arguments are those of `optimize`.
+
+        >>> import portfolio
+        >>> measures = {"price": {"bus": 2, "taxi": 9}, "minutes": {"bus": 40, "taxi": 15}}
+        >>> trips = portfolio.compile(portfolio.Problem("bus | taxi", measures=measures))
+        >>> [point.values for point in trips.front().points]
+        [[2, 40], [9, 15]]
+        """
         request = self._request(assume=assume, limits=limits, prefer=prefer)
-        settings = SolveSettings(backend, time_limit, **keywords)
+        settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return pareto_front(self._state, request, settings, measures, points)
 
     def count(
         self,
         assume: Iterable[str] = (),
         *,
-        weights: Given = (),
+        weights: WeightsLike = (),
         aggregator: str = "sum",
         maximize: bool = False,
-        **keywords: Unpack[QueryKeywords],
+        owa: Iterable[Weight] | None = None,
+        measure: str | Iterable[str] | None = None,
+        limits: Iterable[str | Limit] = (),
+        prefer: Iterable[str] = (),
+        backend: str | None = None,
+        time_limit: float | None = None,
+        jobs: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Event | None = None,
+        confirm: bool = False,
     ) -> Count:
-        """The exact number of models under the assumptions and limits, whatever the objective."""
-        return model_count(
-            self._state, *self._asked(weights, aggregator, assume, maximize, keywords)
-        )
+        """Count the models that keep the assumptions and the limits.
+
+        It takes the arguments of `optimize`, so that one query can serve both. The objective, the
+        wishes and `confirm` change nothing. A stop raises `BudgetExceeded`.
+
+        >>> import portfolio
+        >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+        >>> space.count(), space.count(assume=["coffee"])
+        (4, 2)
+        """
+        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
+        return model_count(self._state, request, settings)
 
     def save(self, path: PathLike) -> None:
-        """Write a `.pfc`, which `portfolio.compile` opens, or a c2d `.nnf` for other tools."""
+        """Write a `.pfc` file, which `portfolio.compile` opens, or a c2d `.nnf` for other tools.
+
+        >>> import portfolio
+        >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+        >>> space.save("drinks.pfc")
+        >>> portfolio.compile("drinks.pfc").count()
+        4
+        """
         save(self._state.spec, path, self._registry)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -181,14 +306,3 @@ class Space:
     def __repr__(self) -> str:
         state = f"in {self.language}" if self.compiled else "not compiled"
         return f"<Space: {len(self.variables)} variables, {state}>"
-
-    def _asked(
-        self, weights: Given, aggregator: str, assume: Iterable[str], maximize: bool, keywords: Any
-    ) -> tuple[Request, SolveSettings]:
-        """What is asked, and how to work on it."""
-        if keywords.keys() <= _OF_A_CALL:
-            what, settings = {}, SolveSettings(**keywords) if keywords else DEFAULT_SETTINGS
-        else:
-            what = dict(keywords)
-            settings = SolveSettings(**{key: what.pop(key) for key in keywords.keys() & _OF_A_CALL})
-        return self._request(weights, aggregator, assume, maximize, **what), settings

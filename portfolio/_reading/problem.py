@@ -1,21 +1,22 @@
 """A problem as its users see it: a constraint, a weighted base and a request."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.files.source import PathLike
 from portfolio._logic.clauses import Model
 from portfolio._problem.choices import ChoiceValue
 from portfolio._problem.limits import Limit
 from portfolio._problem.measures import Measure, aimed_at
-from portfolio._problem.objective import Criterion
+from portfolio._problem.objective import Criterion, Weight, WeightsLike
 from portfolio._problem.spec import ProblemSpec
 from portfolio._problem.tree import Feature
 from portfolio._reading.drafts.arguments import (
-    Base,
     add_base,
     add_choices,
     add_measures,
@@ -25,6 +26,8 @@ from portfolio._reading.drafts.arguments import (
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.finishing import spec_from
 from portfolio._reading.sheets.table import Tables
+
+TableLike = PathLike | Mapping[str, str] | Iterable[Mapping[str, object] | Iterable[object]]
 
 
 class Problem:
@@ -39,11 +42,11 @@ class Problem:
 
     def __init__(
         self,
-        constraint: "str | Problem" = "true",
-        base: Base = (),
+        constraint: str | Problem = "true",
+        base: WeightsLike = (),
         *,
         aggregator: str = "sum",
-        owa: Iterable[Any] | None = None,
+        owa: Iterable[Weight] | None = None,
         maximize: bool = False,
         bounded_n: bool = False,
         objective_language: str | None = None,
@@ -52,13 +55,13 @@ class Problem:
         language: str | None = None,
         compile: bool = False,
         order: Iterable[str] | None = None,
-        measures: Mapping[str, Base | Measure] | None = None,
+        measures: Mapping[str, WeightsLike | Measure] | None = None,
         measure: str | Iterable[str] | None = None,
         limits: Iterable[str | Limit] = (),
         choices: Mapping[str, Iterable[ChoiceValue | float]] | None = None,
         prefer: Iterable[str] = (),
-        allowed: Iterable[Any] = (),
-        forbidden: Iterable[Any] = (),
+        allowed: Iterable[TableLike] = (),
+        forbidden: Iterable[TableLike] = (),
     ) -> None:
         draft = Draft()
         parent = constraint._spec if isinstance(constraint, Problem) else None
@@ -169,7 +172,7 @@ class Problem:
             raise PortfolioError(f"unknown variable {excerpt(variable)}")
         return vocabulary.spell(vocabulary.numbers[variable])
 
-    def assuming(self, *literals: str) -> "Problem":
+    def assuming(self, *literals: str) -> Problem:
         """This problem with further assumptions."""
         return self.asking(assume=literals)
 
@@ -180,7 +183,7 @@ class Problem:
         limits: Iterable[str | Limit] = (),
         prefer: Iterable[str] = (),
         measure: str | Iterable[str] | None = None,
-    ) -> "Problem":
+    ) -> Problem:
         """This problem with further assumptions, limits and wishes, and a new objective."""
         known, draft = self._spec, Draft()
         draft.vocabulary, draft.measures = known.extendable_vocabulary(), dict(known.measures)

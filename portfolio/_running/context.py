@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
 from portfolio._base.deadline import Deadline, Stopped
 from portfolio._base.files.source import PathLike
@@ -39,16 +39,9 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-class Keywords(TypedDict, total=False):
-    """The keywords of any question that say how to work, and not what is asked."""
-
-    jobs: int | None
-    progress: Callable[[Progress], None] | None
-    cancel: threading.Event | None
-    confirm: bool
-
-
 class SolveSettings(NamedTuple):
+    """The arguments of a question that say how to work, and not what is asked."""
+
     backend: str | None = None
     time_limit: float | None = None
     jobs: int | None = None
@@ -57,17 +50,17 @@ class SolveSettings(NamedTuple):
     confirm: bool = False
     cache: PathLike | bool | None = None
 
+    def allow_instant(self, backend: str) -> bool:
+        return not self.confirm and self.backend in (None, backend)
+
 
 DEFAULT_SETTINGS = SolveSettings()
 
 
 def cores(jobs: int | None) -> int:
     if jobs is None:
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
+        has_affinity = hasattr(os, "sched_getaffinity")
+        return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     return positive_count(jobs, "jobs")
 
 

@@ -12,7 +12,9 @@ from portfolio._cli.terminal import json_line, say
 
 
 def declare(parser: ArgumentParser) -> None:
-    flags.add(parser, "file", "--json", "--assume", "--limit", "--time-limit", "--no-cache")
+    flags.add(
+        parser, "file", "--json", "--assume", "--limit", "--backend", "--time-limit", "--no-cache"
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -20,7 +22,9 @@ def run(arguments: Namespace) -> int:
     if problem is None:
         return STOPPED
     try:
-        count = until_interrupted(portfolio.count, problem, seconds, cache=arguments.cache)
+        count = until_interrupted(
+            portfolio.count, problem, seconds, backend=arguments.backend, cache=arguments.cache
+        )
     except portfolio.BudgetExceeded as error:
         if arguments.json:
             say(json_line({"status": "unknown", "count": None, "notes": [error.message]}))

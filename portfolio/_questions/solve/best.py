@@ -23,7 +23,9 @@ def best(
 ) -> Result:
     weights: Weights = request.objective  # type: ignore[assignment]  # else there is no plan
     plan = state.plans[weights.shape]
-    if plan is None or top is not None or (settings is not DEFAULT_SETTINGS and settings.confirm):
+    if plan is None or top is not None:
+        return _by_optimizer(state, request, settings, top)
+    if settings is not DEFAULT_SETTINGS and not settings.allow_instant(plan.name):
         return _by_optimizer(state, request, settings, top)
     try:
         if (found := plan.instant.best(request)) is not None:

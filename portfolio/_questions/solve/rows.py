@@ -14,23 +14,30 @@ from portfolio._running.context import SolveSettings, cores
 from portfolio._running.state import SpaceState
 from portfolio._running.verification import check_limits
 
-Ask = Callable[[Vector], tuple[Request, SolveSettings]]
-
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """A value and an assignment for each row. Both are None if the assumptions allow no model."""
+    """What `Space.optimize_many` returns."""
 
     status: str
+    """As in a Result. Unless it is `optimal`, `values` and `assignments` are None."""
     values: Any
+    """A NumPy array with the best value for each row of weights."""
     assignments: Any
+    """A Boolean NumPy array with a best model for each row, and a column for each variable."""
     backend: str | None
+    """The backend that answered."""
 
 
-def best_of_rows(state: SpaceState, rows: Vector, ask: Ask) -> Results:
+def best_of_rows(
+    state: SpaceState,
+    rows: Vector,
+    request_for: Callable[[Vector], Request],
+    settings: SolveSettings,
+) -> Results:
     results = []
     for row in rows:
-        request, settings = ask(row)
+        request = request_for(row)
         results.append(result := best(state, request, settings))
         if result.status != "optimal":
             return Results(result.status, None, None, result.backend)
@@ -48,7 +55,8 @@ def best_of_rows(state: SpaceState, rows: Vector, ask: Ask) -> Results:
 def _in_an_instant(
     state: SpaceState, rows: Vector, first: Request, settings: SolveSettings
 ) -> Results | None:
-    if settings.confirm or first.wishes or not (plan := state.plans[first.objective.shape]):
+    plan = state.plans[first.objective.shape]
+    if not plan or first.wishes or not settings.allow_instant(plan.name):
         return None
     whole, jobs = widened(rows, state.constraint.variables), cores(settings.jobs)
     try:

@@ -1,7 +1,7 @@
 """Filling a draft from what is given in Python."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +9,9 @@ from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._problem.limits import each_limit
 from portfolio._problem.measures import Measure
-from portfolio._problem.objective import Criterion
+from portfolio._problem.objective import Criterion, WeightsLike
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.requests.arrays import snapshot
-
-Base = Mapping[str, Any] | Iterable[Criterion | tuple[Any, ...]]
 
 
 def add_request(
@@ -58,7 +56,7 @@ def add_measures(draft: Draft, measures: object) -> None:
             add_base(draft, _by_name(measure.weights, draft))
 
 
-def _by_name(weights: object, draft: Draft) -> Base:
+def _by_name(weights: object, draft: Draft) -> Any:
     """Any base, or an array that is aligned with the variables."""
     columns = [*draft.vocabulary.names, *draft.vocabulary.compiled]
     given = snapshot(weights, (len(draft.vocabulary), len(columns)))
@@ -77,7 +75,7 @@ def constraint_text(constraint: object) -> str:
     return expect.text(constraint, place)
 
 
-def add_base(draft: Draft, base: Base) -> None:
+def add_base(draft: Draft, base: WeightsLike) -> None:
     entries = (
         base.items() if isinstance(base, Mapping) else expect.sequence(base, Place(key="base"))
     )
