@@ -24,7 +24,7 @@ class Candidate:
         return asdict(self)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Bid:
     """A backend's verdict on a task, which is in the form that the backend understands."""
 
@@ -109,10 +109,11 @@ def _ask(
 ) -> Bid:
     if unavailable or (task.limits and not backend.takes_limits):
         return Bid(backend, backend.name, task, Verdict(False, unavailable or "it takes no limits"))
-    if assess != "assess" and not isinstance(backend, PreparingBackend):
-        return Bid(backend, backend.name, task, NOT_OFFERED)
     try:
-        verdict = getattr(backend, assess)(task, *more)
+        has_it = assess == "assess" or isinstance(backend, PreparingBackend)
+        verdict = getattr(backend, assess)(task, *more) if has_it else NOT_OFFERED
+        if verdict is NOT_OFFERED:
+            return Bid(backend, backend.name, task, verdict)
         if not isinstance(verdict, Verdict) or not 0 <= verdict.cost < float("inf"):
             raise TypeError("it must return a Verdict with a finite cost")
         Route(verdict.route)  # both raise on a value that is not of their kind

@@ -1,5 +1,6 @@
 """What-ifs: the best value with each variable on, and with it off."""
 
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio._base.arrays import Integers, Truths
+from portfolio._base.arrays import Truths
 from portfolio._base.json_text import dumps
 from portfolio._logic.clauses import Model
 from portfolio._planning.prepared import NO_MODEL
@@ -74,8 +75,8 @@ class Options(Mapping[str, Option]):
         del report["criteria"]
         values, value_of = self._table.entries.tolist(), self._table.value_of
         if value_of:  # many literals share a value
-            read = {entry: value_of(entry) for entry in set(values)}
-            values = [read[entry] for entry in values]
+            read = {entry: value_of(entry) for entry in set(values) - {...}}
+            values = list(map(read.get, values))
         offs, options = values[len(values) // 2 :], {}
         for name, index in self._indices.items():
             on, off = values[index], offs[index]
@@ -141,6 +142,14 @@ def _value_of_cost(objective: Objective, cost: int | None) -> Value | None:
     return None if cost is None else objective.value_of_cost(int(cost))
 
 
+def _are_costs(entries: NDArray[Any], least: int) -> bool:
+    """Whether each is None, `...` for not yet known, or a whole number from `least` up."""
+    try:
+        return all(operator.index(cost) >= least for cost in set(entries.tolist()) - {None, ...})
+    except TypeError:
+        return False
+
+
 class _WhatIfSearch:
     """Fills in an entry for each literal: its least cost, or under OWA its best value."""
 
@@ -153,24 +162,21 @@ class _WhatIfSearch:
         optimizer, optimum = self._optimizer, self._optimizer.outcome.model
         assert optimum is not None
         least = self._settle(optimum)
-        self._unknown[self._slots([-literal for literal in optimizer.task.assumptions])] = False
+        self._unknown[np.isin(-self._literals, optimizer.task.assumptions)] = False
         if call := optimizer.offer("assess_what_ifs", "trying each variable"):
             self._take_from(call, least)
         self._solve_one_by_one()
 
     def _take_from(self, call: DirectCall, least: int) -> None:
         """What the backend has given still counts if it then gives up, or is stopped."""
-        wanted, costs = self._open_literals(), dict[int, int | None]()
+        slots, wanted = np.flatnonzero(self._unknown), self._open_literals()
+        costs: dict[int, Any] = dict.fromkeys(wanted, ...)
         try:
             call.one(lambda state: costs.update(state.what_ifs(call.bid.task, wanted, call)))
         finally:
-            known = [cost for cost in costs.values() if cost is not None]
-            are_whole = all(issubclass(kind, int | np.integer) for kind in set(map(type, known)))
-            is_sound = are_whole and min(known, default=least) >= least
-            if is_sound and (answered := list(filter(costs.__contains__, wanted))):
-                slots = self._slots(answered)
-                self._entries[slots] = np.fromiter(map(costs.get, answered), object)
-                self._unknown[slots] = False
+            entries = np.fromiter(costs.values(), object, len(wanted))
+            if is_sound := _are_costs(entries, least):
+                self._entries[slots], self._unknown[slots] = entries, entries == ...
         if not is_sound:
             self._optimizer.overturn("gave a what-if that is no whole cost, or beats its optimum")
 
@@ -202,7 +208,3 @@ class _WhatIfSearch:
 
     def _open_literals(self) -> tuple[int, ...]:
         return tuple(self._literals[self._unknown].tolist())
-
-    def _slots(self, literals: list[int]) -> Integers:
-        signed = np.array(literals, np.int64)
-        return np.where(signed > 0, signed - 1, self._count - signed - 1)

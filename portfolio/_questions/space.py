@@ -51,8 +51,7 @@ class Space:
         """Warnings on the input, and what happened while compiling."""
         self._state = SpaceState(spec, registry, () if self.compiled else self.notes[-1:])
         self._registry = registry
-        self._requests = RequestBuilder(spec)
-        self._request = self._requests.request
+        self._builder = RequestBuilder(spec)
         self.variables: tuple[str, ...] = self._state.names
         """The variables' names, in the order that arrays of weights and models have."""
         self.criteria: tuple[str, ...] = tuple(spec.vocabulary.compiled)
@@ -125,7 +124,9 @@ class Space:
         >>> space.optimize(prices, limits=[portfolio.Limit({"milk": 200}, at_most=100)]).value
         3
         """
-        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        request = self._builder.request(
+            weights, aggregator, assume, maximize, owa, measure, limits, prefer
+        )
         # Making the settings would take a tenth of the time of a small query.
         if backend is time_limit is jobs is progress is cancel is None and confirm is False:  # type: ignore[comparison-overlap]
             return best(self._state, request, DEFAULT_SETTINGS, top)
@@ -159,11 +160,13 @@ class Space:
         >>> space.optimize_many([[3, 1, 1], [1, 5, 1]]).values
         array([2, 1])
         """
-        rows = checked_array(matrix, self._requests.objectives.widths, dimensions=2)
+        rows = checked_array(matrix, self._builder.objectives.widths, dimensions=2)
         asked: list[Any] = [aggregator, assume, maximize, owa, measure, limits, prefer]
         asked = [list(given) if isinstance(given, Iterator) else given for given in asked]
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
-        return best_of_rows(self._state, rows, lambda row: self._request(row, *asked), settings)
+        return best_of_rows(
+            self._state, rows, lambda row: self._builder.request(row, *asked), settings
+        )
 
     def alternatives(
         self,
@@ -192,7 +195,9 @@ class Space:
         >>> [result.value for result in space.alternatives({"tea": 3, "coffee": 1, "milk": 1})]
         [2, 3, 4, 5]
         """
-        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        request = self._builder.request(
+            weights, aggregator, assume, maximize, owa, measure, limits, prefer
+        )
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return every_model(Optimizer(self._state, request, settings))
 
@@ -223,7 +228,9 @@ class Space:
         >>> space.options({"tea": 3, "coffee": 1, "milk": 1})["milk"]
         Option(on=2, off=3, forced=None)
         """
-        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        request = self._builder.request(
+            weights, aggregator, assume, maximize, owa, measure, limits, prefer
+        )
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return what_ifs(self._state, request, settings)
 
@@ -253,7 +260,7 @@ class Space:
         >>> [point.values for point in trips.front().points]
         [[2, 40], [9, 15]]
         """
-        request = self._request(assume=assume, limits=limits, prefer=prefer)
+        request = self._builder.request(assume=assume, limits=limits, prefer=prefer)
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return pareto_front(self._state, request, settings, measures, points)
 
@@ -285,7 +292,9 @@ class Space:
         >>> space.count(), space.count(assume=["coffee"])
         (4, 2)
         """
-        request = self._request(weights, aggregator, assume, maximize, owa, measure, limits, prefer)
+        request = self._builder.request(
+            weights, aggregator, assume, maximize, owa, measure, limits, prefer
+        )
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return model_count(self._state, request, settings)
 

@@ -210,9 +210,10 @@ class _Search:
                 raise BudgetExceeded("its lists of vectors outgrew their memory") from None
             raise _TooLong from None
         effort.spend(_STEPS_PER_REGION + slowdown * (lists.steps - reported))
-        vectors = lists.vectors()
-        if len(vectors) and len(kept := vectors[(vectors <= maxima).all(axis=1)]):
-            self._consider(lists.model(kept[0]))
+        for row, vector in enumerate((vectors := lists.vectors()).tolist()):
+            if all(map(int.__le__, vector, maxima)):
+                self._consider(lists.model(vectors[row]))
+                break
         return lists.steps < 10 * len(net.is_or) + _STEPS_PER_REGION
 
     def _split(self, region: _Region, smooth: Program, target: int) -> bool:

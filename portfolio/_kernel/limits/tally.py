@@ -8,7 +8,7 @@ import numpy as np
 
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
-from portfolio._base.wholes import WORD, wholes
+from portfolio._base.wholes import WORD, unguarded, wholes
 from portfolio._kernel.nonlinear_bases.goals import escapes
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula, Term
@@ -41,17 +41,17 @@ class Tally:
                 rows.append(total.negated())
                 self.constants.append(low - total.constant)
         vectors = [row.vector for row in rows]
-        self.amounts = wholes(vectors, np.result_type(*(vector.dtype for vector in vectors)))
-        self.scales: list[int] = np.abs(self.amounts).sum(axis=1).tolist()
+        amounts = np.array(vectors, np.result_type(*(vector.dtype for vector in vectors)))
+        self.scales: list[int] = np.abs(amounts).sum(axis=1).tolist()
         """Each row's magnitude, by which its floats are divided."""
         self.bundles = self._bundles_of(rows)
         for at, row in enumerate(rows):
             scale = self.scales[at] = self.scales[at] + sum(abs(w) for _, w in row.bundles) or 1
             self.constants[at] = min(max(self.constants[at], -scale), scale + 1)
-        if max(self.scales) >= WORD:
-            self.amounts = self.amounts.astype(object)
-        divisors = wholes(self.scales, self.amounts.dtype)[:, None]
-        self.reals: Reals = np.asarray(self.amounts / divisors, np.float64)
+        self.amounts = wholes(amounts, object if max(self.scales) >= WORD else amounts.dtype)
+        self._unguarded = unguarded(self.amounts)  # quicker, and only meets arrays of its own type
+        divisors = np.array(self.scales, self.amounts.dtype)[:, None]
+        self.reals: Reals = np.asarray(self._unguarded / divisors, np.float64)
         self.bundles.sort(key=lambda bundle: -np.abs(self.scaled(bundle.amounts)).sum())
         optional = [self.scaled(bundle.amounts) for bundle in self.bundles]
         self.optional: Reals = np.array(optional, np.float64).reshape(-1, len(rows)).T.copy()
@@ -65,7 +65,7 @@ class Tally:
         return sizes
 
     def at(self, model: Model) -> list[int]:
-        totals = list(map(int.__add__, self.amounts.dot(model).tolist(), self.constants))
+        totals = list(map(int.__add__, self._unguarded.dot(model).tolist(), self.constants))
         truths = model.tolist() if self.bundles else []
         for bundle in self.bundles:
             if bundle.formula.holds(truths):

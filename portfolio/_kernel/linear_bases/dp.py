@@ -67,7 +67,9 @@ class LinearPart:
     def as_sum(self) -> tuple[list[int], Any, int]:
         """The base's `costs` by variable, the same in 64 bits or else None, and a constant."""
         deltas, constant = folded(self._base.formulas, enumerate(self._base.costs))
-        weights = [deltas.get(v, 0) for v in range(1, self.constraint.variables + 1)]
+        weights = [0] * self.constraint.variables
+        for variable, delta in deltas.items():
+            weights[variable - 1] = delta
         fits = spread(deltas) < staged.LEVEL_ROOM
         return weights, np.array(weights, np.int64) if fits else None, constant
 

@@ -35,6 +35,7 @@ NO_MODEL = -(2**63)
 """Stands in the arrays of `what_ifs` for a literal that no model has."""
 
 _ROOM = cython.declare(cython.longlong, 2**60)
+_FEW_SLOTS = cython.declare(cython.Py_ssize_t, 5_000)
 _INFINITY = cython.declare(cython.double, float("inf"))
 _empty = cython.declare(object, np.empty)
 _BOOL = cython.declare(object, np.dtype(np.bool_))
@@ -46,11 +47,16 @@ def minimize(program: Any, weights: Any, assumptions: bytes, sign: cython.longlo
     model = _empty(work.variables, _BOOL)
     truth, weight, assumed = uint8s(model), int64s(weights), int32s(assumptions)
     count: cython.Py_ssize_t = len(assumptions) // 4
-    with cython.nogil:
+    if work.slots < _FEW_SLOTS:  # releasing the GIL would cost more than others could gain
         frame = sweep_integers(work, weight, sign, assumed, count)
-        least: cython.longlong = work.integers[work.root]
-        if least < frame.infinite:
+        if work.integers[work.root] < frame.infinite:
             _read_model(work, work.integers, truth)
+    else:
+        with cython.nogil:
+            frame = sweep_integers(work, weight, sign, assumed, count)
+            if work.integers[work.root] < frame.infinite:
+                _read_model(work, work.integers, truth)
+    least: cython.longlong = work.integers[work.root]
     work.home.append(work)
     if frame.infinite < 0:
         raise OverflowError

@@ -26,14 +26,14 @@ _MOST_WAYS = 50_000
 class CircuitWhatIfs:
     def __init__(self, constraint: LaidOut, base: WeightedBase, check: Callable[[], None]) -> None:
         self._search, self._check = GoalSearch(constraint, base), check
-        self._variables = constraint.variables
+        self._variables, self._run = constraint.variables, Run()
         self.never = sum(map(abs, base.costs)) + 1
         """Stands for the cost of a literal that no model has."""
         if prod(len(terms) + 1 for _, terms in self._search.goals) > _MOST_WAYS:
             raise BudgetExceeded("the non-linear criteria are too many for all what-ifs at once")
 
     def best(self, assumptions: Term) -> Model:
-        found = self._search.best(assumptions, Run())
+        found = self._search.best(assumptions, self._run)
         assert found is not None
         return found[1]
 
@@ -45,7 +45,7 @@ class CircuitWhatIfs:
             possible = slots[costs[slots] < self.never]
             costs = self._least(assumptions, lambda least: least[possible].max(initial=-self.never))
         found = costs[slots].tolist()
-        return zip(literals, [None if cost == self.never else cost for cost in found], strict=True)
+        return zip(literals, map({self.never: None}.get, found, found), strict=True)
 
     def nearest_rival(self, assumptions: Term, model: Model, among: Any) -> tuple[int, int] | None:
         """The least cost of a model that differs from `model`, and a literal in which it differs.
@@ -54,10 +54,9 @@ class CircuitWhatIfs:
         """
         slots = among + self._variables * model[among]
         costs = self._least(assumptions, lambda least: least[slots].min(initial=self.never))[slots]
-        least = costs.min(initial=self.never)
-        if least == self.never:
+        if not len(costs) or (least := costs[nearest := costs.argmin()]) == self.never:
             return None
-        index = int(among[costs.argmin()])
+        index = int(among[nearest])
         return int(least), -(index + 1) if model[index] else index + 1
 
     def _least(self, assumptions: Term, ceiling_of: Callable[[Wholes], int]) -> Wholes:

@@ -68,11 +68,8 @@ class Kernel(CircuitState):
         try:
             if weights.shape is SUM:
                 vector = weights.vector
-                minimize = (
-                    _minimize
-                    if vector.dtype is _INT64 or vector.dtype.kind == "i"
-                    else linear.minimize_reals
-                )
+                is_whole = vector.dtype is _INT64 or vector.dtype.kind == "i"
+                minimize = _minimize if is_whole else linear.minimize_reals
                 return minimize(self._program, vector, assumptions, weights.sign) or _NO_MODEL
             if request.limits:
                 return None
