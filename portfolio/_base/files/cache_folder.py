@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,7 +30,16 @@ class CacheFolder:
     """Keys are SHA-256 digests in hexadecimal. Files of any other name are never touched."""
 
     def __init__(self, place: PathLike | bool = True) -> None:
-        self.path = _users_folder() if place is True else checked_path(place)
+        self._named = None if place is True else checked_path(place)
+
+    @cached_property
+    def path(self) -> Path:
+        from platformdirs import user_cache_path  # most runs never touch the cache
+
+        try:
+            return self._named or user_cache_path("portfolio", appauthor=False, opinion=False)
+        except RuntimeError:  # the user has no home, so nothing can be kept
+            return Path(os.devnull)
 
     def read(self, key: str) -> bytes | None:
         """None if the entry is absent, damaged or unreadable."""
@@ -87,9 +97,3 @@ class CacheFolder:
 def _checksum(key: str, data: bytes) -> bytes:
     """It covers the key, so that an entry is worthless under another's name."""
     return hashlib.sha256(key.encode() + data).digest()
-
-
-def _users_folder() -> Path:
-    named = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME", "")
-    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-    return Path(named if os.path.isabs(named) else os.path.expanduser(usual), "portfolio")
