@@ -6,5 +6,6 @@ Each name is imported on first use, so that a command or a worker process loads 
 
 import lazy_loader
 
-__version__ = "0.1.0"
+from portfolio._base.version import VERSION as __version__  # noqa: F401
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import sys
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path

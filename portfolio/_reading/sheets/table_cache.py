@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from portfolio._base.errors import Place, PortfolioError
 from portfolio._base.files.source import Source
+from portfolio._base.version import VERSION
 from portfolio._logic.clauses import Rule
 from portfolio._logic.formula import AND, Formula, Gate
 from portfolio._reading.drafts.draft import Draft
@@ -21,15 +22,15 @@ def read_tables(named: Sequence[tuple[str, Source]], draft: Draft) -> None:
     if not named:
         return
     folder = draft.cache
-    key = _key(named, draft) if folder else None
-    if folder and key and (entry := folder.read(key)):
+    key = _key(named, draft) if folder else ""
+    if folder and (entry := folder.read(key)):
         _restore(entry, draft)
         return
     names, warnings, rules = len(draft.vocabulary), len(draft.warnings), len(draft.rules)
     tables = Tables(draft)
     for kind, source in named:
         tables.read(kind, source)
-    if folder and key:
+    if folder:
         stored = [
             [[gate.inputs for gate in formula.gates], formula.root, text, place]
             for formula, text, place in draft.rules[rules:]
@@ -49,17 +50,11 @@ def _restore(entry: bytes, draft: Draft) -> None:
         draft.rules.append(Rule(formula, text, Place(*place)))
 
 
-def _key(named: Sequence[tuple[str, Source]], draft: Draft) -> str | None:
-    """A digest of all that the reading depends on. None if our own version is unknown."""
-    from importlib.metadata import PackageNotFoundError, version
-
-    try:
-        versions = ["tables", _LAYOUT, version("solver-portfolio")]
-    except PackageNotFoundError:
-        return None
+def _key(named: Sequence[tuple[str, Source]], draft: Draft) -> str:
+    """A digest of all that the reading depends on."""
     vocabulary = draft.vocabulary
     facts = [
-        versions,
+        ["tables", _LAYOUT, VERSION],
         [vocabulary.names, vocabulary.closed, vocabulary.numbered, vocabulary.ambiguous],
         [[choice.name, choice.values, choice.variables] for choice in vocabulary.choices.values()],
         [[kind, s.name, s.sheet, hashlib.sha256(s.data).hexdigest()] for kind, s in named],

@@ -10,12 +10,12 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.metadata import PackageNotFoundError, version
 from typing import NamedTuple
 
 from portfolio._base.errors import PortfolioError
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import Source
+from portfolio._base.version import VERSION
 from portfolio._planning.hooks import Compiler
 from portfolio._planning.registry import Installed
 from portfolio._problem.constraint import Constraint
@@ -115,7 +115,7 @@ def holding(source: Constraint, built: Recognition) -> Constraint:
 def _key(source: Constraint, target: str, compilers: Sequence[tuple[Compiler, Installed]]) -> str:
     written = source.written
     facts = {
-        "versions": [_LAYOUT, _our_version()],
+        "versions": [_LAYOUT, VERSION],
         "compilers": [_identity(*pair) for pair in compilers],
         "languages": [source.language, target],
         "variables": source.variables,
@@ -129,13 +129,6 @@ def _key(source: Constraint, target: str, compilers: Sequence[tuple[Compiler, In
     for array in (written.clauses.starts, written.clauses.literals):
         digest.update(array.astype("<i4").tobytes())
     return digest.hexdigest()
-
-
-def _our_version() -> str:
-    try:
-        return version("solver-portfolio")
-    except PackageNotFoundError:
-        raise PortfolioError("portfolio is not installed, so its version is unknown") from None
 
 
 def _identity(compiler: Compiler, facts: Installed) -> list[str]:

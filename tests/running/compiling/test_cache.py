@@ -108,7 +108,7 @@ def test_only_what_the_circuit_depends_on_is_in_the_key(compile, compiler, monke
     assert HIT not in compile(language="sd-dnnf").notes
     compiler.release = "2"
     assert HIT not in compile().notes
-    monkeypatch.setattr("portfolio._running.compiling.cache.version", lambda name: "99")
+    monkeypatch.setattr("portfolio._running.compiling.cache.VERSION", "99")
     assert HIT not in compile().notes
 
 
