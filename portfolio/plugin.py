@@ -1,139 +1,75 @@
-"""All that a plugin may import. `docs/plugins.md` describes each name."""
+"""All that a plugin may import, beside `portfolio` itself."""
 
-from portfolio._base.errors import BudgetExceeded, Place, PortfolioError
-from portfolio._base.files.source import Source
-from portfolio._base.files.writing import write_atomically
-from portfolio._base.json_text import dumps, loads
-from portfolio._base.numbers import exact
-from portfolio._base.run import Run
-from portfolio._kernel.linear_bases.linear import NO_MODEL
-from portfolio._kernel.memory import KERNEL_IS_COMPILED
-from portfolio._kernel.nonlinear_bases.goals import branching_ways
-from portfolio._logic.algebra import Algebra
-from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
-from portfolio._logic.circuits.ordering import EliminationTree, deepest_first
-from portfolio._logic.circuits.vtree import Vtree
-from portfolio._logic.clauses import Model
-from portfolio._logic.cnf import Linear
-from portfolio._logic.expression import (
-    Expression,
-    all_of,
-    any_of,
-    between,
-    equivalence,
-    implication,
-    negation,
-)
-from portfolio._logic.formula import FALSE, TRUE, Formula, Gate
-from portfolio._logic.sums import Bound, Sum
-from portfolio._logic.weighted_base import WeightedBase
-from portfolio._planning.hooks import (
-    INFEASIBLE,
-    Answer,
-    Backend,
-    Command,
-    Compiled,
-    Compiler,
-    Reader,
-    Route,
-    Verdict,
-    hookimpl,
-    missing_package,
-)
-from portfolio._planning.prepared import Instant, Points, Prepared, PreparingBackend
-from portfolio._planning.task import Task
-from portfolio._planning.toolkit.kernel import Kernel, KernelBackend
-from portfolio._planning.toolkit.knapsack import LimitedKernel
-from portfolio._planning.toolkit.linearization import (
-    defining_variables,
-    linearization_verdict,
-    minimize_linearized,
-)
-from portfolio._planning.toolkit.maxsat_form import (
-    Encoding,
-    Level,
-    encode,
-    encode_constraint,
-    encode_once,
-    encode_request,
-)
-from portfolio._planning.toolkit.on_circuits import branch_and_bound, minimize_linear, model_with
-from portfolio._problem.constraint import Constraint
-from portfolio._problem.request import Request, Weights
-from portfolio._problem.tree import Feature
-from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.formats.nnf import parse_d4
+from portfolio._base.errors import BudgetExceeded as BudgetExceeded
+from portfolio._base.errors import Place as Place
+from portfolio._base.errors import PortfolioError as PortfolioError
+from portfolio._base.files.source import Source as Source
+from portfolio._base.files.writing import write_atomically as write_atomically
+from portfolio._base.json_text import dumps as dumps
+from portfolio._base.json_text import loads as loads
+from portfolio._base.numbers import exact as exact
+from portfolio._base.run import Run as Run
+from portfolio._kernel.linear_bases.linear import NO_MODEL as NO_MODEL
+from portfolio._kernel.memory import KERNEL_IS_COMPILED as KERNEL_IS_COMPILED
+from portfolio._kernel.nonlinear_bases.goals import branching_ways as branching_ways
+from portfolio._logic.algebra import Algebra as Algebra
+from portfolio._logic.circuits.circuit import Circuit as Circuit
+from portfolio._logic.circuits.circuit import CircuitBuilder as CircuitBuilder
+from portfolio._logic.circuits.ordering import EliminationTree as EliminationTree
+from portfolio._logic.circuits.ordering import deepest_first as deepest_first
+from portfolio._logic.circuits.vtree import Vtree as Vtree
+from portfolio._logic.clauses import Model as Model
+from portfolio._logic.cnf import Linear as Linear
+from portfolio._logic.expression import Expression as Expression
+from portfolio._logic.expression import all_of as all_of
+from portfolio._logic.expression import any_of as any_of
+from portfolio._logic.expression import between as between
+from portfolio._logic.expression import equivalence as equivalence
+from portfolio._logic.expression import implication as implication
+from portfolio._logic.expression import negation as negation
+from portfolio._logic.formula import FALSE as FALSE
+from portfolio._logic.formula import TRUE as TRUE
+from portfolio._logic.formula import Formula as Formula
+from portfolio._logic.formula import Gate as Gate
+from portfolio._logic.sums import Bound as Bound
+from portfolio._logic.sums import Sum as Sum
+from portfolio._logic.weighted_base import WeightedBase as WeightedBase
+from portfolio._planning.hooks import INFEASIBLE as INFEASIBLE
+from portfolio._planning.hooks import Answer as Answer
+from portfolio._planning.hooks import Backend as Backend
+from portfolio._planning.hooks import Command as Command
+from portfolio._planning.hooks import Compiled as Compiled
+from portfolio._planning.hooks import Compiler as Compiler
+from portfolio._planning.hooks import Reader as Reader
+from portfolio._planning.hooks import Route as Route
+from portfolio._planning.hooks import Verdict as Verdict
+from portfolio._planning.hooks import hookimpl as hookimpl
+from portfolio._planning.hooks import missing_package as missing_package
+from portfolio._planning.prepared import Instant as Instant
+from portfolio._planning.prepared import Points as Points
+from portfolio._planning.prepared import Prepared as Prepared
+from portfolio._planning.prepared import PreparingBackend as PreparingBackend
+from portfolio._planning.task import Task as Task
+from portfolio._planning.toolkit.kernel import Kernel as Kernel
+from portfolio._planning.toolkit.kernel import KernelBackend as KernelBackend
+from portfolio._planning.toolkit.knapsack import LimitedKernel as LimitedKernel
+from portfolio._planning.toolkit.linearization import defining_variables as defining_variables
+from portfolio._planning.toolkit.linearization import linearization_verdict as linearization_verdict
+from portfolio._planning.toolkit.linearization import minimize_linearized as minimize_linearized
+from portfolio._planning.toolkit.maxsat_form import Encoding as Encoding
+from portfolio._planning.toolkit.maxsat_form import Level as Level
+from portfolio._planning.toolkit.maxsat_form import encode as encode
+from portfolio._planning.toolkit.maxsat_form import encode_constraint as encode_constraint
+from portfolio._planning.toolkit.maxsat_form import encode_once as encode_once
+from portfolio._planning.toolkit.maxsat_form import encode_request as encode_request
+from portfolio._planning.toolkit.on_circuits import branch_and_bound as branch_and_bound
+from portfolio._planning.toolkit.on_circuits import minimize_linear as minimize_linear
+from portfolio._planning.toolkit.on_circuits import model_with as model_with
+from portfolio._problem.constraint import Constraint as Constraint
+from portfolio._problem.request import Request as Request
+from portfolio._problem.request import Weights as Weights
+from portfolio._problem.tree import Feature as Feature
+from portfolio._reading.drafts.draft import Draft as Draft
+from portfolio._reading.formats.nnf import parse_d4 as parse_d4
 
-__all__ = [
-    "FALSE",
-    "INFEASIBLE",
-    "KERNEL_IS_COMPILED",
-    "NO_MODEL",
-    "TRUE",
-    "Algebra",
-    "Answer",
-    "Backend",
-    "Bound",
-    "BudgetExceeded",
-    "Circuit",
-    "CircuitBuilder",
-    "Command",
-    "Compiled",
-    "Compiler",
-    "Constraint",
-    "Draft",
-    "EliminationTree",
-    "Encoding",
-    "Expression",
-    "Feature",
-    "Formula",
-    "Gate",
-    "Instant",
-    "Kernel",
-    "KernelBackend",
-    "Level",
-    "LimitedKernel",
-    "Linear",
-    "Model",
-    "Place",
-    "Points",
-    "PortfolioError",
-    "Prepared",
-    "PreparingBackend",
-    "Reader",
-    "Request",
-    "Route",
-    "Run",
-    "Source",
-    "Sum",
-    "Task",
-    "Verdict",
-    "Vtree",
-    "WeightedBase",
-    "Weights",
-    "all_of",
-    "any_of",
-    "between",
-    "branch_and_bound",
-    "branching_ways",
-    "deepest_first",
-    "defining_variables",
-    "dumps",
-    "encode",
-    "encode_constraint",
-    "encode_once",
-    "encode_request",
-    "equivalence",
-    "exact",
-    "hookimpl",
-    "implication",
-    "linearization_verdict",
-    "loads",
-    "minimize_linear",
-    "minimize_linearized",
-    "missing_package",
-    "model_with",
-    "negation",
-    "parse_d4",
-    "write_atomically",
-]
+__all__ = sorted(name for name in dir() if not name.startswith("_"))
