@@ -21,8 +21,14 @@ def count(text: str) -> int:
     return int(text)
 
 
+def _repeated(field: str, metavar: str, purpose: str) -> dict[str, Any]:
+    words = f"{purpose}; may be repeated"
+    return {"dest": field, "metavar": metavar, "action": "append", "default": [], "help": words}
+
+
 _SHARED: dict[str, dict[str, Any]] = {
     "file": {"metavar": "FILE", "help": "a problem or constraint file"},
+    "--criteria": {"metavar": "TEXT", "help": "the objective in the format's own language, if any"},
     "--json": {"action": "store_true", "help": "print JSON, for programs"},
     "--compact": {
         "action": "store_true",
@@ -35,29 +41,14 @@ _SHARED: dict[str, dict[str, Any]] = {
         "help": "neither read nor write the compile cache",
     },
     "--backend": {"metavar": "NAME", "help": "use this backend and no other"},
-    "--assume": {
-        "metavar": "LIT",
-        "action": "append",
-        "default": [],
-        "help": "a literal that must hold, such as A or '!A'; may be repeated",
-    },
-    "--prefer": {
-        "metavar": "LIT",
-        "action": "append",
-        "default": [],
-        "help": "a wish, to be dropped only if it must be; may be repeated",
-    },
-    "--limit": {
-        "metavar": "BOUND",
-        "action": "append",
-        "default": [],
-        "help": "a limit on a measure, such as 'price <= 2000'; may be repeated",
-    },
+    "--assume": _repeated("assume", "LIT", "a literal that must hold, such as A or '!A'"),
+    "--prefer": _repeated("prefer", "LIT", "a wish, to be dropped only if it must be"),
+    "--limit": _repeated("limits", "BOUND", "a limit on a measure, such as 'price <= 2000'"),
     **{
         f"--{verb}": {
             "metavar": "NAME",
             "action": "append",
-            "dest": "aims",
+            "dest": "measure",
             "type": f"{verb} {{}}".format,
             "help": f"{verb} this measure in place of the objective; several count in order",
         }
@@ -73,19 +64,11 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--all": {"action": "store_true", "help": "cut no list short"},
 }
 OF_A_QUESTION = tuple(_SHARED)
+REQUEST_FIELDS = {flag["dest"] for flag in _SHARED.values() if flag.get("action") == "append"}
+"""The keywords of `Problem.asking` that flags give."""
 OF_MEASURES = ("--limit", "--minimize", "--maximize")
 
 
 def add(parser: argparse.ArgumentParser, *names: str) -> None:
     for name in names:
         parser.add_argument(name, **_SHARED[name])
-        if name == "file":
-            add_criteria(parser)
-
-
-def add_criteria(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--criteria",
-        metavar="TEXT",
-        help="the objective in the file format's own language, if it has one",
-    )

@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 import portfolio
-from portfolio._cli import reports
+from portfolio._cli import flags, reports
 from portfolio._cli.exit_codes import STOPPED
 from portfolio._cli.terminal import json_line, say, status_line, tell
 
@@ -20,21 +20,15 @@ T = TypeVar("T")
 
 
 def load(arguments: Namespace) -> portfolio.Problem:
-    weights, aims = getattr(arguments, "weights", None), getattr(arguments, "aims", None)
-    if weights and aims:
+    given = vars(arguments)
+    request = {field: given[field] for field in flags.REQUEST_FIELDS if given.get(field)}
+    if (weights := given.get("weights")) and "measure" in request:
         raise portfolio.PortfolioError(
             "--weights goes with neither --minimize nor --maximize: each replaces the objective"
         )
-    problem = portfolio.load(
-        arguments.file,
-        weights=weights,
-        criteria=getattr(arguments, "criteria", None),
-        cache=getattr(arguments, "cache", None),
-    )
-    assumed, limits = getattr(arguments, "assume", []), getattr(arguments, "limit", [])
-    wishes = getattr(arguments, "prefer", [])
-    if assumed or limits or wishes or aims:
-        problem = problem.asking(assume=assumed, limits=limits, prefer=wishes, measure=aims)
+    criteria, cache = arguments.criteria, given.get("cache")
+    problem = portfolio.load(arguments.file, weights=weights, criteria=criteria, cache=cache)
+    problem = problem.asking(**request) if request else problem
     for warning in problem.warnings:
         tell("warning", warning)
     return problem
@@ -62,12 +56,15 @@ def load_in_time(arguments: Namespace) -> tuple[portfolio.Problem | None, float 
     return problem, None if limit is None else max(0.0, limit - (time.monotonic() - start))
 
 
-def until_interrupted(work: Callable[..., T], *arguments: Any, **keywords: Any) -> T:
+def ask(question: Callable[..., T], problem: object, arguments: Namespace, **keywords: Any) -> T:
+    """Pass on the command's flags for how to work. After Ctrl-C, return the best so far."""
+    given = vars(arguments)
+    keywords |= {key: given[key] for key in given.keys() & {"backend", "jobs", "confirm", "cache"}}
     if not portfolio.KERNEL_IS_COMPILED:
         tell("note", f"the kernel runs as slow Python: {reports.why_interpreted()}")
     keywords.setdefault("progress", status_line if status_line.is_wanted else None)
     try:
-        return work(*arguments, **keywords)
+        return question(problem, **keywords)
     except portfolio.Interrupted as interruption:
         if interruption.result is None:
             raise

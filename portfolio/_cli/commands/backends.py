@@ -1,7 +1,5 @@
 """`portfolio backends`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import Any

@@ -1,7 +1,5 @@
 """`portfolio batch`."""
 
-from __future__ import annotations
-
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -16,8 +14,7 @@ from portfolio._cli.terminal import json_line, say, tell
 
 
 def declare(parser: ArgumentParser) -> None:
-    flags.add(parser, "--jobs", "--compact", "--no-cache")
-    flags.add_criteria(parser)
+    flags.add(parser, "--jobs", "--compact", "--no-cache", "--criteria")
     parser.add_argument(
         "files", metavar="FILE", nargs="*", help="problem files; with --model, files of queries"
     )

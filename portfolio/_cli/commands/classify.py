@@ -1,7 +1,5 @@
 """`portfolio classify`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import portfolio
@@ -11,7 +9,7 @@ from portfolio._cli.terminal import json_line, say
 
 
 def declare(parser: ArgumentParser) -> None:
-    flags.add(parser, "file", "--json", "--weights", *flags.OF_MEASURES)
+    flags.add(parser, "file", "--criteria", "--json", "--weights", *flags.OF_MEASURES)
 
 
 def run(arguments: Namespace) -> int:

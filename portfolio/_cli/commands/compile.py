@@ -1,19 +1,17 @@
 """`portfolio compile`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import portfolio
 from portfolio._base.files.source import Source
 from portfolio._cli import flags
 from portfolio._cli.exit_codes import BAD_INPUT, STOPPED
-from portfolio._cli.steps import load_in_time, tell_notes, until_interrupted
+from portfolio._cli.steps import ask, load_in_time, tell_notes
 from portfolio._cli.terminal import json_line, say, tell
 
 
 def declare(parser: ArgumentParser) -> None:
-    flags.add(parser, "file", "--json", "--no-cache")
+    flags.add(parser, "file", "--criteria", "--json", "--no-cache")
     parser.add_argument("-o", "--output", metavar="OUT", required=True, help="a .pfc or .nnf file")
     parser.add_argument("--language", metavar="L", help="d-dnnf (the default), obdd or sdd")
     parser.add_argument(
@@ -30,10 +28,10 @@ def run(arguments: Namespace) -> int:
     problem, seconds = load_in_time(arguments)
     if problem is None:
         return STOPPED
-    keywords = {"language": arguments.language, "cache": arguments.cache}
+    keywords = {"language": arguments.language}
     keywords |= {} if seconds is None else {"time_limit": seconds}
     keywords |= {"memory_limit": arguments.memory_limit * 2**20} if arguments.memory_limit else {}
-    space = until_interrupted(portfolio.compile, problem, **keywords)
+    space = ask(portfolio.compile, problem, arguments, **keywords)
     notes = [note for note in space.notes if note not in problem.warnings]
     if not space.compiled:
         tell("error", "nothing was written: " + "; ".join(notes[:-1]))

@@ -1,19 +1,25 @@
 """`portfolio count`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import portfolio
 from portfolio._cli import flags
 from portfolio._cli.exit_codes import STOPPED
-from portfolio._cli.steps import load_in_time, tell_notes, until_interrupted
+from portfolio._cli.steps import ask, load_in_time, tell_notes
 from portfolio._cli.terminal import json_line, say
 
 
 def declare(parser: ArgumentParser) -> None:
     flags.add(
-        parser, "file", "--json", "--assume", "--limit", "--backend", "--time-limit", "--no-cache"
+        parser,
+        "file",
+        "--criteria",
+        "--json",
+        "--assume",
+        "--limit",
+        "--backend",
+        "--time-limit",
+        "--no-cache",
     )
 
 
@@ -22,9 +28,7 @@ def run(arguments: Namespace) -> int:
     if problem is None:
         return STOPPED
     try:
-        count = until_interrupted(
-            portfolio.count, problem, seconds, backend=arguments.backend, cache=arguments.cache
-        )
+        count = ask(portfolio.count, problem, arguments, time_limit=seconds)
     except portfolio.BudgetExceeded as error:
         if arguments.json:
             say(json_line({"status": "unknown", "count": None, "notes": [error.message]}))

@@ -1,7 +1,5 @@
 """`portfolio export`."""
 
-from __future__ import annotations
-
 import os
 from argparse import ArgumentParser, Namespace
 
@@ -13,7 +11,7 @@ from portfolio._cli.terminal import say
 
 
 def declare(parser: ArgumentParser) -> None:
-    flags.add(parser, "file", "--assume", "--weights", *flags.OF_MEASURES)
+    flags.add(parser, "file", "--criteria", "--assume", "--weights", *flags.OF_MEASURES)
     parser.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
     parser.add_argument("--no-header", action="store_true", help="the 2022 form, with `h` lines")
 

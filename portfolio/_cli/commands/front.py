@@ -1,13 +1,11 @@
 """`portfolio front`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import portfolio
 from portfolio._cli import flags, front_table, plots
 from portfolio._cli.exit_codes import EXIT_CODES, STOPPED
-from portfolio._cli.steps import load_in_time, tell_notes, until_interrupted
+from portfolio._cli.steps import ask, load_in_time, tell_notes
 from portfolio._cli.terminal import json_line, say, tell
 
 
@@ -35,17 +33,8 @@ def run(arguments: Namespace) -> int:
         nothing = {"status": "unknown", "measures": arguments.measures, "backend": None}
         say(json_line(nothing | {"whole": False, "points": []}) if as_json else "status    unknown")
         return STOPPED
-    front = until_interrupted(
-        portfolio.front,
-        problem,
-        arguments.measures or None,
-        arguments.backend,
-        seconds,
-        points=arguments.points,
-        jobs=arguments.jobs,
-        confirm=arguments.confirm,
-        cache=arguments.cache,
-    )
+    asked = {"measures": arguments.measures or None, "points": arguments.points}
+    front = ask(portfolio.front, problem, arguments, time_limit=seconds, **asked)
     tell_notes(front.notes)
     if as_json:
         for line in front.iter_json(compact=compact):

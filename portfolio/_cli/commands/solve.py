@@ -1,7 +1,5 @@
 """`portfolio solve`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import portfolio
@@ -9,7 +7,7 @@ from portfolio._base.files.source import Source
 from portfolio._cli import flags, reports
 from portfolio._cli.competition import Competition
 from portfolio._cli.exit_codes import EXIT_CODES
-from portfolio._cli.steps import load_in_time, nothing_known, tell_notes, until_interrupted
+from portfolio._cli.steps import ask, load_in_time, nothing_known, tell_notes
 from portfolio._cli.terminal import say
 
 
@@ -27,12 +25,7 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     compact, competition = arguments.compact, None
     as_json = arguments.json or compact or arguments.format == "json"
-    keywords = {
-        "top": arguments.top,
-        "jobs": arguments.jobs,
-        "confirm": arguments.confirm,
-        "cache": arguments.cache,
-    }
+    keywords = {"top": arguments.top}
     if arguments.format == "competition":
         if as_json or arguments.top:
             raise portfolio.PortfolioError(
@@ -45,15 +38,10 @@ def run(arguments: Namespace) -> int:
         return competition.end(None) if competition else nothing_known(as_json, compact)
     if competition:
         competition.begin(problem)
-    result = until_interrupted(portfolio.solve, problem, arguments.backend, seconds, **keywords)
+    result = ask(portfolio.solve, problem, arguments, time_limit=seconds, **keywords)
     tell_notes(result.notes)
     if competition:
         return competition.end(result)
-    say(
-        *(
-            [result.to_json(compact=compact)]
-            if as_json
-            else reports.solution(result, problem, arguments.all)
-        )
-    )
+    lines = [result.to_json(compact=compact)] if as_json else None
+    say(*(lines or reports.solution(result, problem, arguments.all)))
     return EXIT_CODES[result.status]

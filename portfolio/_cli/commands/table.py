@@ -1,7 +1,5 @@
 """`portfolio table`."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 
 import portfolio
