@@ -74,9 +74,23 @@ def _changes(names: list[str], old: Any, new: Any) -> list[str]:
     ]
 
 
+def _hardness(cell: portfolio.Classification) -> str:
+    """The cell of the paper's table, and its main cause, for someone who has not read the paper."""
+    if cell.cell == "P":
+        return "easy (P): the time grows only with the size of the problem"
+    if cell.cell == "FPT":
+        return "easy as long as the criteria are few (FPT)"
+    causes = {
+        1: "the constraint is not compiled",
+        4: "OWA is hard under any constraint",
+        10: "criteria are general formulas",
+        11: "criteria are general formulas",
+    }
+    cause = causes[cell.propositions[-1]] if cell.propositions else "there is a limit on a sum"
+    return f"hard in general (NP-hard): {cause}"
+
+
 def _summary(result: portfolio.Result, status: str, whole: bool) -> list[str]:
-    cell = result.classification
-    cited = f" [{'; '.join(map(str, cell.propositions))}]" if cell.propositions else ""
     lines = _field("status", status)
     if result.value is not None:
         lines += _field("value", shown(result.value, None if whole else 12))
@@ -91,9 +105,7 @@ def _summary(result: portfolio.Result, status: str, whole: bool) -> list[str]:
         lines += _field("backend", f"{result.backend}: {result.reason}")
     if result.confirmed_by:
         lines += _field("confirmed", f"by {result.confirmed_by}")
-    lines += _field(
-        "cell", f"{cell.cell}{cited}: {cell.aggregator} of {cell.family} on {cell.language}"
-    )
+    lines += _field("cell", _hardness(result.classification))
     if conflict := result.conflict:
         parts = list(map(str, conflict.constraints))
         listed = (
