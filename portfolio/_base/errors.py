@@ -22,7 +22,10 @@ NOWHERE = Place()
 
 
 class PortfolioError(Exception):
-    """Something that the caller can mend: bad input, or a request that cannot be met."""
+    """Something that the caller can mend: bad input, or a request that cannot be met.
+
+    It has a `message`, and the `place` in the input that it is about.
+    """
 
     def __init__(self, message: str, place: Place = NOWHERE) -> None:
         super().__init__(message, place)
@@ -39,7 +42,7 @@ class PluginError(PortfolioError):
 
 
 class BudgetExceeded(PortfolioError):
-    """A method that can blow up has passed its budget."""
+    """The work was given up: it passed a budget, or was stopped before it had an answer."""
 
 
 def printable(text: str) -> str:

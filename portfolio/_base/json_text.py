@@ -13,7 +13,12 @@ _MARK = os.urandom(12).hex()
 
 
 def dumps(value: object) -> str:
-    """One line of JSON, with integers and decimals in full."""
+    """One line of JSON, with integers and decimals in full.
+
+    >>> from portfolio import plugin
+    >>> plugin.dumps({"price": plugin.exact("19.99")})
+    '{"price": 19.99}'
+    """
     try:
         text = _encode(value)
     except ValueError:  # an integer has more digits than Python agrees to print
@@ -22,7 +27,12 @@ def dumps(value: object) -> str:
 
 
 def loads(text: str | bytes, what: str = "the text") -> object:
-    """Numbers are read exactly. NaN and a repeated key are errors, as is all that is not JSON."""
+    """Read JSON, with its numbers exact. NaN or a repeated key raises an error that names `what`.
+
+    >>> from portfolio import plugin
+    >>> plugin.loads("[1, 0.1]")
+    [1, Decimal('0.1')]
+    """
     try:
         return json.loads(text, parse_float=exact, parse_constant=exact, object_pairs_hook=_object)
     except RecursionError:

@@ -18,7 +18,14 @@ _TOO_LARGE = 10**caps.DIGITS
 
 
 def exact(value: object, place: Place = NOWHERE, what: str = "weight") -> Number:
-    """The number that `value` stands for. A float counts as the decimal that it prints as."""
+    """The number that `value` stands for. A float counts as the decimal that it prints as.
+
+    An error names the `place`, and calls the number `what`.
+
+    >>> from portfolio import plugin
+    >>> plugin.exact("1e3"), plugin.exact(0.1)
+    (1000, Decimal('0.1'))
+    """
     if type(value) is int and -_TOO_LARGE < value < _TOO_LARGE:
         return value
     if isinstance(value, int | np.integer) and not isinstance(value, bool):

@@ -36,14 +36,27 @@ def batch(
     cancel: threading.Event | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Iterator[Json]:
-    """A report for each item, in order, each as soon as it is ready.
+    """Answer many items in parallel, and give a report for each, in order, as soon as it is ready.
 
-    Items are problem files, or with a `space` queries: mappings, or lines of JSON. A bad item
-    gets the status `error`, and the rest go on. `time_limit` is for each item, and `cache` for
-    problem files. `scheduler` is the address of a Dask cluster to use instead of this machine's
-    cores; `progress` is told while that has no worker. A lost scheduler, or a worker without
-    portfolio, raises PortfolioError. Once `cancel` is set no more items are taken, and those
-    already taken end as at a time limit.
+    A bad item gets the status `error`, and the rest go on.
+
+    Args:
+        items: Problem files, or else queries on `space`, each a mapping or a line of JSON.
+        space: The Space that the queries are about.
+        jobs: How many items run at once.
+        time_limit: Seconds for each item.
+        scheduler: The address of a Dask cluster to use instead of this machine's cores. A lost
+            scheduler, or a worker without portfolio, raises PortfolioError.
+        compact: List only the true variables, and only the criteria that hold.
+        cache: For problem files, as in `solve`.
+        cancel: Once it is set, no more items are taken, and the others end as at a time limit.
+        progress: Is called while a cluster has no worker.
+
+    >>> import portfolio
+    >>> space = portfolio.compile(portfolio.Problem("tea | coffee"))
+    >>> queries = [{"weights": {"tea": price, "coffee": 2}} for price in (1, 3)]
+    >>> [report["value"] for report in portfolio.batch(queries, space, jobs=1)]
+    [1, 2]
     """
     from concurrent.futures import wait
 

@@ -59,9 +59,15 @@ def answer(
     cancel: threading.Event | None = None,
     most_points: int | None = None,
 ) -> Json:
-    """Answer one query of a batch on one core, in full: as the command that it asks would.
+    """Answer one query of a batch with the full JSON of the command that it asks, on one core.
 
-    A front of more than `most_points` is thinned out, with a note.
+    A bad query raises PortfolioError. A front of more than `most_points` is thinned out, with a
+    note. `compact` and `cancel` are as in `batch`.
+
+    >>> import portfolio
+    >>> space = portfolio.compile(portfolio.Problem("tea | coffee"))
+    >>> portfolio.answer(space, {"ask": "count", "assume": ["tea"]})["count"]
+    2
     """
     instead = {} if most_points is None else {"front": partial(_thinned_front, most_points)}
     keywords = _members(query)

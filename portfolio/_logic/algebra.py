@@ -19,10 +19,12 @@ class Algebra(ABC, Generic[T]):
     """The most decisions that one linear constraint may unfold into."""
 
     @abstractmethod
-    def literal(self, literal: int) -> T: ...
+    def literal(self, literal: int) -> T:
+        """A literal, in your representation."""
 
     @abstractmethod
-    def negate(self, operand: T) -> T: ...
+    def negate(self, operand: T) -> T:
+        """The negation."""
 
     @abstractmethod
     def conjoin(self, operands: Sequence[T]) -> T:
@@ -47,6 +49,7 @@ class Algebra(ABC, Generic[T]):
         return built[-1] if len(built) > 2 else built[0]
 
     def fold(self, formula: Formula) -> T:
+        """The formula, in your representation."""
         return self.fold_inputs(formula.gates, [formula.root])[0]
 
     def fold_inputs(self, gates: Sequence[Gate], references: Sequence[int]) -> list[T]:

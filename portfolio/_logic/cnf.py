@@ -15,16 +15,18 @@ _NATIVE_ROOM = 2**53
 
 
 class Linear(NamedTuple):
-    """`low <= sum of the coefficients whose literal holds <= high`.
-
-    It must hold when the literal `only_if` does, or always if that is None.
-    """
+    """A linear row: `low <= the sum of the coefficients whose literal is true <= high`."""
 
     coefficients: Sequence[int]
+    """A positive whole number for each literal."""
     literals: Sequence[int]
+    """The literals, as signed numbers."""
     low: int
+    """The least that the sum may be."""
     high: int
+    """The most that the sum may be."""
     only_if: int | None
+    """The row must hold only while this literal is true. With None it must always hold."""
 
 
 class Encoder(Algebra[int]):

@@ -23,6 +23,12 @@ _new = tuple.__new__  # several times faster than a named tuple's own constructo
 
 
 def negation(operand: Expression) -> Expression:
+    """The expression that holds where `operand` does not.
+
+    >>> from portfolio import plugin
+    >>> plugin.negation(3)
+    -3
+    """
     if isinstance(operand, int):
         return -operand
     kind, negated, operands, coefficients, low, high = operand
@@ -30,10 +36,22 @@ def negation(operand: Expression) -> Expression:
 
 
 def all_of(operands: Iterable[Expression]) -> Expression:
+    """The conjunction. Of no operands, it is TRUE.
+
+    >>> from portfolio import plugin
+    >>> plugin.all_of([plugin.TRUE, 3])
+    3
+    """
     return _conjunction(list(operands), False)
 
 
 def any_of(operands: Iterable[Expression]) -> Expression:
+    """The disjunction. Of no operands, it is FALSE.
+
+    >>> from portfolio import plugin
+    >>> plugin.any_of([plugin.FALSE, 3])
+    3
+    """
     return _conjunction(list(map(negation, operands)), True)
 
 
@@ -47,10 +65,22 @@ def _conjunction(operands: list[Expression], negated: bool) -> Expression:
 
 
 def implication(premise: Expression, conclusion: Expression) -> Expression:
+    """The expression `premise -> conclusion`.
+
+    >>> from portfolio import plugin
+    >>> plugin.implication(1, 2) == plugin.any_of([-1, 2])
+    True
+    """
     return negation(all_of([premise, negation(conclusion)]))
 
 
 def equivalence(left: Expression, right: Expression) -> Expression:
+    """The expression `left <-> right`.
+
+    >>> from portfolio import plugin
+    >>> plugin.equivalence(3, plugin.FALSE)
+    -3
+    """
     for constant, other in ((left, right), (right, left)):
         if constant in (TRUE, FALSE):
             return other if constant == TRUE else negation(other)
@@ -60,7 +90,15 @@ def equivalence(left: Expression, right: Expression) -> Expression:
 def between(
     low: int | None, terms: Iterable[tuple[int, Expression]], high: int | None
 ) -> Expression:
-    """`low <= sum of the coefficients whose expression holds <= high`; None is no bound."""
+    """A linear constraint. `terms` are pairs of a coefficient and an expression.
+
+    The coefficients of the expressions that hold must add up to at least `low` and at most `high`.
+    None is no bound.
+
+    >>> from portfolio import plugin
+    >>> plugin.between(9, [(5, 1), (4, 2)], None) == plugin.all_of([1, 2])
+    True
+    """
     offset, pairs = _positive_terms(terms)
     divisor = gcd(*(coefficient for coefficient, _ in pairs)) or 1
     coefficients = [coefficient // divisor for coefficient, _ in pairs]

@@ -35,11 +35,18 @@ class Gate(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Formula:
+    """A Boolean formula. Variables are numbered from 1, and a literal is a signed number.
+
+    `~formula` is its negation.
+    """
+
     gates: tuple[Gate, ...]
+    """Its gates, each after those that it refers to. A literal or a constant has none."""
     root: int
 
     @staticmethod
     def of_term(literals: Iterable[int]) -> "Formula":
+        """The conjunction of the literals."""
         inputs = tuple(sorted(set(literals)))
         if len(inputs) < 2:
             return Formula((), inputs[0] if inputs else TRUE)
@@ -55,7 +62,10 @@ class Formula:
 
     @property
     def term(self) -> tuple[int, ...] | None:
-        """The literals, if this is a literal or a conjunction of literals."""
+        """The literals, if this is a literal or a conjunction of literals, and else None.
+
+        The constant true gives an empty tuple, and the constant false gives None.
+        """
         if not self.gates:
             return None if self.root == FALSE else () if self.root == TRUE else (self.root,)
         if len(self.gates) == 1 and self.root > 0 and self.gates[0].kind == AND:
@@ -64,6 +74,7 @@ class Formula:
 
     @property
     def variables(self) -> set[int]:
+        """The variables that occur in it."""
         found = {abs(self.root)}
         for gate in self.gates:
             found.update(map(abs, gate.inputs))

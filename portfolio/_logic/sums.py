@@ -11,9 +11,12 @@ from portfolio._logic.formula import FALSE, LINEAR, TRUE, Formula, Gate, combine
 
 
 class Sum(NamedTuple):
+    """A weighted sum in whole numbers, such as a measure."""
+
     vector: Wholes
-    """The weight of each variable being true. It is an ordinary array, since plugins see it."""
+    """The weight of each variable being true, as a NumPy array of int64 or of Python's integers."""
     constant: int = 0
+    """What every model pays."""
     bundles: tuple[tuple[Formula, int], ...] = ()
     """The formulas that are no literals, each with its weight."""
 
@@ -32,6 +35,7 @@ class Sum(NamedTuple):
         return Sum(unguarded(wholes(vector)), constant, weighted)
 
     def at(self, model: Model) -> int:
+        """The sum in a model."""
         truths = model.tolist() if self.bundles else []
         paid = sum(weight for formula, weight in self.bundles if formula.holds(truths))
         return int(self.vector.dot(model[: len(self.vector)])) + self.constant + paid
@@ -48,15 +52,18 @@ class Sum(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """`low <= sum <= high`, where None is no bound."""
+    """A limit on a Sum: `low <= sum <= high`."""
 
     sum: Sum
+    """What is bounded."""
     low: int | None
+    """The least that it may be, or None."""
     high: int | None
+    """The most that it may be, or None."""
 
     @staticmethod
     def of(formula: Formula, variables: int) -> "Bound":
-        """Any formula as a bound. One that is a weighted sum at the top gives its own terms."""
+        """One of `task.limits` as a bound. A formula that is no weighted sum becomes one bundle."""
         top = formula.gates[-1] if formula.gates else None
         if top is None or top.kind != LINEAR or formula.root < 0:
             return Bound(Sum.of([(formula, 1)], variables), 1, None)
@@ -65,6 +72,7 @@ class Bound(NamedTuple):
         return Bound(total, top.low or None, top.high if top.high < sum(top.coefficients) else None)
 
     def holds(self, model: Model) -> bool:
+        """Whether a model keeps the limit."""
         total = self.sum.at(model)
         return (self.low is None or self.low <= total) and (self.high is None or total <= self.high)
 

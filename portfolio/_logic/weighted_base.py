@@ -48,16 +48,25 @@ class Evaluator:
 
 @dataclass(frozen=True, eq=False)
 class WeightedBase:
+    """A task's objective, in whole numbers and to be minimised. Priorities are folded in."""
+
     formulas: tuple[Formula, ...]
+    """The criteria."""
     weights: tuple[int, ...]
+    """What each criterion costs when it is true."""
     aggregator: str
+    """`sum`, `leximax` or `owa`."""
     owa: tuple[int, ...]
+    """Under OWA, the weight of each rank of cost, the worst first."""
     stages: tuple[Stage, ...]
-    """Sums whose lexicographic order is the aggregator's order. OWA has none."""
+    """Sums to minimise in turn, each mapping a criterion's index to a weight. Not for OWA."""
 
     @cached_property
     def costs(self) -> tuple[int, ...]:
-        """Weights whose plain sum orders models as the stages do. They can be very large."""
+        """A weight for each criterion, whose plain sum ranks models as the aggregator does.
+
+        Under a sum they are the `weights`. Under leximax they can be very large. Not for OWA.
+        """
         return flattened(self.stages, len(self.formulas))
 
     def cost(self, model: Model | Sequence[bool]) -> int:
@@ -65,7 +74,7 @@ class WeightedBase:
         return sum(compress(self.costs, self._evaluator(np.asarray(model, np.bool_))))
 
     def key(self, model: Model | Sequence[bool]) -> tuple[int, ...]:
-        """Less for a better model. Under sum and OWA, its one entry is the value."""
+        """A sort key that is less for a better model. Under sum and OWA, it holds the value."""
         truths = self._evaluator(np.asarray(model, np.bool_))
         if self.aggregator == "owa":
             scores = sorted(map(int.__mul__, self.weights, truths), reverse=True)

@@ -20,20 +20,41 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Classification:
+    """A problem's place in the complexity table."""
+
     language: str
+    """The constraint's language, such as `cnf` or `d-dnnf`."""
     family: str
+    """The most general kind of criterion: `L` for a literal, `Q` for a conjunction of two literals,
+    `P` for a longer one, and `G` for any other formula.
+    """
     positive_literals: bool
+    """Whether no criterion has a negated variable."""
     nonnegative_weights: bool
+    """Whether no criterion is a reward."""
     aggregator: str
+    """`sum`, `leximax` or `owa`."""
     n: int
+    """The number of criteria."""
     bounded_n: bool
+    """Whether the user has promised that the criteria are few."""
     cell: str
+    """`P` (easy), `FPT` (easy as long as the criteria are few) or `NP-hard`."""
     tractable: bool
+    """Whether the cell is `P`, or is `FPT` with `bounded_n`."""
     propositions: tuple[int, ...]
+    """The numbers of the paper's propositions that prove it."""
     explanation: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """The same in plain sentences."""
 
     def to_dict(self) -> dict[str, object]:
+        """The fields by name, except for `explanation`.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> portfolio.classify(problem).to_dict()["family"]
+        'L'
+        """
         facts = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
         return facts | {"propositions": list(self.propositions)}
 
@@ -137,7 +158,13 @@ def classification_under(
 
 
 def classify(problem: Problem) -> Classification:
-    """The problem's cell in the table. Nothing is solved or compiled."""
+    """Find the problem's cell in the complexity table. Nothing is solved or compiled.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+    >>> portfolio.classify(problem).cell
+    'P'
+    """
     spec = spec_of(problem)
     constraint = spec.expected_constraint
     return classification_under(

@@ -39,11 +39,16 @@ class Route(IntEnum):
 
 @dataclass(frozen=True)
 class Verdict:
+    """A backend's answer to whether it applies."""
+
     applies: bool
+    """Whether the backend can do it."""
     reason: str
+    """Why, or why not. Users see these words."""
     cost: float = 0.0
     """The expected time in seconds."""
     route: Route = Route.SEARCH
+    """How firm the promise is."""
     isolate: bool = False
     """Run in a process of its own, because native code might crash or cannot be interrupted."""
     patience: float | None = None
@@ -63,8 +68,12 @@ Answer = Model | Sequence[bool] | Infeasible
 
 
 class Extension:
+    """What backends, readers, compilers and commands all have."""
+
     name: str
+    """The name by which users choose it."""
     summary: str = ""
+    """A line for `portfolio backends`, or for `--help`."""
 
     def unavailable(self) -> str | None:
         """Why this cannot be used here, or None if it can."""
@@ -72,7 +81,12 @@ class Extension:
 
 
 def missing_package(module: str, install: str) -> str | None:
-    """Words for `unavailable` if the module is not installed. It is not imported."""
+    """Words for `unavailable` if the module is not installed. It is not imported.
+
+    >>> from portfolio import plugin
+    >>> plugin.missing_package("my_engine", "my-engine")
+    'it needs my_engine: pip install "my-engine"'
+    """
     try:
         found = find_spec(module)
     except (ImportError, ValueError):
@@ -81,6 +95,8 @@ def missing_package(module: str, install: str) -> str | None:
 
 
 class Backend(Extension, ABC):
+    """A way to solve tasks. Like every extension it has `name`, `summary` and `unavailable`."""
+
     cooperative = False
     """True promises that `solve` ends soon after `run` asks, and never crashes the process."""
     takes_turns = False
@@ -98,7 +114,10 @@ class Backend(Extension, ABC):
 
 
 class Reader(Extension, ABC):
+    """A reader of one file format."""
+
     suffixes: tuple[str, ...]
+    """The suffixes of its files, such as `(".cnf",)`."""
 
     @abstractmethod
     def read(self, source: Source, draft: Draft) -> None:
@@ -115,6 +134,8 @@ class Compiled:
 
 
 class Compiler(Extension, ABC):
+    """A way to turn a constraint into a circuit."""
+
     language: str
     """The subset of DNNF that it builds."""
     cost: float = 1.0

@@ -13,14 +13,25 @@ from portfolio._reading.problem import Problem, spec_of
 
 @dataclass(frozen=True)
 class Candidate:
-    """What one backend says of a problem. `cost` is its expected time in seconds."""
+    """What one backend says of a problem."""
 
     name: str
+    """The backend's name."""
     applies: bool
+    """Whether it can solve the problem."""
     reason: str
+    """Why it applies, or why not."""
     cost: float | None
+    """Its expected time in seconds, if it applies."""
 
     def to_dict(self) -> dict[str, object]:
+        """The fields by name.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> portfolio.select(problem)[0].to_dict()["applies"]
+        True
+        """
         return asdict(self)
 
 
@@ -46,7 +57,15 @@ class Bid:
 
 
 def select(problem: Problem, *, registry: Registry | None = None) -> list[Candidate]:
-    """Every backend with its reason: those that apply first, in the order they would be tried."""
+    """Ask every backend about a problem, without solving it.
+
+    Those that apply come first, in the order in which they would be tried.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+    >>> portfolio.select(problem)[0].name
+    'dnnf-dp'
+    """
     spec = spec_of(problem)
     task = task_of(spec.expected_constraint, spec.request)
     return [bid.candidate() for bid in ranked(task, registry or default_registry())]

@@ -24,7 +24,7 @@ NOT_OFFERED = Verdict(False, "it finds one model at a time")
 
 
 class Points(NamedTuple):
-    """The points of a front."""
+    """The points of a front, in any order."""
 
     values: Wholes
     """A row for each point, and a column for each measure."""
@@ -87,21 +87,23 @@ class Prepared(ABC):
 
 
 class Instant(Prepared):
-    """A state that also answers straight from `request.objective`, which is a `Weights`.
+    """A state that also answers straight from `request.objective`, without a task or a check.
 
-    All threads share it, for `solve` too. These methods run in the caller's thread, and are not
-    stopped. Their models are checked against `request.limits`, and against nothing else.
-    Each returns None to leave the request to `solve`.
+    All threads share it, for `solve` too. Its methods run in the caller's thread, and a deadline
+    does not stop them. Each may return None, to leave the request to `solve`.
     """
 
     @abstractmethod
     def best(self, request: Request) -> Optimum | None:
-        """The optimal sum, or the scores of leximax, and a model. Two Nones if there is none."""
+        """The optimal sum, or the scores of leximax, and a Boolean array as the model.
+
+        It is `(None, None)` if there is no model.
+        """
 
     def by_literal(self, request: Request) -> NDArray[np.int64] | None:
-        """The optimal sum with each variable true, and then with each false, or else NO_MODEL.
+        """The optimal sum with each variable true, and then with each false, as one array.
 
-        It is empty if the request has no model at all.
+        An entry is NO_MODEL where there is no model. The array is empty if the request has none.
         """
         return None
 

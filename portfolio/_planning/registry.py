@@ -36,10 +36,16 @@ class Installed:
 
 
 class Registry:
-    """An immutable set of plugins.
+    """An immutable set of plugins, for a program that wants its own choice of them.
 
-    It holds those of the entry-point group `portfolio` unless `installed` is false, and the
-    modules or objects in `plugins`. Backends and compilers named in `exclude` are left out.
+    It holds the modules or objects in `plugins`, and all installed plugins unless `installed` is
+    false. The backends and compilers that `exclude` names are left out.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+    >>> registry = portfolio.Registry(exclude=["dnnf-dp"])
+    >>> portfolio.solve(problem, registry=registry).backend
+    'cdco-enum'
     """
 
     def __init__(
@@ -63,7 +69,7 @@ class Registry:
 
     @property
     def installed(self) -> tuple[Installed, ...]:
-        """Every backend, reader and compiler, by kind and name."""
+        """Each backend, reader and compiler: `kind`, `name`, `summary`, `origin`, `unavailable`."""
         kinds = (found for kind, found in self._found.items() if kind != "command")
         return tuple(found[name][1] for found in kinds for name in sorted(found))
 

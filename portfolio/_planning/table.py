@@ -75,7 +75,12 @@ def look_up(language: str, family: str, *, monotone: bool) -> Cell:
 
 
 def table() -> str:
-    """The complexity table as text."""
+    """The complexity table as text.
+
+    >>> import portfolio
+    >>> portfolio.table().splitlines()[1]
+    'dnnf, d-dnnf, sd-dnnf, fbdd'
+    """
     grid = [COLUMNS, *(tuple(map(str, cells)) for cells in ROWS.values())]
     widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
     heading, *rows = ("    " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in grid)

@@ -13,12 +13,16 @@ from portfolio._problem.request import Request
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Minimise `base` over the models of `constraint` in which the `assumptions` hold."""
+    """Minimise `base` over the models of `constraint` that keep the assumptions and the limits."""
 
     constraint: Constraint
+    """It is the same object for all tasks on one Space."""
     base: WeightedBase
+    """The objective."""
     assumptions: tuple[int, ...]
+    """Literals that must hold. Two of them may contradict each other."""
     classification: Classification
+    """The task's place in the complexity table."""
     held_as: str | None = None
     """`obdd` or `sdd`, if the criteria are to be held in the constraint's order or vtree."""
     limits: tuple[Formula, ...] = ()
@@ -31,9 +35,11 @@ class Task:
 
     @property
     def variables(self) -> int:
+        """How many variables there are. A model has a truth value for each."""
         return self.constraint.variables
 
     def assuming(self, *literals: int) -> "Task":
+        """This task with further assumptions."""
         return replace(self, assumptions=self.assumptions + literals)
 
 

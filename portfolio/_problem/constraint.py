@@ -21,15 +21,20 @@ from portfolio._problem.languages.recognition import clauses_of
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
+    """What every model must satisfy."""
+
     variables: int
     """How many there are: the user's, then those of `definitions`."""
     language: str
+    """The language that it is known to be in, such as `cnf` or `d-dnnf`."""
     source: Conjunction | None
-    """The clauses and formulas as written. None where a circuit was given."""
+    """What was written: `clauses`, and `rules` that each have a `formula`. None for a circuit."""
     circuit: Circuit | None = None
     """A decomposable circuit, in the subsets of DNNF."""
     order: tuple[int, ...] | None = None
+    """The order of the variables, for an OBDD."""
     vtree: Vtree | None = None
+    """The vtree, for a structured circuit."""
     definitions: Mapping[Formula, int] = field(default_factory=dict)
     """The criteria that were compiled in, each with the variable that equals it."""
     shared: str | None = None
@@ -45,6 +50,7 @@ class Constraint:
         return f"it needs a decomposable circuit, but {cause}"
 
     def is_in(self, language: str) -> bool:
+        """Whether it is in this language, or in a subset of it."""
         return is_within(self.language, language)
 
     @cached_property
@@ -54,7 +60,7 @@ class Constraint:
 
     @cached_property
     def conjunction(self) -> Conjunction:
-        """The constraint as clauses and formulas over all of its variables."""
+        """The constraint in any language as a conjunction, whose `formulas()` lists the parts."""
         if self.source is None:
             assert self.circuit is not None
             return Conjunction(rules=(Rule(self.circuit.formula(), "the circuit", NOWHERE),))
@@ -84,6 +90,7 @@ class Constraint:
         return Program(smoothed(self.circuit, self.variables), self.variables)
 
     def holds(self, model: Model | Sequence[bool]) -> bool:
+        """Whether the model, a truth value for each variable, satisfies it."""
         model = np.ascontiguousarray(model, np.bool_)
         if len(model) < self.variables:  # the kernel checks no index
             raise IndexError(f"a model has {self.variables} truth values, not {len(model)}")

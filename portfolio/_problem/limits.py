@@ -23,7 +23,15 @@ _SPELLINGS = {"≤": "<=", "≥": ">=", "==": "="}
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """Bounds the sum of any base or array, or of the measure with this name. Both ends count."""
+    """A bound on a sum. Both ends are allowed values.
+
+    `weights` is a measure's name, or weights in any form that `Space.optimize` takes.
+
+    >>> import portfolio
+    >>> calories = portfolio.Limit({"cake": 400, "fruit": 80}, at_most=300)
+    >>> portfolio.count(portfolio.Problem("cake | fruit", limits=[calories]))
+    1
+    """
 
     weights: WeightsLike | str
     at_most: Weight | None = None

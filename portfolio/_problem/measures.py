@@ -14,7 +14,14 @@ _DIRECTED = re.compile(r"(minimize|maximize)\s+(.+)", re.DOTALL)
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A base with its good direction. A plain base is a measure of which less is better."""
+    """The weights of a measure, with its good direction. Plain weights mean that less is better.
+
+    >>> import portfolio
+    >>> joy = portfolio.Measure({"cake": 4, "fruit": 1}, maximize=True)
+    >>> snack = portfolio.Problem("cake ^ fruit", measures={"joy": joy}, measure="joy")
+    >>> portfolio.solve(snack).value
+    4
+    """
 
     weights: WeightsLike
     maximize: bool = False

@@ -30,7 +30,15 @@ Weight = Number | float | str
 
 @dataclass(frozen=True, slots=True)
 class Criterion:
-    """A formula whose weight is paid when it is true. Higher priorities are optimised first."""
+    """A formula, and the weight that is paid when it is true.
+
+    Criteria of a higher `priority` are optimised first. A `name` is only for reports.
+
+    >>> import portfolio
+    >>> base = [portfolio.Criterion("tea", 1, priority=1), portfolio.Criterion("coffee", 9)]
+    >>> portfolio.solve(portfolio.Problem("tea | coffee", base)).value
+    [0, 9]
+    """
 
     formula: str
     weight: Weight

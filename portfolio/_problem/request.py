@@ -46,17 +46,19 @@ class _Author(Protocol):
 class Weights(NamedTuple):
     """An objective of literals and terms in machine numbers, which is how most queries come.
 
-    Spelling it out as criteria takes far longer than answering it, so that waits for a need.
+    The sum of a model is that of `vector` and `bundles`.
     """
 
     vector: Vector
-    """The weight of each variable being true."""
+    """The weight of each variable being true, in int64 or float64. Its sum may overflow."""
     shape: Shape
+    """Its `aggregator` is `sum` or `leximax`."""
     sign: int
     """1 to minimise, -1 to maximise."""
     criteria: int
     """How many scores leximax has."""
     bundles: list[tuple[Bundle, int]] | tuple[()]
+    """Further pairs of a conjunction, which has `literals`, and its weight."""
     constant: int
     places: int
     """The caller's value is the sum with `constant`, over ten to this power."""
@@ -91,8 +93,13 @@ class Wish(NamedTuple):
 
 
 class Request(NamedTuple):
+    """A query as an `Instant` gets it."""
+
     objective: Objective | Weights
+    """For an Instant it is always a `Weights`."""
     assumptions: tuple[int, ...] = ()
+    """Literals that must hold."""
     limits: tuple[Restriction, ...] = ()
+    """Each has a `bound`, which is a `Bound`. Only a backend that `takes_limits` gets any."""
     wishes: tuple[Wish, ...] = ()
-    """As many as possible hold, and then the objective decides."""
+    """As many as possible hold. An Instant can ignore them, since they are part of its weights."""

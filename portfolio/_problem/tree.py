@@ -11,15 +11,19 @@ class Feature:
     """A variable's place in a feature model."""
 
     name: str
+    """The variable's name."""
     parent: str | None = None
-    """None for the root."""
+    """Its parent's name, or None for the root."""
     group: int | None = None
     """Which of the parent's groups it is in, from 0. None if it stands alone."""
     cardinality: tuple[int, int | None] | None = None
-    """The least and the most of that group that go with the parent. None is no most."""
+    """The least and the most members of that group, such as `(1, None)` for one or more."""
     mandatory: bool = False
+    """Whether it is the root, or stands alone and always goes with its parent."""
     abstract: bool = False
+    """A mark in the feature model, which changes no answer."""
     hidden: bool = False
+    """A mark in the feature model, which changes no answer."""
 
     @property
     def kind(self) -> str:

@@ -37,13 +37,27 @@ def compile(
     cache: PathLike | bool | None = None,
     keep_request: bool = False,
 ) -> Space:
-    """Compile a constraint or problem file, or a Problem, or open a `.pfc`.
+    """Compile a constraint once, for many fast queries.
 
-    A problem's measures are kept, and its non-linear criteria are compiled in. Its objective,
-    assumptions, limits and wishes are kept only with `keep_request`: the objective for queries
-    that bring none, and the rest for all.
-    If the limits (seconds, bytes) allow no circuit, the Space answers by search and says so.
-    `cache` keeps the outcome for later runs: in a folder, or with True in the user's own.
+    If nothing compiles within the budget, the Space answers by search, and its `notes` say why.
+
+    Args:
+        source: A Problem, or a file of any format. A `.pfc` file is just opened. Measures are kept,
+            and criteria such as `a & b` are compiled in, so that queries can weigh them quickly.
+        language: `d-dnnf` (the default), `obdd` or `sdd`.
+        time_limit: The seconds that compiling may take.
+        memory_limit: The bytes that compiling may take.
+        registry: The plugins to use, in place of the installed ones.
+        progress: A function that is called with a `Progress` during long work.
+        cancel: An event that any thread may set, to stop compiling.
+        cache: A folder in which to keep the outcome for later runs, or True for the user's own.
+        keep_request: Keep the problem's objective for queries that bring none, and its
+            assumptions, limits and wishes for all queries. A pickle has them, and `save` does not.
+
+    >>> import portfolio
+    >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
+    >>> space.optimize({"tea": 3, "coffee": 1, "milk": 1}).value
+    2
     """
     if not isinstance(memory_limit, Real) or not memory_limit > 0:
         raise PortfolioError(f"the memory limit {excerpt(memory_limit)} is not a number of bytes")

@@ -29,9 +29,10 @@ _MOST_STEPS = 10_000_000
 
 
 class Count(int):
-    """An integer that prints in full at any size. Its `notes` tell what had to be compiled."""
+    """A number of models: an `int` that prints in full at any size."""
 
     notes: tuple[str, ...] = ()
+    """What had to be compiled, and what else happened."""
     backend: str | None = None
     """The backend that counted."""
 
@@ -42,6 +43,12 @@ class Count(int):
         return super().__format__(specification) if specification else repr(self)
 
     def to_dict(self) -> dict[str, object]:
+        """The JSON answer of `portfolio count`.
+
+        >>> import portfolio
+        >>> portfolio.count(portfolio.Problem("a & b")).to_dict()
+        {'status': 'optimal', 'count': 1, 'notes': []}
+        """
         return {"status": "optimal", "count": self, "notes": list(self.notes)}
 
 

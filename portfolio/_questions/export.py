@@ -15,6 +15,11 @@ def export(problem: Problem, path: PathLike | None = None, *, header: bool = Tru
 
     The problem's variables come first. A comment tells how the optimal cost maps to its value.
     Without `header`, the text has the 2022 form, with `h` lines.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+    >>> portfolio.export(problem).splitlines()[0]
+    'c value = 1 * cost + 0'
     """
     spec = spec_of(problem)
     objective = spec.objective

@@ -57,3 +57,4 @@ QUESTIONS = MappingProxyType(
         ),
     }
 )
+"""Each question's name, and its `summary`, `method`, `query` and `answer`."""

@@ -33,17 +33,20 @@ class _Table(NamedTuple):
 
 
 class Option(NamedTuple):
-    """The best values, with None where there is no model. `forced` is `on`, `off` or None."""
+    """What one variable would change."""
 
     on: Any
+    """The best value with the variable true, or None if no model has that."""
     off: Any
+    """The best value with the variable false, or None if no model has that."""
     forced: str | None
+    """`on` or `off` if only that is possible, and else None."""
 
 
 class Options(Mapping[str, Option]):
-    """Maps each variable to its Option. After a stop, only the settled variables are in it.
+    """A mapping from each variable's name to its Option. A stop leaves some variables out.
 
-    `best` is the Result without any further literal.
+    `best` is the Result of the request itself, and `status` is that result's.
     """
 
     def __init__(self, best: Result, names: tuple[str, ...], table: _Table) -> None:
@@ -71,6 +74,13 @@ class Options(Mapping[str, Option]):
         return {name: index for index, name in enumerate(names) if index not in left_out}
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
+        """The JSON answer of `portfolio options`. `compact` is as in a Result.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> portfolio.options(problem).to_dict()["options"]["tea"]
+        {'on': 3, 'off': 2, 'forced': None}
+        """
         report = self.best.to_dict(compact=compact) | {"status": self.status}
         del report["criteria"]
         values, value_of = self._table.entries.tolist(), self._table.value_of
@@ -84,6 +94,13 @@ class Options(Mapping[str, Option]):
         return report | {"options": options}
 
     def to_json(self, *, compact: bool = False) -> str:
+        """`to_dict` as JSON, with its decimals exact.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> portfolio.options(problem).to_json()[:32]
+        '{"status": "optimal", "value": 2'
+        """
         return dumps(self.to_dict(compact=compact))
 
 

@@ -70,9 +70,14 @@ class Details(NamedTuple):
 
 
 class Result:
-    """`status` is `optimal`, `infeasible`, `feasible` (stopped, with a model) or `unknown`.
+    """The answer to a query.
 
-    `assignment` is the model as a NumPy array, aligned with the variables.
+    Attributes:
+        status: `optimal` and `infeasible` are proved. After a stop it is `feasible` if there is a
+            model, and else `unknown`.
+        value: The model's value, as an `int` or a `Decimal`. Leximax and priorities give a list.
+        assignment: The model as a Boolean NumPy array, in the order of the variables.
+        backend: The name of the backend that answered.
     """
 
     __slots__ = ("_details", "_model", "_names", "assignment", "backend", "status", "value")
@@ -96,6 +101,7 @@ class Result:
 
     @property
     def model(self) -> dict[str, bool] | None:
+        """Each variable's truth value by name, or None if there is no model."""
         if self.assignment is None:
             return None
         if not hasattr(self, "_model"):
@@ -111,6 +117,7 @@ class Result:
 
     @property
     def criteria(self) -> tuple[Contribution, ...]:
+        """Each one's `formula`, `name`, `weight`, `priority`, `holds` and `contribution`."""
         return tuple(Contribution(**row) for row in self._contributions())
 
     @property
@@ -131,6 +138,7 @@ class Result:
 
     @property
     def classification(self) -> Classification:
+        """The problem's place in the complexity table."""
         return self._known.scoring.classification
 
     @property
@@ -145,11 +153,12 @@ class Result:
 
     @property
     def bound(self) -> Number | None:
-        """After a stop: no model is better than this."""
+        """After a stop, a value that no model beats, if one is known."""
         return self._known.bound
 
     @property
     def conflict(self) -> Conflict | None:
+        """Why there is no model, if there is none and the cause was found in time."""
         return self._known.conflict
 
     @property
@@ -164,7 +173,16 @@ class Result:
         return None if confirmed is None else confirmed.by
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
-        """`compact` gives `on`, the true variables, for `model`, and the criteria that hold."""
+        """The JSON answer of `portfolio solve`.
+
+        With `compact` it lists only the true variables, as `on`, and only the criteria that hold.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> result = portfolio.solve(problem)
+        >>> result.to_dict(compact=True)["on"]
+        ['coffee']
+        """
         report = {
             "status": self.status,
             "value": self.value,
@@ -192,7 +210,14 @@ class Result:
         return report
 
     def to_json(self, *, compact: bool = False) -> str:
-        """`to_dict` as JSON, with its decimals exact."""
+        """`to_dict` as JSON, with its decimals exact.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> result = portfolio.solve(problem)
+        >>> result.to_json()[:32]
+        '{"status": "optimal", "value": 2'
+        """
         return dumps(self.to_dict(compact=compact))
 
     def _contributions(self) -> list[dict[str, Any]]:

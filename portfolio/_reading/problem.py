@@ -31,11 +31,28 @@ TableLike = PathLike | Mapping[str, str] | Iterable[Mapping[str, object] | Itera
 
 
 class Problem:
-    """An immutable problem. The arguments mean what the keys of a TOML problem mean.
+    """An immutable problem: a constraint, an objective, and what else is asked.
 
-    `constraint` is text in the formula language, or another Problem whose constraint and
-    variables are taken over. `base` maps formulas to weights, or lists Criterion objects or
-    `(formula, weight)` pairs. `allowed` and `forbidden` list tables: paths, or lists of rows.
+    Each keyword means what the key of that name means in a TOML problem.
+
+    Args:
+        constraint: Text in the formula language, or another Problem whose constraint, variables
+            and measures are taken over.
+        base: The criteria: a mapping from formulas to weights, or a list of `Criterion` objects
+            or of `(formula, weight)` pairs. A float counts as the decimal that it prints as.
+        objective_language: The key `language` under `[objective]`.
+        measures: Each measure's name, and its weights or a `Measure`.
+        limits: Bounds on sums, each a text such as `"price <= 2000"` or a `Limit`.
+        choices: Each choice's name, and its values.
+        allowed: Tables of the combinations that can be built, each a path or a list of rows.
+        forbidden: Tables of the combinations that cannot be built.
+
+    >>> import portfolio
+    >>> sizes = {"size": ["small", "large"]}
+    >>> problem = portfolio.Problem("gpu -> size = large", {"gpu": -0.5}, choices=sizes)
+    >>> result = portfolio.solve(problem)
+    >>> result.value, result.choices
+    (Decimal('-0.5'), {'size': 'large'})
     """
 
     _spec: ProblemSpec
@@ -115,15 +132,17 @@ class Problem:
 
     @property
     def tree(self) -> tuple[Feature, ...]:
-        """A feature model's features in document order, and else nothing."""
+        """A feature model's features in document order, or else an empty tuple."""
         return self._spec.vocabulary.tree
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
+        """The weighted formulas of the objective."""
         return self._spec.objective.criteria
 
     @property
     def assumptions(self) -> tuple[str, ...]:
+        """The literals that must hold."""
         return tuple(map(self._spec.vocabulary.spell, self._spec.request.assumptions))
 
     @property
@@ -138,16 +157,18 @@ class Problem:
 
     @property
     def maximize(self) -> bool:
-        """Whether a greater value is better; of measures in order, for the first."""
+        """Whether a greater value is better. Of several measures in order, it tells the first."""
         objective = self._spec.objective
         return objective.directions[0] if objective.directions else objective.maximize
 
     @property
     def limits(self) -> tuple[str, ...]:
+        """The limits, as text."""
         return tuple(str(x.wording) for x in self._spec.request.limits if not x.is_rule)
 
     @property
     def wishes(self) -> tuple[str, ...]:
+        """The wishes, as they were written."""
         return tuple(wish.text for wish in self._spec.request.wishes)
 
     @property
@@ -161,19 +182,38 @@ class Problem:
         return self._spec.vocabulary.scope
 
     def describe(self, assignment: Model) -> dict[str, list[str]]:
-        """A result's `assignment` in the terms of the file's format. Most formats have none."""
+        """A result's `assignment` in the terms of the file's format, as lists of phrases by label.
+
+        For a CUDF file these are what is installed and removed. Most formats have none.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> problem.describe(portfolio.solve(problem).assignment)
+        {}
+        """
         describe = self._spec.vocabulary.describe
         return {key: list(words) for key, words in describe(assignment).items()} if describe else {}
 
     def literal(self, variable: str) -> str:
-        """The variable as a formula or an assumption writes it, with any quotes that it needs."""
+        """The variable as a formula or an assumption writes it, with any quotes that it needs.
+
+        >>> import portfolio
+        >>> portfolio.Problem(variables=["sun roof"]).literal("sun roof")
+        '"sun roof"'
+        """
         vocabulary = self._spec.vocabulary
         if variable not in vocabulary.numbers:
             raise PortfolioError(f"unknown variable {excerpt(variable)}")
         return vocabulary.spell(vocabulary.numbers[variable])
 
     def assuming(self, *literals: str) -> Problem:
-        """This problem with further assumptions."""
+        """This problem with further assumptions.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> portfolio.solve(problem.assuming("!coffee")).value
+        3
+        """
         return self.asking(assume=literals)
 
     def asking(
@@ -184,7 +224,15 @@ class Problem:
         prefer: Iterable[str] = (),
         measure: str | Iterable[str] | None = None,
     ) -> Problem:
-        """This problem with further assumptions, limits and wishes, and a new objective."""
+        """This problem with further assumptions, limits and wishes.
+
+        A `measure` replaces its objective.
+
+        >>> import portfolio
+        >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
+        >>> portfolio.solve(problem.asking(prefer=["tea"])).value
+        3
+        """
         known, draft = self._spec, Draft()
         draft.vocabulary, draft.measures = known.extendable_vocabulary(), dict(known.measures)
         draft.warnings += known.warnings

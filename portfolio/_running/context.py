@@ -23,12 +23,16 @@ TICK = 0.1
 
 @dataclass(frozen=True)
 class Progress:
-    """A report on long work. `value` is the best so far, and `bound` the best that is possible."""
+    """A report on long work."""
 
     activity: str
+    """What is being done, in words."""
     elapsed: float
+    """The seconds since the call began."""
     value: Value | None = None
+    """The value of the best model so far. After a stop, the last report has the result's."""
     bound: Number | None = None
+    """A value that no model beats, if one is known."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -29,10 +29,19 @@ def load(
 ) -> Problem:
     """Read a problem, or a bare constraint, in the format that the file's suffix tells.
 
-    `weights` is a price list. Its rows take the place of any criteria that the file has.
-    `criteria` is an objective in the format's own language, if it has one.
-    `reader` names the reader, for a file such as a pipe whose suffix tells nothing.
-    `cache` keeps encoded tables for later runs: in a folder, or with True in the user's own.
+    Args:
+        path: The file.
+        weights: A price list. Its rows take the place of any criteria that the file has.
+        criteria: An objective in the format's own language, if it has one, as CUDF does.
+        reader: The reader's name, for a file such as a pipe whose suffix tells nothing.
+        registry: The plugins to use, in place of the installed ones.
+        cache: A folder in which to keep encoded tables for later runs, or True for the user's own.
+
+    >>> import portfolio
+    >>> from pathlib import Path
+    >>> _ = Path("drinks.pf").write_text("tea | coffee; 3: tea")
+    >>> portfolio.load("drinks.pf").variables
+    ('tea', 'coffee')
     """
     registry = registry or default_registry()
     draft = Draft()

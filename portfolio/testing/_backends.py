@@ -37,20 +37,30 @@ _NAMING = "where x1, x2, ... are the variables in order,"
 def check_backend(
     backend: Backend, *, cases: int = 400, seed: int = 0, problems: Iterable[Problem] = ()
 ) -> int:
-    """Hold a backend against brute force on seeded problems of every cell and magnitude.
+    """Test a backend against brute force, on `cases` seeded problems of every kind and magnitude.
 
-    One that prepares, or takes limits, also gets series of requests on one constraint, and
-    the fronts that it offers.
-    Add small `problems` of your own if it accepts only a special kind. Returns how many it
-    solved. Raises AssertionError, with code that rebuilds the problem, at the first fault.
+    A backend that prepares, or takes limits, also gets series of requests on one constraint, and
+    each optional method that it offers is checked. Add small `problems` of your own if it accepts
+    only a special kind. It returns how many problems the backend solved. At the first fault it
+    raises AssertionError, with code that rebuilds the problem.
+
+    >>> from portfolio import plugin, testing
+    >>> class Linear(plugin.KernelBackend):
+    ...     name = "linear"
+    ...
+    ...     def assess(self, task):
+    ...         cell = task.classification
+    ...         is_linear = cell.family == "L" and cell.aggregator == "sum"
+    ...         return plugin.Verdict(is_linear and task.constraint.is_in("dnnf"), "a linear sum")
+    >>> testing.check_backend(Linear(), cases=20) > 0
+    True
     """
     own, dice = list(problems), random.Random(seed)
     wants_series = isinstance(backend, PreparingBackend) or backend.takes_limits
     is_due = chain(repeat(True, len(own)), cycle([True] + [False] * (_SERIES_EVERY - 1)))
 
     def solves(problem: Problem) -> bool:
-        spec = spec_of(problem).whole()
-        task = task_of(spec.constraint, spec.request)
+        task = task_for(problem)
         if applies := _verdict(backend, task).applies:
             check_solve(backend.solve, task)
         if wants_series and next(is_due):
@@ -59,6 +69,18 @@ def check_backend(
         return applies
 
     return count_passed(backend, trials(own, _FAMILIES, cases, seed), solves)
+
+
+def task_for(problem: Problem) -> Task:
+    """The task that a backend gets for a problem, for trying one by hand. Nothing is compiled.
+
+    >>> from portfolio import Problem, testing
+    >>> task = testing.task_for(Problem("tea | coffee", {"tea": 0.3, "coffee": 0.25}))
+    >>> task.variables, task.base.costs
+    (2, (30, 25))
+    """
+    spec = spec_of(problem).whole()
+    return task_of(spec.constraint, spec.request)
 
 
 def _verdict(backend: Backend, task: Task) -> Verdict:

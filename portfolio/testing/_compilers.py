@@ -31,6 +31,16 @@ def check_compiler(
 
     Add small `problems` of your own, whose constraints are taken. Returns how many it compiled.
     Raises AssertionError, with code that rebuilds the problem, at the first fault.
+
+    >>> from portfolio import plugin, testing
+    >>> class Hopeless(plugin.Compiler):
+    ...     name, language = "hopeless", "dnnf"
+    ...
+    ...     def compile(self, constraint, run):
+    ...         return plugin.Compiled(plugin.CircuitBuilder().build(plugin.FALSE))
+    >>> testing.check_compiler(Hopeless())
+    Traceback (most recent call last):
+    AssertionError: `hopeless` ...
     """
     families = [any_cell] * 6 + [large_coefficients, large_weights, knapsack_rows]
     families += [_ordered] if is_within(compiler.language, "obdd") else []

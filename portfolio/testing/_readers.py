@@ -36,6 +36,17 @@ def check_reader(
     with their place. `beside` has, by name, files that the examples need; each example is called
     `example`, with the reader's first suffix. Returns how many files were tried. Raises
     AssertionError at the first fault.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> class Menus(plugin.Reader):
+    ...     name, suffixes = "menus", (".menu",)
+    ...
+    ...     def read(self, source, draft):
+    ...         for line, words in source.rows(comments=()):
+    ...             some = plugin.any_of(map(draft.variable, words))
+    ...             draft.require(some, " ".join(words), source.place(line))
+    >>> testing.check_reader(Menus(), {"tea coffee": Problem("tea | coffee")}, cases=5) > 5
+    True
     """
     require_available(reader)
     assert examples, "a reader needs at least one example"

@@ -32,7 +32,7 @@ _MARKS = (
 
 
 class Source:
-    """An input file. `data` is its unpacked bytes, and `text` is decoded with `\\n` line ends."""
+    """An input file, which is unpacked and decoded for you."""
 
     def __init__(
         self, path: PathLike, warn: Callable[[str], None], named_at: Place = NOWHERE
@@ -65,6 +65,7 @@ class Source:
 
     @cached_property
     def data(self) -> bytes:
+        """The unpacked bytes."""
         return self._content[1]
 
     @cached_property
@@ -88,6 +89,7 @@ class Source:
 
     @cached_property
     def text(self) -> str:
+        """The decoded text, in which every line ends with a line feed."""
         text = self._decoded().replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
@@ -162,14 +164,17 @@ class Source:
             self.warn(mismatch, line)
 
     def place(self, line: int | None = None, column: int | None = None) -> Place:
+        """The place of a line in this file."""
         return Place(self.name, line, column)
 
     def error(
         self, message: str, line: int | None = None, column: int | None = None
     ) -> PortfolioError:
+        """An error to raise, which names this file and the line."""
         return PortfolioError(message, self.place(line, column))
 
     def warn(self, message: str, line: int | None = None) -> None:
+        """Warn the user about a line of this file."""
         self._warn(f"{self.place(line)}: {message}")
 
     def _read_within_limit(self, stream: IO[bytes], expected: int = 0) -> bytes:

@@ -12,7 +12,16 @@ from portfolio._base.interrupts import calling_on_interrupt
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the old one whole."""
+    """Replace the file in one step, so that a failure leaves the old one whole.
+
+    The suffix `.gz`, `.xz` or `.bz2` compresses it. A pipe or a device is written in place.
+
+    >>> from portfolio import plugin
+    >>> plugin.write_atomically("plan.txt", b"install")
+    >>> from pathlib import Path
+    >>> Path("plan.txt").read_text()
+    'install'
+    """
     path = checked_path(path)
     if path.suffix.lower() == ".zip":
         raise PortfolioError(f"cannot write {path}: a .zip is only read; use .gz, .xz or .bz2")

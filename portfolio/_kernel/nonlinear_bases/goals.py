@@ -42,7 +42,13 @@ def goals_of(base: WeightedBase, *, with_literals: bool = False) -> tuple[list[G
 
 
 def branching_ways(base: WeightedBase) -> int | None:
-    """The most leaves of `branch_and_bound` on a circuit; None if a criterion is too large."""
+    """The most cases that `branch_and_bound` tries on a circuit. None if a criterion is too large.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a & b": -3, "b": 2}))
+    >>> plugin.branching_ways(task.base)
+    2
+    """
     ways = 1
     for formula, weight in dict(zip(base.formulas, base.weights, strict=True)).items():
         terms = () if formula.is_literal else escapes(formula, is_reward=weight < 0)

@@ -42,6 +42,7 @@ class Circuit:
         return zip(self.is_or.tolist(), (children[start:end] for start, end in spans), strict=True)
 
     def formula(self) -> Formula:
+        """The same as a Formula."""
         signs = [-1 if is_or else 1 for is_or in self.is_or.tolist()]
 
         def signed(child: int) -> int:
@@ -88,13 +89,14 @@ class Circuit:
 
 
 class CircuitBuilder:
-    """Builds a circuit bottom-up, folding constants and merging equal gates."""
+    """Builds a circuit bottom-up. A node is a literal, TRUE, FALSE, or what a method returns."""
 
     def __init__(self) -> None:
         self._gates: list[tuple[bool, tuple[int, ...]]] = []
         self._references: dict[tuple[bool, tuple[int, ...]], int] = {}
 
     def conjoin(self, children: Iterable[int]) -> int:
+        """An AND node."""
         kept = sorted(children)
         if TRUE in kept:
             kept = [child for child in kept if child != TRUE]
@@ -103,6 +105,7 @@ class CircuitBuilder:
         return self._gate(False, kept)
 
     def disjoin(self, children: Iterable[int]) -> int:
+        """An OR node."""
         kept = set(children) - {FALSE}
         if not kept or TRUE in kept:
             return TRUE if kept else FALSE
@@ -112,6 +115,7 @@ class CircuitBuilder:
         return self.disjoin(children) if is_or else self.conjoin(children)
 
     def decide(self, literal: int, then: int, otherwise: int) -> int:
+        """The node that is `then` where the literal holds, and `otherwise` where it does not."""
         return self.disjoin([self.conjoin([literal, then]), self.conjoin([-literal, otherwise])])
 
     def build(self, root: int) -> Circuit:

@@ -15,6 +15,8 @@ _LARGEST_CLIQUE = 400
 
 
 class EliminationTree:
+    """A heuristic for compilers, which keeps the variables of each formula close together."""
+
     def __init__(
         self, formulas: Sequence[Formula], variables: int, check: Callable[[], None] = lambda: None
     ) -> None:
@@ -37,6 +39,7 @@ class EliminationTree:
 
     @property
     def order(self) -> tuple[int, ...]:
+        """A good order of the variables for an OBDD."""
         order, pending = [], [0]
         while pending:
             order.append(pending.pop())
@@ -45,6 +48,7 @@ class EliminationTree:
 
     @property
     def vtree(self) -> Vtree:
+        """A good vtree for an SDD."""
         nodes: list[tuple[int, ...]] = []
         roots: dict[int, int] = {}
         for variable in [*self._eliminated, 0]:
@@ -57,7 +61,13 @@ class EliminationTree:
 
 
 def deepest_first(formulas: Sequence[Formula], order: Sequence[int]) -> list[Formula]:
-    """The order in which to conjoin: from the bottom of the diagram up, so that it grows slowly."""
+    """The order in which to conjoin: from the bottom of the diagram up, so that it grows slowly.
+
+    >>> from portfolio import plugin
+    >>> formulas = [plugin.Formula.of_term([1, 2]), plugin.Formula.of_term([2, 3])]
+    >>> [formula.term for formula in plugin.deepest_first(formulas, [1, 2, 3])]
+    [(2, 3), (1, 2)]
+    """
     level = {variable: at for at, variable in enumerate(order)}
 
     def depths(formula: Formula) -> tuple[int, int]:

@@ -16,7 +16,13 @@ _HARMLESS_VARIABLES = 16  # no diagram over so few can be large or deep
 
 
 def linearization_verdict(task: Task, diagram: str) -> Verdict:
-    """Whether defining the criteria in an `obdd` or an `sdd` suits the task."""
+    """Whether defining the criteria in an `obdd` or an `sdd` suits the task.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a & b": -3, "b": 2}))
+    >>> plugin.linearization_verdict(task, "obdd").applies
+    False
+    """
     cell, needed = task.classification, "obdd" if diagram == "obdd" else "sdnnf"
     if not task.constraint.is_in(needed):
         what = "an OBDD" if diagram == "obdd" else "a structured circuit"
@@ -36,13 +42,27 @@ def linearization_verdict(task: Task, diagram: str) -> Verdict:
 
 
 def defining_variables(task: Task) -> dict[Formula, int]:
-    """A new variable for each distinct criterion that is no literal."""
+    """A new variable for each distinct criterion that is no literal.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a & b": -3, "b": 2}))
+    >>> [(formula.term, v) for formula, v in plugin.defining_variables(task).items()]
+    [((1, 2), 3)]
+    """
     compound = dict.fromkeys(formula for formula in task.base.formulas if not formula.is_literal)
     return {formula: variable for variable, formula in enumerate(compound, task.variables + 1)}
 
 
 def minimize_linearized(task: Task, circuit: Circuit) -> Model | None:
-    """An optimal model, given the constraint conjoined with the `defining_variables`."""
+    """An optimal model, given the constraint conjoined with the `defining_variables`.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a & b": -3, "b": 2}))
+    >>> gates = plugin.CircuitBuilder()  # variable 3 is defined as `a & b`
+    >>> root = gates.decide(1, gates.decide(2, 3, -3), gates.conjoin([2, -3]))
+    >>> plugin.minimize_linearized(task, gates.build(root))
+    array([ True,  True])
+    """
     definitions = defining_variables(task)
     variables = task.variables + len(definitions)
     if not is_well_formed(circuit, variables) or shared_variable(circuit):

@@ -12,27 +12,47 @@ from portfolio._problem.constraint import Constraint
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """`offset` plus the weights of the true literals. It counts `scale` times in `costs`."""
+    """One sum to minimise: `offset`, plus the `weights` of the literals that are true."""
 
     weights: dict[int, int]
+    """Each literal's weight, a positive whole number of any size. No variable occurs twice."""
     offset: int
+    """A constant, which may be negative."""
     scale: int
+    """How many times this sum counts in `task.base.cost`, which is also what `run.bound` takes."""
 
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    """The task's own variables come first. The levels are minimised one after the other."""
+    """A task in the form that general solvers take. It includes the assumptions and the limits."""
 
     variables: int
+    """How many variables there are. The task's own come first."""
     clauses: list[Sequence[int]]
+    """The clauses that must hold. One may be empty."""
     linear: list[Linear]
+    """The linear rows that must hold. There are none without `native_linear`."""
     levels: list[Level]
+    """The sums to minimise in order, each among the optima of those before it.
+
+    A sum or OWA has one, leximax and priorities have several, and leximax of nothing has none.
+    The one sum of `scale` times each level has the same optima, if your engine holds it exactly.
+    """
 
 
 def encode(
     task: Task, check: Callable[[], None] = lambda: None, *, native_linear: bool = False
 ) -> Encoding:
-    """With `native_linear`, linear constraints whose numbers fit 53 bits are kept as they are."""
+    """The task as clauses and weighted literals. Pass `run.check` as `check`, so that it can stop.
+
+    With `native_linear`, a linear constraint whose numbers fit 53 bits stays a `Linear` row.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a": 3, "b": 2}))
+    >>> encoding = plugin.encode(task)
+    >>> encoding.clauses, encoding.levels[0].weights
+    ([(2, 1)], {1: 3, 2: 2})
+    """
     encoder = Encoder(task.variables, check, native_linear=native_linear)
     encoder.require_all(task.constraint.written, task.constraint.definitions)
     return _with_request(encoder, task)
@@ -41,7 +61,13 @@ def encode(
 def encode_once(
     constraint: Constraint, check: Callable[[], None] = lambda: None, *, native_linear: bool = False
 ) -> Encoding:
-    """The part of `encode` that all tasks on the constraint share."""
+    """The part of `encode` that all tasks on the constraint share.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a": 3, "b": 2}))
+    >>> plugin.encode_once(task.constraint).levels
+    []
+    """
     encoder = Encoder(constraint.variables, check, native_linear=native_linear)
     encoder.require_all(constraint.written, constraint.definitions)
     return Encoding(encoder.variables, encoder.clauses, encoder.linear_constraints, [])
@@ -50,7 +76,15 @@ def encode_once(
 def encode_request(
     task: Task, taken: int, check: Callable[[], None] = lambda: None, *, native_linear: bool = False
 ) -> Encoding:
-    """The rest of `encode`, with new variables above those that are `taken`."""
+    """The rest of `encode`: a task's assumptions, limits and levels.
+
+    Its new variables are numbered above `taken`.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a": 3, "b": 2}))
+    >>> plugin.encode_request(task.assuming(-2), taken=2).clauses
+    [(-2,)]
+    """
     return _with_request(Encoder(taken, check, native_linear=native_linear), task)
 
 
@@ -74,7 +108,13 @@ def _with_request(encoder: Encoder, task: Task) -> Encoding:
 
 
 def encode_constraint(constraint: Constraint, check: Callable[[], None] = lambda: None) -> Encoding:
-    """The clauses that compile best: few new variables, each a function of the others."""
+    """The clauses that suit a compiler: with few new variables, each a function of the others.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a": 3, "b": 2}))
+    >>> plugin.encode_constraint(task.constraint).variables
+    2
+    """
     encoder = Encoder(constraint.variables, check, longest_pairwise=600)
     encoder.require_all(constraint.written, constraint.definitions)
     return Encoding(encoder.variables, encoder.clauses, [], [])

@@ -16,12 +16,26 @@ from portfolio._problem.constraint import Constraint
 
 
 def minimize_linear(task: Task) -> Model | None:
-    """An optimal model, for a sum or leximax of literals on a constraint that has a circuit."""
+    """An optimal model, for a sum or leximax of literals on a constraint that has a circuit.
+
+    It is None if there is no model.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a": 3, "b": 2}))
+    >>> plugin.minimize_linear(task)
+    array([False,  True])
+    """
     return LinearPart(task.constraint, task.base).best_model(task.assumptions)
 
 
 def model_with(constraint: Constraint, literals: Iterable[int]) -> Model | None:
-    """Conditioning and consistency on a circuit: some model in which the literals hold."""
+    """Some model in which the literals hold, or None. The constraint must have a circuit.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a": 3, "b": 2}))
+    >>> plugin.model_with(task.constraint, [-2])
+    array([ True, False])
+    """
     zeros = np.zeros(constraint.variables, np.int64)
     found = linear.minimize(constraint.program, zeros, packed(literals), 1)
     return None if found is None else found[1]
@@ -32,6 +46,11 @@ def branch_and_bound(task: Task, run: Run, extend: Extend | None = None) -> Mode
 
     On a circuit it branches on the non-linear criteria alone. Given `extend`, which returns some
     model in which the literals hold or None, it needs nothing else and branches on them all.
+
+    >>> from portfolio import Problem, plugin, testing
+    >>> task = testing.task_for(Problem("a | b", {"a & b": -3, "b": 2}))
+    >>> plugin.branch_and_bound(task, plugin.Run())
+    array([ True,  True])
     """
     if extend is None:
         found = GoalSearch(task.constraint, task.base).best(task.assumptions, run)

@@ -48,23 +48,37 @@ class ConflictLimit:
 
 @dataclass(frozen=True)
 class Conflict:
-    """These cannot all hold. If `minimal`, they can once any one of them is dropped.
+    """Why there is no model: assumptions, limits and rules that cannot all hold.
 
-    Without one of its assumptions or limits, the others can even hold in the whole constraint.
+    It prints as a sentence.
+
+    >>> import portfolio
+    >>> problem = portfolio.Problem("coffee -> milk", assume=["coffee", "!milk"])
+    >>> print(portfolio.solve(problem).conflict)
+    coffee and !milk cannot both hold: line 1, `coffee -> milk`
     """
 
     assumptions: tuple[str, ...]
+    """The assumptions among its members."""
     constraints: tuple[ConflictLine, ...]
+    """The rules among its members, each with its `text`, `file` and `line`."""
     minimal: bool
+    """Whether it is proved that the rest can hold once any one member is dropped.
+
+    Without one of its assumptions or limits, the others can then hold in the whole constraint.
+    """
     limits: tuple[ConflictLimit, ...] = ()
+    """The limits among its members, each with its `text` and the `nearest` bound that works."""
 
     @property
     def advice(self) -> str:
+        """A sentence on the nearest bounds that would work, or an empty text."""
         remedies = " or ".join(limit.remedy for limit in self.limits if limit.remedy)
         return remedies and f"The nearest bound that would work is {remedies}"
 
     @property
     def headline(self) -> str:
+        """The start of the sentence, without the rules."""
         names = (*self.assumptions, *(limit.text for limit in self.limits))
         if len(names) < 2:
             return f"{names[0]} cannot hold" if names else "The constraint contradicts itself"
@@ -80,6 +94,12 @@ class Conflict:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The `conflict` of a JSON answer.
+
+        >>> import portfolio
+        >>> portfolio.solve(portfolio.Problem("a; !a")).conflict.to_dict()["minimal"]
+        True
+        """
         limits = [{"text": limit.text, "nearest": limit.nearest} for limit in self.limits]
         return {
             "assumptions": list(self.assumptions),

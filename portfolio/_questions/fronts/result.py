@@ -17,7 +17,7 @@ from portfolio._questions.result import Confirmed
 
 
 class Point:
-    """`values` are in the order of the front's `measures`."""
+    """One trade-off on a front. Its `values` are in the order of the front's `measures`."""
 
     def __init__(
         self,
@@ -36,13 +36,23 @@ class Point:
 
     @cached_property
     def model(self) -> dict[str, bool]:
+        """A model with these values, by variable name. It is built when it is first read."""
         return dict(zip(self._names, self.assignment.tolist(), strict=True))
 
     @property
     def choices(self) -> dict[str, ChoiceValue]:
+        """The value that each choice takes in that model."""
         return chosen(self._choices, self.assignment)
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
+        """The point as in the front's JSON.
+
+        >>> import portfolio
+        >>> costs = {"price": {"bus": 2, "taxi": 9}, "minutes": {"bus": 40, "taxi": 15}}
+        >>> front = portfolio.front(portfolio.Problem("bus | taxi", measures=costs))
+        >>> front.points[0].to_dict(compact=True)
+        {'values': [2, 40], 'on': ['bus']}
+        """
         choices = {"choices": self.choices} if self._choices else {}
         if compact:
             on = list(compress(self._names, self.assignment.tobytes()))
@@ -82,15 +92,18 @@ class PointList(Sequence[Point]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
-    """The value vectors that no model dominates, best in the first measure first.
+    """A Pareto front: the values of the measures in the models that no other model dominates.
 
-    `status` is as in a Result. `whole` tells that no point is left out, by a stop or by request.
+    `status`, `backend`, `reason`, `notes` and `conflict` are as in a Result.
     """
 
     status: str
     measures: list[str]
+    """The measures' names."""
     maximized: list[bool]
+    """For each measure, whether more of it is better."""
     whole: bool
+    """Whether it is proved that no point is left out, by a stop or by `points`."""
     backend: str | None
     reason: str | None
     notes: tuple[str, ...]
@@ -100,24 +113,56 @@ class Front:
 
     @property
     def points(self) -> Sequence[Point]:
+        """The points, with the best in the first measure first."""
         return self._points
 
     @property
     def confirmed_by(self) -> str | None:
+        """As in a Result."""
         return self._confirmed.by if self._confirmed else None
 
     def spread(self, count: int) -> list[Point]:
-        """At most so many of the points, well spread and with the ends."""
+        """At most `count` of the points, well spread, and with the ends of the front.
+
+        >>> import portfolio
+        >>> costs = {"price": {"bus": 2, "taxi": 9}, "minutes": {"bus": 40, "taxi": 15}}
+        >>> front = portfolio.front(portfolio.Problem("bus | taxi", measures=costs))
+        >>> front.spread(2)
+        [<Point: [2, 40]>, <Point: [9, 15]>]
+        """
         return [self._points[row] for row in well_spread(self._points.found.values, count).tolist()]
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
+        """The JSON answer of `portfolio front`. With `compact`, a model lists its true variables.
+
+        >>> import portfolio
+        >>> costs = {"price": {"bus": 2, "taxi": 9}, "minutes": {"bus": 40, "taxi": 15}}
+        >>> front = portfolio.front(portfolio.Problem("bus | taxi", measures=costs))
+        >>> front.to_dict()["whole"]
+        True
+        """
         return self._head() | {"points": [point.to_dict(compact=compact) for point in self.points]}
 
     def to_json(self, *, compact: bool = False) -> str:
+        """`to_dict` as JSON, with its decimals exact.
+
+        >>> import portfolio
+        >>> costs = {"price": {"bus": 2, "taxi": 9}, "minutes": {"bus": 40, "taxi": 15}}
+        >>> front = portfolio.front(portfolio.Problem("bus | taxi", measures=costs))
+        >>> front.to_json()[:20]
+        '{"status": "optimal"'
+        """
         return "".join(self.iter_json(compact=compact))
 
     def iter_json(self, *, compact: bool = False) -> Iterator[str]:
-        """`to_json` in pieces, with one model in memory at a time."""
+        """`to_json` in pieces, with one model in memory at a time.
+
+        >>> import portfolio
+        >>> costs = {"price": {"bus": 2, "taxi": 9}, "minutes": {"bus": 40, "taxi": 15}}
+        >>> front = portfolio.front(portfolio.Problem("bus | taxi", measures=costs))
+        >>> "".join(front.iter_json()) == front.to_json()
+        True
+        """
         yield dumps(self._head())[:-1] + ', "points": ['
         for count, point in enumerate(self.points, 1):
             yield dumps(point.to_dict(compact=compact)) + ("," if count < len(self.points) else "")

@@ -36,6 +36,8 @@ class Attribute(NamedTuple):
 
 
 class Draft:
+    """A problem while it is being read. A reader adds to it what its file says."""
+
     include: Callable[[Source], None]
     """Reads a further file into this draft, with the reader that its suffix calls for."""
 
@@ -87,11 +89,14 @@ class Draft:
         self.vocabulary.number(count, names or {})
 
     def expect_variables(self, count: int, place: Place) -> None:
-        """Refuse now, before the work of reading them, so many variables as pass the cap."""
+        """Refuse a count that is past the cap on variables. Call it before slow work."""
         caps.check_variable_count(count, place)
 
     def declare_choice(self, name: str, values: Iterable[object], place: Place) -> Choice:
-        """Add a variable `name=value` for each value, and the rule that exactly one holds."""
+        """Add a variable `name=value` for each value, and the rule that exactly one holds.
+
+        It returns the choice, which has the `values` and their `variables`.
+        """
         vocabulary, name = self.vocabulary, normalized(name)
         if not name.strip() or name in vocabulary.choices:
             cause = f"{excerpt(name)} is declared twice" if name.strip() else "needs a name"
@@ -118,7 +123,10 @@ class Draft:
         self.vocabulary.helpers = self.vocabulary.helpers.union(variables)
 
     def set_tree(self, features: Iterable[Feature]) -> None:
-        """Describe declared variables as a feature tree, parents first. It requires nothing."""
+        """Describe declared variables as a feature tree, with parents before their children.
+
+        This only describes. The tree's rules still need `require`.
+        """
         self.vocabulary.tree = checked_tree(features, self.vocabulary.numbers)
 
     def close_variables(self) -> None:
@@ -199,22 +207,36 @@ class Draft:
         self.measures[name] = Objective(*parts, maximize=maximize)
 
     def rank_measures(self, place: Place, *, warn: bool = True) -> None:
-        """Where nothing else is the objective, optimise the measures so far, in their order."""
+        """Optimise the measures so far in their order, where the user gives no objective.
+
+        The user is warned of that, unless `warn` is false.
+        """
         self.default_aim = (list(self.measures), place) if self.measures else None
         self.warns_of_order = warn
 
     def take_criteria(self) -> tuple[str, Place] | None:
-        """The user's `criteria`, for a format that has its own language of objectives."""
+        """The user's `criteria` and their place, for a format with its own language of objectives.
+
+        Criteria that no reader takes are an error.
+        """
         asked, self.asked_criteria = self.asked_criteria, None
         return asked
 
     def mark_partial(self, scope: str) -> None:
-        """Variables were left out that improve none of the measures so far. `scope` says which."""
+        """Say that variables were left out, in a sentence that answers will carry as a note.
+
+        You promise that each model of the whole file has a counterpart that agrees on the variables
+        that are kept, and is no worse in any measure so far. Those measures are then refused in
+        their other direction.
+        """
         self.vocabulary.scope = scope
         self.measures = {name: replace(m, only=m.maximize) for name, m in self.measures.items()}
 
     def describe_models(self, describe: Describe) -> None:
-        """Give reports the words of the file's own field, in place of variables and criteria."""
+        """Have reports print the phrases that `describe` makes of a model, in lists by label.
+
+        They take the place of variables and criteria. The function must be picklable.
+        """
         self.vocabulary.describe = describe
 
     def drop_objective(self) -> str | None:
@@ -233,6 +255,7 @@ class Draft:
         holders[variable] = Attribute(value, place, unit, is_repeated=variable in holders)
 
     def warn(self, message: str) -> None:
+        """Give the user a warning."""
         self.warnings.append(message)
 
     def set(self, key: str, value: object, place: Place) -> None:

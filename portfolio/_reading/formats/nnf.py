@@ -36,7 +36,12 @@ def read_nnf(source: Source, draft: Draft) -> None:
 
 
 def parse_d4(text: str) -> Circuit:
-    """The circuit in a text of the d4 dialect."""
+    """The circuit in a text of the d4 dialect.
+
+    >>> from portfolio import plugin
+    >>> plugin.parse_d4("o 1 0\\nt 2 0\\n1 2 1 0\\n1 2 -1 2 0").terms()
+    [[1], [-1, 2]]
+    """
     source = Source("the compiler's output", lambda warning: None)
     source.text = text
     return _d4_circuit(source, source.rows())[0]
