@@ -15,7 +15,6 @@ from portfolio._reading.problem import Problem, spec_of
 from portfolio._running.verification import WrongAnswer
 from portfolio.testing._answers import check_solve
 from portfolio.testing._cells import any_cell
-from portfolio.testing._fronts import check_front
 from portfolio.testing._instants import check_instant
 from portfolio.testing._magnitudes import (
     knapsack_rows,
@@ -23,6 +22,7 @@ from portfolio.testing._magnitudes import (
     large_weights,
     near_ties,
 )
+from portfolio.testing._optional import check_front
 from portfolio.testing._requests import Asked, Series
 from portfolio.testing._trials import count_passed, trials
 
