@@ -2,6 +2,8 @@
 
 import ast
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 
 from support import ROOT
 
@@ -103,3 +105,28 @@ def test_no_package_reads_another_s_private_attributes():
         for path, tree in trees.items():
             private = {name for name in private_uses(tree) if re.match("_[^_]", name)}
             assert not private - own, path
+
+
+def test_no_question_imports_the_kernel():
+    for path in (ROOT / "portfolio/_questions").rglob("*.py"):
+        assert not [name for name in ours(path) if name.startswith("portfolio._kernel")], path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Late imports and those under TYPE_CHECKING count too."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in (ROOT / "portfolio").rglob("*.py")
+    }
+
+    def modules(path):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
+    TopologicalSorter({name: set(modules(path)) for name, path in paths.items()}).prepare()
+
+
+def test_a_folder_has_about_a_dozen_modules_at_most():
+    folders = Counter(p.parent for p in (ROOT / "portfolio").rglob("[!_]*.py"))
+    assert max(folders.values()) <= 12, folders.most_common(1)

@@ -63,8 +63,8 @@ def select(problem: Problem, *, registry: Registry | None = None) -> list[Candid
 
     >>> import portfolio
     >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
-    >>> portfolio.select(problem)[0].name
-    'dnnf-dp'
+    >>> portfolio.select(problem)[0].reason[:23]
+    'a linear base on a DNNF'
     """
     spec = spec_of(problem)
     task = task_of(spec.expected_constraint, spec.request)

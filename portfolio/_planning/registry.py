@@ -42,10 +42,9 @@ class Registry:
     false. The backends and compilers that `exclude` names are left out.
 
     >>> import portfolio
-    >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
-    >>> registry = portfolio.Registry(exclude=["dnnf-dp"])
-    >>> portfolio.solve(problem, registry=registry).backend
-    'cdco-enum'
+    >>> registry = portfolio.Registry(exclude=["sdd"])
+    >>> [item.name for item in registry.installed if item.kind == "compiler"]
+    ['d4', 'obdd']
     """
 
     def __init__(

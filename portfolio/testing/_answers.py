@@ -1,6 +1,7 @@
 """Holding one answer, with the models and bounds on its way, against all the task's models."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from portfolio._base.run import Run
@@ -8,6 +9,14 @@ from portfolio._planning.hooks import INFEASIBLE, Answer
 from portfolio._planning.task import Task
 from portfolio._running.verification import WrongAnswer, verified
 from portfolio.testing._brute_force import Assignments, models_of
+
+
+@contextmanager
+def blaming(method: str) -> Iterator[None]:
+    try:
+        yield
+    except WrongAnswer as fault:
+        raise WrongAnswer(f"{fault}, in `{method}`") from None
 
 
 def check_solve(solve: Callable[[Task, Run], Answer], task: Task) -> None:

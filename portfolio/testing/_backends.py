@@ -7,13 +7,15 @@ from itertools import chain, cycle, repeat
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
+from portfolio._logic.circuits.determinism import is_deterministic
 from portfolio._planning.hooks import Backend, Verdict
 from portfolio._planning.prepared import Instant, Prepared, PreparingBackend
 from portfolio._planning.task import Task, task_of
 from portfolio._problem.constraint import Constraint
 from portfolio._reading.problem import Problem, spec_of
 from portfolio._running.verification import WrongAnswer
-from portfolio.testing._answers import check_solve
+from portfolio.testing._answers import blaming, check_solve
+from portfolio.testing._brute_force import models_of
 from portfolio.testing._cells import any_cell
 from portfolio.testing._instants import check_instant
 from portfolio.testing._magnitudes import (
@@ -22,7 +24,7 @@ from portfolio.testing._magnitudes import (
     large_weights,
     near_ties,
 )
-from portfolio.testing._optional import check_front
+from portfolio.testing._optional import check_alternatives, check_count, check_front, check_what_ifs
 from portfolio.testing._requests import Asked, Series
 from portfolio.testing._trials import count_passed, trials
 
@@ -31,7 +33,7 @@ _FAMILIES = [any_cell] * 10 + [large_coefficients] * 3 + [large_weights, near_ti
 _SERIES_EVERY = 7
 """Coprime to the number of families, so that each has its share."""
 _FRONTS = 3
-_NAMING = "where x1, x2, ... are the variables in order,"
+_REQUEST = "The request, in which x1, x2, ... are the variables in order:"
 
 
 def check_backend(
@@ -65,7 +67,7 @@ def check_backend(
             check_solve(backend.solve, task)
         if wants_series and next(is_due):
             applies |= _check_series(backend, task.constraint, dice)
-            applies |= _check_fronts(backend, task.constraint, dice)
+            applies |= _check_fronts_and_counts(backend, task.constraint, dice)
         return applies
 
     return count_passed(backend, trials(own, _FAMILIES, cases, seed), solves)
@@ -98,39 +100,45 @@ def _check_series(backend: Backend, constraint: Constraint, dice: random.Random)
             continue
         try:
             state = _prepared(backend, constraint) if state is None else state
-            _check_request(state, asked, verdict)
+            _check_request(backend, state, asked, verdict)
             earlier.append(asked.words)
         except BudgetExceeded:
             state, earlier = None, []  # as in the core, after any exception
         except WrongAnswer as fault:
-            words = f"{fault} for the request {asked.words}"
+            lines = [str(fault), _REQUEST, asked.words]
             with suppress(WrongAnswer, BudgetExceeded):
-                _check_request(_prepared(backend, constraint), asked, verdict)
-                words = (
-                    f"lets one request leak into the next: it {words}, which a fresh state "
-                    f"answers rightly, after the requests [{', '.join(earlier)}]"
+                _check_request(backend, _prepared(backend, constraint), asked, verdict)
+                lines[0] = (
+                    f"lets one request leak into the next: after the requests below it {fault}"
                 )
-            raise WrongAnswer(f"{words}, {_NAMING}") from None
+                lines += ["A fresh state answers it rightly. The requests before it:", *earlier]
+            raise WrongAnswer("\n".join(lines)) from None
     return bool(earlier)
 
 
-def _check_fronts(backend: Backend, constraint: Constraint, dice: random.Random) -> bool:
+def _check_fronts_and_counts(backend: Backend, constraint: Constraint, dice: random.Random) -> bool:
     """Whether it offered any. They go through one state."""
     if not isinstance(backend, PreparingBackend) or not constraint.variables:
         return False
     series, answered = Series(constraint, dice, with_limits=backend.takes_limits), False
+    is_countable = not constraint.circuit or is_deterministic(constraint.circuit, 10**6, Run())
     state: Prepared | None = None
-    for asked in (series.front() for _ in range(_FRONTS)):
-        if not backend.assess_front(asked.task, asked.measures).applies:
-            continue
+    for task, measures, words in (series.front() for _ in range(_FRONTS)):
         try:
-            state = backend.prepare(constraint, Run()) if state is None else state
-            check_front(state, asked.task, asked.measures)
-            answered = True
+            if backend.assess_front(task, measures).applies:
+                with blaming("front"):
+                    check_front(
+                        state := state or backend.prepare(constraint, Run()), task, measures
+                    )
+                answered = True
+            if is_countable and backend.assess_count(task).applies:
+                with blaming("count"):
+                    check_count(state := state or backend.prepare(constraint, Run()), task)
+                answered = True
         except (BudgetExceeded, MemoryError):
             state = None
         except WrongAnswer as fault:
-            raise WrongAnswer(f"{fault}, in `front`, for {asked.words}, {_NAMING}") from None
+            raise WrongAnswer(f"{fault}\n{_REQUEST}\n{words}") from None
     return answered
 
 
@@ -142,8 +150,22 @@ def _prepared(backend: Backend, constraint: Constraint) -> Prepared | Backend:
     return state
 
 
-def _check_request(state: Prepared | Backend, asked: Asked, verdict: Verdict) -> None:
-    check_solve(state.solve, asked.task)
+def _check_request(
+    backend: Backend, state: Prepared | Backend, asked: Asked, verdict: Verdict
+) -> None:
+    check_solve(state.solve, task := asked.task)
     if verdict.instant:
         assert isinstance(state, Instant), "for `instant`, `prepare` must return an Instant"
-        check_instant(state, asked.request, asked.task)
+        check_instant(state, asked.request, task)
+    if (
+        isinstance(state, Prepared)
+        and task.base.aggregator != "owa"
+        and (models := models_of(task))
+    ):
+        for method, check in {
+            "what_ifs": check_what_ifs,
+            "alternatives": check_alternatives,
+        }.items():
+            if getattr(backend, f"assess_{method}")(task).applies:
+                with blaming(method):
+                    check(state, task, models)

@@ -11,7 +11,7 @@ from portfolio._planning.task import Task
 from portfolio._problem.request import Request, Weights
 from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.verification import WrongAnswer, verified
-from portfolio.testing._answers import check_answer
+from portfolio.testing._answers import blaming, check_answer
 from portfolio.testing._brute_force import Assignments, Integers, models_of
 
 
@@ -25,10 +25,8 @@ def check_instant(instant: Instant, request: Request, task: Task) -> None:
     if weights.shape.aggregator == "sum":
         checks += [("by_literal", _check_by_literal), ("best_of_rows", _check_rows)]
     for method, check in checks:
-        try:
+        with blaming(method):
             check(instant, request, weights, task, feasible)
-        except WrongAnswer as fault:
-            raise WrongAnswer(f"{fault}, in `{method}`,") from None
 
 
 def _check_best(

@@ -1,16 +1,49 @@
-"""Holding a whole front against brute force. The core cannot tell that a point is missing."""
+"""Holding a state's optional methods against brute force. The core can check little of them."""
 
 import operator
 from collections.abc import Iterable, Sequence
+from itertools import islice, zip_longest
+
+import numpy as np
 
 from portfolio._base.run import Run
 from portfolio._logic.sums import Sum
 from portfolio._planning.prepared import Prepared
 from portfolio._planning.task import Task
 from portfolio._running.verification import WrongAnswer, verified
-from portfolio.testing._brute_force import models_of
+from portfolio.testing._brute_force import Assignments, models_of
 
 Point = tuple[int, ...]
+_MOST_ALTERNATIVES = 8
+
+
+def check_what_ifs(state: Prepared, task: Task, models: Assignments) -> None:
+    costs, variables = models.values(task.base), range(1, task.variables + 1)
+    for literal, cost in state.what_ifs(task, [*variables, *(-v for v in variables)], Run()):
+        least = min(costs[models.literal(literal)].tolist(), default=None)
+        if cost != least or not isinstance(cost, int | np.integer | None):
+            raise WrongAnswer(f"gave the cost {cost!r} for the literal {literal}, not {least}")
+
+
+def check_alternatives(state: Prepared, task: Task, models: Assignments) -> None:
+    """With an even number of models, the last variable makes no difference."""
+    costs, distinct = models.values(task.base), np.ones(task.variables, np.bool_)
+    distinct[-1] = len(models) % 2
+    order = np.argsort(costs, kind="stable")
+    least = {models.rows[at][distinct].tobytes(): costs[at] for at in order[::-1]}
+    del least[(best := models.rows[order[0]].copy())[distinct].tobytes()]
+    found = islice(state.alternatives(task, best, distinct.copy(), Run()), _MOST_ALTERNATIVES)
+    for answer, wanted in zip_longest(found, sorted(least.values())[:_MOST_ALTERNATIVES]):
+        if answer is None or least.pop(verified(task, answer)[distinct].tobytes(), None) is None:
+            raise WrongAnswer("ended too early" if answer is None else "gave a model twice")
+        if (cost := task.base.cost(answer)) != wanted:
+            raise WrongAnswer(f"gave a model of cost {cost} where the next costs {wanted}")
+
+
+def check_count(state: Prepared, task: Task) -> None:
+    count, wanted = state.count(task, Run()), len(models_of(task))
+    if count != wanted or not isinstance(count, int | np.integer):
+        raise WrongAnswer(f"counted {count!r} models, not {wanted}")
 
 
 def check_front(state: Prepared, task: Task, measures: Sequence[Sum]) -> None:

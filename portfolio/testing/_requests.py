@@ -2,8 +2,8 @@
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,17 +20,9 @@ from portfolio.testing._cells import any_base, any_literal
 _LENGTH = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Asked:
+class Asked(NamedTuple):
     request: Request
     task: Task
-    words: str
-
-
-@dataclass(frozen=True, eq=False)
-class AskedFront:
-    task: Task
-    measures: list[Sum]
     words: str
 
 
@@ -70,9 +62,9 @@ class Series:
         if hints := self._literals(dice.choice([0, 0, 3])):
             task = replace(task, hints=self._requests.request(assume=hints).assumptions)
             given["hints"] = hints
-        return Asked(request, task, " ".join(repr(given).split()))  # NumPy wraps long arrays
+        return Asked(request, task, "    " + " ".join(repr(given).split()))  # NumPy wraps arrays
 
-    def front(self) -> AskedFront:
+    def front(self) -> tuple[Task, list[Sum], str]:
         """Two or three measures that pull against each other, so that the front is long."""
         dice, variables = self._dice, self._constraint.variables
         unit = dice.choice([1, 1, 1, 10**9 + 7, 2**53, 2**62])
@@ -92,7 +84,7 @@ class Series:
         if self._with_limits and dice.random() < 0.5:
             given["limits"] = [self._limit()]
         task = task_of(self._constraint, self._requests.request(bases[0], **given))
-        return AskedFront(task, measures, repr({"measures": bases} | given))
+        return task, measures, "    " + repr({"measures": bases} | given)
 
     def _weights(self) -> Any:
         dice, kind = self._dice, self._dice.random()

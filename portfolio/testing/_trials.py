@@ -23,7 +23,8 @@ def trials(
     dice = random.Random(seed)
     for family in islice(cycle(families), cases):
         given = family(dice)
-        yield Problem(**given), f"Problem(**{given!r})"
+        arguments = "".join(f"    {k}={v!r},\n" for k, v in given.items() if v not in (None, False))
+        yield Problem(**given), f"Problem(\n{arguments})"
 
 
 def count_passed(
@@ -38,7 +39,8 @@ def count_passed(
         except BudgetExceeded:
             pass
         except WrongAnswer as fault:
-            raise AssertionError(f"`{plugin.name}` {fault} on {recipe}") from None
+            what, newline, details = str(fault).partition("\n")
+            raise AssertionError(f"`{plugin.name}` {what} on {recipe}{newline}{details}") from None
     assert passed, f"`{plugin.name}` solved none of the problems; pass some that it accepts"
     return passed
 

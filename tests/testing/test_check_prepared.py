@@ -136,7 +136,7 @@ def test_an_instant_that_ignores_limits_is_caught(method):
         setattr(own, method, lambda request, *rest: careless(without_limits(request), *rest))
         return own
 
-    with pytest.raises(AssertionError, match=f"in `{method}`.*'limits'"):
+    with pytest.raises(AssertionError, match=f"(?s)in `{method}`.*'limits'"):
         check_backend(Suspect(KNAPSACK, state))
 
 
@@ -172,7 +172,7 @@ def test_an_instant_that_ignores_the_bundles_of_a_limit_is_caught():
             )
             return super().best(request._replace(limits=limits))
 
-    with pytest.raises(AssertionError, match=r"in `best`.*'limits'"):
+    with pytest.raises(AssertionError, match=r"(?s)in `best`.*'limits'"):
         check_backend(Suspect(KNAPSACK, Careless))
 
 
