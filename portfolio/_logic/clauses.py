@@ -1,6 +1,7 @@
 """Clauses in flat arrays, and a conjunction of clauses and formulas as its author wrote it."""
 
-from collections.abc import Iterator, Sequence
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -69,3 +70,8 @@ class Conjunction:
     def size(self) -> int:
         inputs = (len(gate.inputs) for rule in self.rules for gate in rule.formula.gates)
         return len(self.clauses.literals) + len(self.rules) + sum(inputs)
+
+
+def packed(literals: Iterable[int]) -> bytes:
+    """As the kernel takes them: in 32 bits each."""
+    return array("i", literals).tobytes()

@@ -24,8 +24,8 @@ from portfolio._kernel.limits.multipliers import relax
 from portfolio._kernel.limits.pareto_lists import Lists, Outgrown
 from portfolio._kernel.limits.slack import Slack
 from portfolio._kernel.limits.tally import Tally
-from portfolio._kernel.linear_bases.dp import LaidOut, packed
-from portfolio._logic.clauses import Model
+from portfolio._kernel.linear_bases.dp import LaidOut
+from portfolio._logic.clauses import Model, packed
 from portfolio._logic.sums import Bound, Sum
 
 MEMORY = 2**30

@@ -1,6 +1,5 @@
 """Linear bases on decomposable circuits: folding the weights, and choosing the kernel's routine."""
 
-from array import array
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import compress
@@ -11,7 +10,7 @@ import numpy as np
 from portfolio._base.wholes import Wholes, wholes
 from portfolio._kernel.layout import Program
 from portfolio._kernel.linear_bases import linear, staged, wide
-from portfolio._logic.clauses import Model
+from portfolio._logic.clauses import Model, packed
 from portfolio._logic.formula import FALSE, TRUE, Formula
 from portfolio._logic.weighted_base import WeightedBase, spread
 
@@ -28,10 +27,6 @@ class LaidOut(Protocol):
     @property
     def smooth_program(self) -> Program: ...
     def is_consistent_with(self, packed_literals: bytes) -> bool: ...
-
-
-def packed(literals: Iterable[int]) -> bytes:
-    return array("i", literals).tobytes()
 
 
 def folded(

@@ -5,10 +5,10 @@ from typing import Any
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
-from portfolio._kernel.linear_bases.dp import LaidOut, LinearPart, packed
+from portfolio._kernel.linear_bases.dp import LaidOut, LinearPart
 from portfolio._kernel.nonlinear_bases import branching
 from portfolio._kernel.nonlinear_bases.branching import Goal
-from portfolio._logic.clauses import Model
+from portfolio._logic.clauses import Model, packed
 from portfolio._logic.distribution import direct_clauses
 from portfolio._logic.formula import Formula, Term
 from portfolio._logic.weighted_base import WeightedBase

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from portfolio._base.run import Run
 from portfolio._kernel.linear_bases import linear, staged
-from portfolio._kernel.linear_bases.dp import packed
 from portfolio._kernel.linear_bases.rows import in_lanes, suit_lanes
 from portfolio._kernel.nonlinear_bases import branching
 from portfolio._kernel.nonlinear_bases.goals import focus_of, step_budget
+from portfolio._logic.clauses import packed
 from portfolio._planning.hooks import INFEASIBLE, Answer, Verdict
 from portfolio._planning.planner import Bid
 from portfolio._planning.prepared import Optimum, Prepared, PreparingBackend

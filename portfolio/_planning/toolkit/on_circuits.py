@@ -7,9 +7,9 @@ import numpy as np
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
 from portfolio._kernel.linear_bases import linear
-from portfolio._kernel.linear_bases.dp import LinearPart, packed
+from portfolio._kernel.linear_bases.dp import LinearPart
 from portfolio._kernel.nonlinear_bases.goals import Extend, GoalSearch, goals_of, searched
-from portfolio._logic.clauses import Model
+from portfolio._logic.clauses import Model, packed
 from portfolio._logic.formula import Term
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint

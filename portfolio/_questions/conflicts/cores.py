@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 
 from portfolio._base.run import Run
-from portfolio._kernel.linear_bases.dp import packed
-from portfolio._logic.clauses import Conjunction
+from portfolio._logic.clauses import Conjunction, packed
 from portfolio._logic.cnf import Encoder
 from portfolio._logic.formula import FALSE, TRUE
 from portfolio._problem.constraint import Constraint

@@ -9,9 +9,8 @@ from dataclasses import replace
 from portfolio._base.run import Run
 from portfolio._kernel import masks
 from portfolio._kernel.layout import Program
-from portfolio._kernel.linear_bases.dp import packed
 from portfolio._logic.circuits.circuit import Circuit, is_well_formed, without_variables_above
-from portfolio._logic.clauses import Clauses
+from portfolio._logic.clauses import Clauses, packed
 from portfolio._logic.cnf import Encoder
 from portfolio._logic.distribution import direct_clauses
 from portfolio._logic.formula import FALSE, TRUE
