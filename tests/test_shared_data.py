@@ -18,6 +18,7 @@ REFUSED = {
 }
 
 
+@pytest.mark.slow
 @needs("d4", "obdd", "sdd", "cpsat")
 @pytest.mark.parametrize("group", ["core", "table", "compiled", "hard", "answers"])
 def test_cases_with_known_answers(shared, group):
@@ -37,6 +38,7 @@ def test_cases_with_known_answers(shared, group):
             ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["cnf", "nnf", "sdd", "dddmp", "wcnf", "opb", "uvl"])
 def test_every_file_is_read_or_refused_with_its_cause(shared, folder):
     for path in (shared / "data" / folder).iterdir():
@@ -46,6 +48,7 @@ def test_every_file_is_read_or_refused_with_its_cause(shared, folder):
             assert isinstance(portfolio.load(path), portfolio.Problem)
 
 
+@pytest.mark.slow
 @needs("d4")
 @pytest.mark.parametrize(
     ("file", "count"),

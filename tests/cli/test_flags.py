@@ -46,6 +46,7 @@ def test_weights_replace_the_file_s_own_and_say_so(cli, write):
     assert code == 2 and "absent.csv" in errors
 
 
+@pytest.mark.slow
 @needs("d4")
 def test_commands_cache_unless_told_not_to(cli, write, cache_home):
     problem = write("p.toml", f'[constraint]\nformula = """{RULES}"""\ncompile = true')

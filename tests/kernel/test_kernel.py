@@ -30,6 +30,7 @@ def test_the_interpreted_kernel_says_so(without_compiler):
     )
 
 
+@pytest.mark.slow
 def test_the_interpreted_kernel_passes_the_same_tests(without_compiler):
     files = [
         "tests/questions/test_space.py",
@@ -39,18 +40,8 @@ def test_the_interpreted_kernel_passes_the_same_tests(without_compiler):
     chosen = (
         "arrays or mappings or many_rows or any_base or not_smooth or not_trusted or fit_a_word"
     )
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "pytest",
-        "-q",
-        "-p",
-        "no:cacheprovider",
-        "-k",
-        chosen,
-        *files,
-    ]
+    command = [sys.executable, "-P", "-m", "pytest", "-q", "-p", "no:cacheprovider"]
+    command += ["-m", "slow or not slow", "-k", chosen, *files]
     done = subprocess.run(
         command, cwd=ROOT, env=os.environ | without_compiler, capture_output=True, text=True
     )
@@ -79,6 +70,7 @@ def test_a_very_deep_circuit(write):
     assert space.options(weights)["x1"] == (depth, 0, None)
 
 
+@pytest.mark.slow
 def test_a_circuit_larger_than_the_cache(write):
     pairs = 50_000
     nodes = []

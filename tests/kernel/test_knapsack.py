@@ -59,6 +59,7 @@ def allows(bound, row):
     return (bound.low is None or bound.low <= value) and (bound.high is None or value <= bound.high)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eager", [True, False], ids=["split often", "as usual"])
 def test_the_optimum_is_that_of_enumeration(eager, monkeypatch):
     if eager:

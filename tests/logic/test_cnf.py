@@ -49,6 +49,7 @@ def test_cpsat_declines_weights_that_it_cannot_hold():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", [True, False])
 @given(case=cases(aggregators=["sum"], priorities=False, huge=False))
 def test_another_solver_finds_the_value_in_the_export(header, case):

@@ -174,6 +174,7 @@ def test_the_kit_catches_a_wrong_backend(name, words):
         check_backend(Engine(name))
 
 
+@pytest.mark.slow
 def test_the_tutorial_s_package_installs_and_is_chosen(tmp_path, write):
     package = shutil.copytree(ROOT / "docs/example-plugin", tmp_path / "package")
     assert sum(len(path.read_text().splitlines()) for path in package.glob("*.*")) < 60

@@ -24,6 +24,7 @@ CELLS = {
 WITH_OWA = ("cdco-enum", "maxsat", "cpsat")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("backend", "aggregator"),
     [
@@ -56,6 +57,7 @@ def test_a_detected_language_gives_the_same_answer(case):
     case.check(portfolio.solve(case.problem(language=None, order=None), jobs=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [optional(name) for name in [*CELLS, "dnnf-knapsack"]])
 def test_built_in_backends_pass_the_conformance_kit(name):
     assert check_backend(support.installed("backend", name)) >= 10

@@ -192,6 +192,7 @@ def test_pipes_on_both_sides(tmp_path):
     assert process.returncode == 0
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("is_blocking", [True, False])
 def test_one_socket_on_both_sides(is_blocking):

@@ -155,6 +155,7 @@ def opam(tmp_path_factory):
     return opam
 
 
+@pytest.mark.slow
 @needs_tools("opam")
 @pytest.mark.parametrize(
     ("command", "plan"),

@@ -376,6 +376,7 @@ def test_lists_of_criteria_on_any_universe(check):
         check(random_universe(dice), ",".join(criteria))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("few", [0, 1])
 def test_large_sets_of_rivals_mean_what_their_pairs_do(check, monkeypatch, few):
     for module in ("conflicts", "demands"):
@@ -408,6 +409,7 @@ def test_versions_that_conflict_with_one_range_take_linear_room(write):
     assert portfolio.solve(problem).value == 150
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scope", ["request", "new", "changed", "true", "solution", "false"])
 @pytest.mark.parametrize("sign", "+-")
 def test_sums_as_opam_spells_them(sign, scope, answer):

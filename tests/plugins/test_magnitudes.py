@@ -4,6 +4,7 @@ from support import needs
 from benchmarks.trust import verdicts
 
 
+@pytest.mark.slow
 @needs("cpsat")
 @pytest.mark.parametrize("coefficient", [10**9, 10**11, 10**13])
 def test_budgets_in_cents_or_bytes(coefficient):

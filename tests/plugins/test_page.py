@@ -319,6 +319,7 @@ def test_in_a_tree_a_pick_replaces_those_under_its_rival(page_of):
     assert (page.texts("[data-state=picked] .label"), page.number("#count")) == (["Carbon"], 2)
 
 
+@pytest.mark.slow
 def test_a_model_that_did_not_compile(browser, best):
     with serving(CAMPER, "--compile-time-limit", "0") as address:
         page = Page(browser, address + "#on=engine%3Delectric")
@@ -328,6 +329,7 @@ def test_a_model_that_did_not_compile(browser, best):
         assert page.text(tile("tow_bar")) == "impossible"
 
 
+@pytest.mark.slow
 def test_fourteen_thousand_variables(page_of):
     clauses = "".join(f"-{n} {n + 1} 0\n" for n in range(1, 14_000, 2))
     page = page_of("wide.cnf", f"p cnf 14000 7000\n{clauses}")

@@ -57,6 +57,7 @@ def formula(dice, choices):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_atoms_mean_what_they_say(seed, write):
     dice = random.Random(seed)

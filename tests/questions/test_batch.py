@@ -92,6 +92,7 @@ reports.close()
     assert subprocess.run(command, capture_output=True, timeout=60).stdout == b"optimal\n"
 
 
+@pytest.mark.slow
 def test_an_abandoned_batch_frees_the_cluster(write):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=1, **LOOPBACK) as cluster:
@@ -104,6 +105,7 @@ def test_an_abandoned_batch_frees_the_cluster(write):
         assert reports(run("batch", MODEL, "--scheduler", address))[0]["status"] == "optimal"
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_survives_a_killed_worker():
     distributed = pytest.importorskip("distributed")
     with (
@@ -147,6 +149,7 @@ def dask_process(tmp_path):
         process.wait()
 
 
+@pytest.mark.slow
 def test_only_the_workers_need_portfolio_and_one_without_it_is_named(dask_process):
     import distributed
 
@@ -172,6 +175,7 @@ def test_only_the_workers_need_portfolio_and_one_without_it_is_named(dask_proces
     assert [report["value"] for report in portfolio.batch([MODEL], scheduler=address)] == [-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["kill", "terminate"])
 def test_a_lost_scheduler_is_a_plain_error_after_the_answers_so_far(dask_process, write, ending):
     scheduler, address = dask_process("scheduler")
@@ -217,6 +221,7 @@ def test_compact_answers_list_the_true_variables(more):
     assert compact["on"] == [name for name, is_on in full["model"].items() if is_on] != []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("of_files", [False, True])
 def test_cancel_ends_an_endless_batch_of_hard_items(write, of_files):
     item, space = write("hard.wcnf", hard_wcnf()), None
@@ -293,6 +298,7 @@ def test_a_slow_or_faulty_query_does_not_take_its_chunk_with_it():
             courier.close()
 
 
+@pytest.mark.slow
 def test_the_command_says_that_it_waits_for_workers():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=0, **LOOPBACK) as cluster:

@@ -14,6 +14,7 @@ from portfolio.plugin import CircuitBuilder, Compiled, Compiler, hookimpl
 CIRCUITS = ["dnnf", "sdnnf", "fbdd", "obdd", "dnf"]
 
 
+@pytest.mark.slow
 @needs("d4")
 @settings(max_examples=15)
 @given(cases(), st.data())
@@ -146,6 +147,7 @@ def test_wishes_in_files_flags_batches_and_fronts(write):
     assert [point["values"] for point in front["points"]] == [[1, 0], [2, -1]]
 
 
+@pytest.mark.slow
 @needs("d4")
 def test_a_compiled_criterion_does_not_tell_helpers_apart(write, tmp_path):
     source = portfolio.load(write("m.cnf", "c 1 a\nc 2$ h\np cnf 2 1\n1 2 0\n"))

@@ -6,6 +6,7 @@ from support import needs
 from benchmarks.crossing.trials import QUESTIONS, verdicts
 
 
+@pytest.mark.slow
 @needs("d4")
 @pytest.mark.parametrize("seed", range(20))
 def test_requests_agree_with_enumeration(seed):

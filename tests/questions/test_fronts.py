@@ -134,6 +134,7 @@ def values(front):
     return [point.values for point in front.points]
 
 
+@pytest.mark.slow
 def test_the_front_on_a_circuit_is_that_of_enumeration():
     for seed in range(40):
         case = Case(seed, 9, [1, 1, 1000, Decimal("0.25"), 2**56, 10**30])

@@ -37,6 +37,7 @@ def drawn(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(28))
 def test_the_answers_are_the_problem_s(seed):
     problem = drawn(seed)

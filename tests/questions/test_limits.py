@@ -188,6 +188,7 @@ def test_every_backend_is_right_under_limits(seed):
         case.check(portfolio.solve(problem, name, registry=registry, jobs=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 116))
 def test_a_space_is_right_from_one_request_to_the_next(seed):
     first = Case(seed)

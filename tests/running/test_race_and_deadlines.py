@@ -52,6 +52,7 @@ def test_a_bound_that_a_model_refutes_is_not_reported(clock):
     assert (result.status, result.bound) == ("feasible", None)
 
 
+@pytest.mark.slow
 def test_one_job_means_no_race(clock):
     registry = portfolio.Registry([Engine("sleeper"), Engine("exhaustive", 1)], installed=False)
     listen = clock.skipping_when(lambda report: has_value(report) and report.elapsed > 2)
@@ -90,6 +91,7 @@ def test_enumeration_has_a_budget(monkeypatch):
     assert portfolio.solve(problem, "cdco-enum").status != "optimal"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", [None, "maxsat", optional("cpsat")])
 def test_a_deadline_gives_the_best_model_and_a_bound(write, clock, backend):
     problem = portfolio.load(write("hard.wcnf", hard_wcnf()))
@@ -108,12 +110,14 @@ def solve_with_a_late_model(clock, listen):
     return portfolio.solve(PROBLEM, None, clock.limit, registry=registry, progress=listen)
 
 
+@pytest.mark.slow
 def test_a_model_that_arrives_with_the_deadline_is_reported(clock):
     result = solve_with_a_late_model(clock, clock.skipping_when(has_value))
     assert (result.status, result.value) == ("feasible", 2)
     assert [report.value for report in clock.reports[-2:]] == [3, 2]
 
 
+@pytest.mark.slow
 def test_a_listener_that_keeps_interrupting_loses_no_model(clock):
     def interrupt(report):
         if has_value(report):
@@ -151,6 +155,7 @@ def test_ctrl_c_prints_the_best_so_far(write):
     assert are_gone(workers)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pause", [0.001, 0.01, 0.05])
 def test_a_second_ctrl_c_loses_nothing(write, pause, monkeypatch):
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")  # a signal can then cut a long write short
@@ -193,6 +198,7 @@ def test_ctrl_c_ends_the_compiling_inside_a_solve(write):
     assert reports == ["compiling with d4"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["maxsat", optional("cpsat")])
 def test_no_thread_works_on_after_a_stop(write, clock, backend):
     many_weights = "".join(f"h {v} {v + 1} 0\n{v} -{v} 0\n" for v in range(201, 3000))
@@ -202,6 +208,7 @@ def test_no_thread_works_on_after_a_stop(write, clock, backend):
     assert set(threading.enumerate()) <= before
 
 
+@pytest.mark.slow
 @needs("d4")
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_no_compiler_outlives_its_parent(write, tmp_path, ending):

@@ -77,6 +77,7 @@ def test_a_wrong_second_engine_gives_way_to_a_third():
     assert "`denier` claimed infeasibility, though `exhaustive`" in result.notes[0]
 
 
+@pytest.mark.slow
 @needs("cpsat")
 @settings(max_examples=30)
 @given(cases())
@@ -88,6 +89,7 @@ def test_confirmed_answers_are_right(case):
     assert not [note for note in result.notes if "claimed" in note]
 
 
+@pytest.mark.slow
 def test_the_flag():
     path = ROOT / "problems/figure-1b.pf"
     for command in ("solve", "options"):

@@ -75,6 +75,7 @@ def counting(monkeypatch, name):
     return calls
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_a_long_series_is_right_across_new_solvers(seed, monkeypatch):
     encodings, solvers = counting(monkeypatch, "encode_once"), counting(monkeypatch, "Oracle")

@@ -117,6 +117,7 @@ def test_a_mip_solver_at_its_default_gap_fails():
         check_backend(Mip(gap=1e-4))
 
 
+@pytest.mark.slow
 def test_a_mip_solver_with_no_gap_passes():
     pytest.importorskip("highspy")
     assert check_backend(Mip(gap=0.0)) > 80

@@ -31,6 +31,7 @@ class Listing(Compiler):
         return Compiled(builder.build(builder.disjoin(map(builder.conjoin, self.edit(terms)))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [optional("d4"), optional("obdd"), optional("sdd")])
 def test_our_compilers_conform(name):
     assert check_compiler(installed(name), cases=60) == 60

@@ -42,6 +42,7 @@ def installed(name):
     return support.installed("reader", name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(EXAMPLES))
 def test_our_readers_conform(name):
     assert check_reader(installed(name), EXAMPLES[name], beside=BESIDE) > 200

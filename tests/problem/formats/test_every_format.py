@@ -156,6 +156,7 @@ def mutated(dice, text):
     return "".join(words)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*FILES, "m.vtree", "w.csv"])
 def test_fuzzing_gives_a_problem_or_a_portfolio_error(write, name, rounds=400):
     dice = random.Random(name)

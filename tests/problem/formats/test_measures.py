@@ -194,6 +194,7 @@ def test_version_2_opens_whole():
     ]
 
 
+@pytest.mark.slow
 def test_version_2_keeps_a_big_rule():
     space = portfolio.compile(ROOT / "tests/fixtures/version-2-rule.pfc")
     sizes = [1000 + 37 * i * i for i in range(50)]

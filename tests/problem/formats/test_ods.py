@@ -146,6 +146,7 @@ def test_repeats_past_a_cap_are_not_spelled_out(load, rows, columns, words):
     assert words in refusal(load, sheet(row(cell, times=rows)))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="not installed: LibreOffice")
 @pytest.mark.parametrize("suffix", ["ods", "xlsx"])
 def test_a_workbook_that_libreoffice_has_saved_again(write, tmp_path, suffix):

@@ -57,6 +57,7 @@ def _damaged(dice, value):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -104,6 +105,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("m.pfc", b"old")]
 
 
+@pytest.mark.slow
 @needs("d4")
 @pytest.mark.parametrize(
     "formula", ["a | b | a & c", "exactly(2, a, b, c) ^ d", "true", "a & !a", "!a"]

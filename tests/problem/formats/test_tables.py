@@ -85,6 +85,7 @@ def test_bad_tables_name_the_place(tmp_path, monkeypatch, content, words):
         loaded(tmp_path, content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heading", "remarks"),
     [
@@ -146,6 +147,7 @@ def test_the_cache_follows_the_content(tmp_path, monkeypatch):
     assert again.warnings == first.warnings != ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_diagram", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_problems_with_tables_match_brute_force(seed, as_diagram, monkeypatch):

@@ -210,6 +210,7 @@ def test_a_lone_cell_far_from_the_rest(book, load):
     assert weights(load()) == {"a": 1, "b": 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "words"),
     [

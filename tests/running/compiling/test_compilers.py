@@ -17,6 +17,7 @@ COMPILERS = [optional("d4", "d-dnnf"), optional("obdd", "obdd"), optional("sdd",
 FORMULA = "exactly(2, a, b, c, d)\na -> b ^ d"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "language"), COMPILERS)
 @given(case=cases(["nnf", "nnf", "cnf", "dnnf"]))
 def test_compiled_circuits_have_the_source_s_models(name, language, case):
@@ -30,6 +31,7 @@ def test_compiled_circuits_have_the_source_s_models(name, language, case):
     assert models_of(compiled) == expected
 
 
+@pytest.mark.slow
 @needs("d4")
 @settings(max_examples=8)
 @given(cases(["nnf", "cnf"]))
@@ -42,6 +44,7 @@ def test_compile_true_through_a_worker(case):
     )
 
 
+@pytest.mark.slow
 @needs("d4", "obdd", "sdd")
 @pytest.mark.parametrize("language", ["dnnf", "sd-dnnf", "fbdd", "obdd", "dnnf-t", "sdd"])
 def test_what_is_built_passes_the_claim_when_it_is_opened_again(tmp_path, language):
