@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import cython
 import numpy as np
 
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from portfolio._kernel.layout import Program
-    from portfolio._logic.clauses import Clauses
+from portfolio._kernel.layout import Program
+from portfolio._logic.clauses import Clauses
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import int32s, int64s, uint8s

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 import numpy as np
 
-if TYPE_CHECKING:
-    from portfolio._kernel.layout import Program
+from portfolio._kernel.layout import Program
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, int64s, uint8s

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
-
-if TYPE_CHECKING:
-    from collections.abc import Hashable, Iterable
-
-    Weights = dict[Hashable, object] | Iterable[tuple[Hashable, object]]
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import int64s
 else:
     from portfolio._kernel.memory import int64s
+
+Weights = dict[Hashable, object] | Iterable[tuple[Hashable, object]]
 
 _ROOM = cython.declare(cython.longlong, 2**40)  # so that millions of weights add up safely
 _NOT_WHOLE = cython.declare(cython.longlong, 2**62)

@@ -7,19 +7,13 @@ instructions. That is all its gain, so this module is only used compiled.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import cython
 import numpy as np
 
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from portfolio._base.arrays import Integers, Integers32, Reals, Truths
-    from portfolio._kernel.layout import Program
-
-    Numbers = Integers | Reals
-    Spans = Iterator[tuple[int, int]]
+from portfolio._base.arrays import Integers, Integers32, Reals, Truths
+from portfolio._kernel.layout import Program
 
 if cython.compiled:
     from cython.cimports.libc.string import memcpy
@@ -28,6 +22,9 @@ if cython.compiled:
 else:
     from portfolio._kernel.memory import float64s, int32s, int64s, uint8s
     from portfolio._kernel.sweeps import Workspace
+
+Numbers = Integers | Reals
+Spans = Iterator[tuple[int, int]]
 
 LANES = 32
 Lane = cython.fused_type(cython.int, cython.longlong, cython.double)

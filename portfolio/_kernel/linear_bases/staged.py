@@ -9,17 +9,12 @@ it is false, at the level that ends before the first of `ends` above `i`.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 import numpy as np
 
-if TYPE_CHECKING:
-    from portfolio._base.arrays import Integers
-    from portfolio._kernel.layout import Program
-    from portfolio._logic.clauses import Model
-
-    Scored = tuple[Integers, Model]
+from portfolio._base.arrays import Integers
+from portfolio._kernel.layout import Program
+from portfolio._logic.clauses import Model
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import int32s, int64s, uint8s
@@ -27,6 +22,8 @@ if cython.compiled:
 else:
     from portfolio._kernel.memory import int32s, int64s, uint8s
     from portfolio._kernel.sweeps import Workspace, borrow, walk_down
+
+Scored = tuple[Integers, Model]
 
 LEVEL_ROOM = 2**62
 """The magnitudes of one level's deltas must add up to less than this."""

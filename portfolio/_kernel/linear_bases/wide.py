@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
 import cython
 import numpy as np
 
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from portfolio._kernel.layout import Program
-    from portfolio._logic.clauses import Model
-
-    Cost = int  # Cython checks and converts what is annotated `int`, but not an alias
-    Priced = tuple[Cost, Model]
+from portfolio._kernel.layout import Program
+from portfolio._logic.clauses import Model
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import int32s, uint8s
 else:
     from portfolio._kernel.memory import int32s, uint8s
+
+Cost = int  # Cython checks and converts what is annotated `int`, but not an alias
+Priced = tuple[Cost, Model]
 
 
 def minimize(program: Program, weights: list[Cost], assumptions: Iterable[int]) -> Priced | None:

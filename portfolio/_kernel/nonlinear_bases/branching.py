@@ -7,30 +7,16 @@ with a model, or None. The model need only be right on the goals' variables.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
-from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
 
+from portfolio._base.arrays import Integers
+from portfolio._kernel.layout import Program
+from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Term
-
-Goal = tuple[int, tuple[Term, ...]]
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
-    from portfolio._base.arrays import Integers
-    from portfolio._kernel.layout import Program
-    from portfolio._logic.clauses import Model
-
-    Cost = int  # Cython checks and converts what is annotated `int`, but not an alias
-    Literal = int
-    Found = tuple[Cost, list[int]]
-    Priced = tuple[Cost, Model]
-    Node = tuple[Cost | None, int, Term, int, Cost]
-    Oracle = Callable[[Term], Priced | None]
-    Watch = Callable[[int | None, list[int] | None], None]
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.linear_bases.linear import sweep_integers
@@ -40,6 +26,15 @@ else:
     from portfolio._kernel.linear_bases.linear import sweep_integers
     from portfolio._kernel.memory import int32s, int64s, uint8s
     from portfolio._kernel.sweeps import Workspace, borrow
+
+Goal = tuple[int, tuple[Term, ...]]
+Cost = int  # Cython checks and converts what is annotated `int`, but not an alias
+Literal = int
+Found = tuple[Cost, list[int]]
+Priced = tuple[Cost, Model]
+Node = tuple[Cost | None, int, Term, int, Cost]
+Oracle = Callable[[Term], Priced | None]
+Watch = Callable[[int | None, list[int] | None], None]
 
 _NEVER = cython.declare(cython.longlong, 2**60)
 
