@@ -83,12 +83,9 @@ def _runs_of_gates(circuit: Circuit) -> Integers32:
 
 def _split_gates(program: Program, circuit: Circuit, run_of_gate: Integers32) -> int:
     """Write each gate as a balanced tree of operations. Returns the slot of the last gate."""
-    arrays = (
-        program.runs.copy(),
-        np.empty(len(run_of_gate), np.int32),
-        np.empty(2 * circuit.size, np.int32),
-    )
-    next_slot, slot_of, queue = int32s(arrays[0]), int32s(arrays[1]), int32s(arrays[2])
+    run_starts, gate_slots = program.runs.copy(), np.empty(len(run_of_gate), np.int32)
+    room = np.empty(2 * circuit.size, np.int32)
+    next_slot, slot_of, queue = int32s(run_starts), int32s(gate_slots), int32s(room)
     left, right, run_of = int32s(program.left), int32s(program.right), int32s(run_of_gate)
     starts, children = int32s(circuit.starts), int32s(circuit.children)
     variables: cython.int = program.variables

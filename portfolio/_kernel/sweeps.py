@@ -25,15 +25,7 @@ class Workspace:
         values = np.zeros(program.slots, np.int64)
         queue = np.empty(program.slots + 2, np.int32)
         used = np.empty(program.slots, np.uint8)
-        self.arrays = (
-            values,
-            queue,
-            used,
-            program.left,
-            program.right,
-            program.runs,
-            program.is_or,
-        )
+        self.arrays = values, queue, used, program.left, program.right, program.runs, program.is_or
         self.home = program.spare_workspaces
         self.satisfiable = program.satisfiable
         self.variables, self.first_operation = program.variables, program.first_operation

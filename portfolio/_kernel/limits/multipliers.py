@@ -102,12 +102,8 @@ def _evaluate(
     entry: cython.p_double,
 ) -> cython.double:
     """Fill in each row's sum for the model, and return their total under the multipliers."""
-    amount, extra, offset, truth = (
-        float64s(amounts),
-        float64s(optional),
-        float64s(offsets),
-        uint8s(model),
-    )
+    amount, extra = float64s(amounts), float64s(optional)
+    offset, truth = float64s(offsets), uint8s(model)
     rows: cython.Py_ssize_t = len(offsets)
     variables: cython.Py_ssize_t = len(model)
     extras: cython.Py_ssize_t = optional.shape[1]
