@@ -15,7 +15,11 @@ else:
 
 
 def all_hold(clauses: Clauses, model: Truths) -> bool:
-    """A running count of true literals must rise in each clause. That leaves no branch to guess."""
+    """Whether each clause has a true literal.
+
+    The loop keeps a running count of true literals, which must rise within each clause. That is
+    faster than testing each literal, since the processor has no branch to predict.
+    """
     size: cython.Py_ssize_t = len(clauses.literals)
     count: cython.Py_ssize_t = len(clauses)
     counts = np.empty(size + 1, np.int32)

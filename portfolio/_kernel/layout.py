@@ -1,8 +1,10 @@
-"""A circuit as a straight-line program, which a processor runs without guessing branches.
+"""A circuit as a straight-line program, so that a pass over it has no branch to mispredict.
 
 Every value has a slot: with n variables, slot `v - 1` is the literal `v`, slot `n + v - 1` its
-negation, slot `2n` the constant true, and the rest are operations on two earlier slots. Those
-are sorted into runs that are all AND or all OR, in turn, beginning with AND.
+negation, slot `2n` the constant true, and the rest are operations on two earlier slots. The
+operations are sorted into *runs*. Runs 0, 2, 4... hold only ANDs, and the odd runs only ORs.
+
+A *tree* is what remains of the circuit when each OR keeps one child. Its literals give a model.
 """
 
 from __future__ import annotations
@@ -57,9 +59,10 @@ def slots_of(literals: Sequence[int], variables: int) -> Integers:
 
 
 def _runs_of_gates(circuit: Circuit) -> Integers32:
-    """For each gate, the earliest run of its kind that its children are ready for.
+    """For each gate, the earliest run of its kind (AND or OR) that is not before its children.
 
-    A large circuit is done a stretch of gates at a time, whose values then stay in cache.
+    A large circuit is laid out in stretches of gates, one after the other, so that the values of a
+    stretch stay in the cache.
     """
     result = np.zeros(len(circuit.is_or), np.int32)
     run_of, is_or = int32s(result), uint8s(circuit.is_or)

@@ -1,4 +1,4 @@
-"""Checks of a circuit that nobody vouches for, on some 500 variables or clauses at a time."""
+"""Checks of an untrusted circuit. Bit masks cover some 500 variables or clauses in each pass."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _BITS = cython.declare(cython.Py_ssize_t, 63)  # the sign bit stays clear, for P
 @cython.final
 @cython.cclass
 class _Masks:
-    """A set of bits for each slot. Sets are empty, whatever their words hold, unless `live`."""
+    """A set of bits for each slot. If a slot is not `live`, its set counts as empty."""
 
     arrays: object
     left: cython.p_int
@@ -58,7 +58,11 @@ class _Masks:
     @cython.nogil
     @cython.exceptval(check=False)
     def sweep(self, or_intersects: cython.bint) -> cython.Py_ssize_t:
-        """Unite the sets upwards. Returns the first AND whose children's sets meet, or 0."""
+        """Give each operation the union of its children's sets.
+
+        With `or_intersects`, an OR gets their intersection instead. Returns the first AND whose
+        children's sets overlap, or 0.
+        """
         words, live = self.words, self.live
         nothing: cython.Py_ssize_t = self.first_operation - 1
         first_meeting: cython.Py_ssize_t = 0

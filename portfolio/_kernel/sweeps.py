@@ -90,8 +90,10 @@ def walk_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.
 
 
 def _scan_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.p_int) -> None:
-    """The same by visiting every slot in order, which is quicker where a tree takes in much of the
-    program anyway, and once the slots outgrow the cache."""
+    """As `walk_down`, but by visiting every slot in order.
+
+    That is quicker if a tree covers much of the program, or if the slots do not fit the cache.
+    """
     used = work.used
     run: cython.Py_ssize_t
     slot: cython.Py_ssize_t

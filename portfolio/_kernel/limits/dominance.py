@@ -19,7 +19,7 @@ else:
 
 
 def sifted(vectors: Wholes) -> Any:
-    """The first row of each vector that no other dominates, in lexicographic order."""
+    """The indices of the non-dominated rows, in lexicographic order and without duplicates."""
     order = np.lexsort(vectors.T[::-1])
     table, is_kept = vectors[order], np.zeros(len(order), np.bool_)
     width: cython.Py_ssize_t = table.shape[1]
@@ -53,11 +53,11 @@ def step_onto(
     row: cython.Py_ssize_t,
     width: cython.Py_ssize_t,
 ) -> cython.Py_ssize_t:
-    """Add a row to the staircase and return its new length, or 0 if a stair dominates the row.
+    """Add a row to `stairs` and return their new count, or 0 if one of them dominates the row.
 
-    Rows come in sorted order, so only the components after the first need comparing. The stairs are
-    the earlier rows that nothing dominates in those, sorted by their second component. With three
-    components the third then falls from stair to stair, so that one comparison is enough.
+    Rows come in sorted order, so only the components after the first need comparing. `stairs` lists
+    the earlier rows that are non-dominated in those components, sorted by the second. With three
+    components, the third then falls along the list, so one comparison is enough.
     """
     low: cython.Py_ssize_t = 0
     high: cython.Py_ssize_t = count
@@ -77,7 +77,7 @@ def step_onto(
     for at in range(low, count):
         stair: cython.int = stairs[at]
         if not _dominates(pool, row, stair, width):
-            if width == 3 and low + 1 == at:  # it took the place of one, and the rest stay
+            if width == 3 and low + 1 == at:  # the row replaces one stair, so the rest stay put
                 stairs[low] = waiting
                 return count
             stairs[low], waiting = waiting, stair

@@ -1,4 +1,4 @@
-"""Splitting a smooth circuit in two, at the OR where two of its models part."""
+"""Splitting a smooth circuit in two, at an OR where two models take different children."""
 
 from __future__ import annotations
 
@@ -17,9 +17,10 @@ else:
 
 
 def fork(smooth: Program, one: Truths, other: Truths, sizes: Reals) -> list[Program]:
-    """Two programs that have all the models between them, or none if these two are the same.
+    """Two programs that together have all the models. The list is empty if no OR parts the two.
 
-    Where the models differ in several places, it takes the one where the `sizes` differ most.
+    If the models differ in several parts of the circuit, the split is in the part where the
+    differing variables have the largest total of `sizes`.
     """
     slot = _parting(smooth, one, other, sizes)
     halves = []

@@ -1,9 +1,11 @@
 """The best Lagrangian bound on a sum under limits, in floats.
 
-Adding to the cost a multiple of each limited sum's excess can only help a model that keeps the
-limits, and the least such cost takes one pass. The best multipliers are the duals of a small linear
-program that mixes models, which gains one model with each pass. With one limit, this is the secant
-method. Any multipliers give a true bound, so nothing here needs to be exact.
+The excess of each limited sum, times a multiplier, is added to the cost. A model that keeps the
+limits has no positive excess, so the least such cost is a lower bound. It takes one pass to find.
+
+The best multipliers are found by column generation. They are the duals of a small linear program
+over convex combinations of models, and each pass adds one model to it. With one limit, this is the
+secant method. Any multipliers give a true bound, so nothing here needs to be exact.
 """
 
 from __future__ import annotations
@@ -34,7 +36,7 @@ class Relaxation(NamedTuple):
     weights: Reals
     """Each variable's cost under the multipliers."""
     models: list[Truths]
-    """Those that the linear program mixes."""
+    """The models in the basis of the linear program."""
     passes: int
 
 
@@ -46,10 +48,12 @@ def relax(
     assumptions: bytes,
     cutoff: cython.double,
 ) -> Relaxation | None:
-    """Row 0 is the cost, and each other row must be at most 0. None if there is no model.
+    """The Lagrangian relaxation, or None if there is no model.
 
-    `amounts` has a column for each variable, and `optional` one for each further amount that may or
-    may not be added. Each row is scaled to a magnitude of about 1. It stops early past the cutoff.
+    Row 0 is the cost, and each other row must be at most 0. Each row is scaled to a magnitude of
+    about 1. `amounts` has a column for each variable. `optional` has one for each undecided bundle,
+    which is added only where that lowers the bound. The search for multipliers ends early once the
+    bound passes `cutoff`.
     """
     rows: cython.Py_ssize_t = len(amounts)
     mix = _Mix(rows)
@@ -129,9 +133,10 @@ def _evaluate(
 @cython.final
 @cython.cclass
 class _Mix:
-    """The revised simplex method. Shares of models add up to 1 in row 0.
+    """The linear program over combinations of models, solved by the revised simplex method.
 
-    Each other row has a free slack, and an overshoot at the steepest price.
+    Row 0 says that the shares of the models add up to 1. Each other row is a limit. It has a slack
+    variable that costs nothing, and an overshoot variable that costs `_STEEPEST`.
     """
 
     models: list[Truths | None]
@@ -162,7 +167,7 @@ class _Mix:
 
     @cython.cfunc
     def take(self, entry: cython.p_double, model: Truths) -> cython.bint:
-        """Let a model in, unless it would gain nothing."""
+        """Bring a model into the basis. False if that would not lower the cost."""
         row: cython.Py_ssize_t
         gain: cython.double = self.duals[0] - entry[0]
         scale: cython.double = 1
@@ -175,7 +180,10 @@ class _Mix:
 
     @cython.cfunc
     def set_duals(self, multiplier: cython.p_double) -> cython.bint:
-        """First let in the slacks and overshoots that gain. False if no multiplier is positive."""
+        """Fill in the multipliers from the duals. False if none of them is positive.
+
+        Slack and overshoot variables that lower the cost are first brought into the basis.
+        """
         rows: cython.Py_ssize_t = self.rows
         row: cython.Py_ssize_t
         at: cython.Py_ssize_t

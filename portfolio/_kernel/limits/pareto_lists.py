@@ -5,7 +5,7 @@ pool of exact numbers: machine words, or else Python's integers. A node has a li
 that is added to all its vectors, so that joining a single vector copies nothing.
 
 Vectors that cannot be part of a wanted model are dropped: those above a node's *maximum*, and
-those whose weighted cost, with the cheapest rest of a tree, passes the *ceiling*.
+those whose weighted cost passes the *ceiling* even if the rest of the model is at its cheapest.
 """
 
 from __future__ import annotations
@@ -40,10 +40,12 @@ class Outgrown(Exception):
 @cython.final
 @cython.cclass
 class Lists:
-    """`amounts[i][v]` is what variable `v + 1` adds to component `i`, and `costs[v]` to the cost.
+    """The list of each node of a circuit.
 
-    `room` is how many vectors fit the pool. `report` is called with the steps taken so far, and may
-    raise. With more than two components, some dominated vectors may stay unless `is_exact`.
+    `amounts[i][v]` is what variable `v + 1` adds to component `i`, and `costs[v]` is what it adds
+    to the cost. `room` is how many vectors fit the pool. `report` is called with the steps taken so
+    far, and may raise. With more than two components, some dominated vectors may stay unless
+    `is_exact`.
     """
 
     steps = cython.declare(cython.longlong, visibility="readonly")
@@ -132,7 +134,7 @@ class Lists:
     @cython.cfunc
     @cython.inline
     def claim(self, rows: cython.Py_ssize_t) -> cython.void:
-        """Before reading or writing so many rows."""
+        """Count the work on this many rows, and raise Outgrown if the pool has no room for them."""
         if self.top + rows > self.rows:
             raise Outgrown
         self.steps += rows + 1
@@ -193,9 +195,9 @@ def _carry(
 
 @cython.cfunc
 def _spread_maxima(lists: Lists, pool: Number[::1]) -> cython.void:
-    """A node may take what the root may, less the least that the rest of a tree adds.
+    """Give each node its maximum: that of the root, less the least that the rest of a tree adds.
 
-    For now, the operations' shifts hold their least amounts.
+    Meanwhile, the row for the shift of each operation holds the least amounts of that operation.
     """
     width: cython.Py_ssize_t = lists.width
     maxima: cython.Py_ssize_t = lists.nodes * width
@@ -233,7 +235,10 @@ def _append(
     shift: cython.Py_ssize_t,
     addend: cython.Py_ssize_t,
 ) -> cython.void:
-    """Copy to the top what `node` can use of the source's vectors, each plus two further rows."""
+    """Copy the vectors of `source` to the top of the pool, adding the rows `shift` and `addend`.
+
+    Vectors that pass the maximum of `node`, or the ceiling, are left out.
+    """
     lists.claim(lists.count[source])
     width: cython.Py_ssize_t = lists.width
     spare: cython.Py_ssize_t = lists.spare * width
@@ -267,7 +272,10 @@ def _add_pairs(
     few: cython.Py_ssize_t,
     many: cython.Py_ssize_t,
 ) -> cython.void:
-    """Each of the few vectors gives a sorted run. Runs are united as in a merge sort."""
+    """The list of an AND: all sums of a vector of `few` and a vector of `many`.
+
+    Each vector of `few` gives one sorted list of sums. Those are united as in a merge sort.
+    """
     runs = cython.declare(cython.Py_ssize_t[66])
     depth: cython.Py_ssize_t = 0
     row: cython.Py_ssize_t
@@ -291,7 +299,10 @@ def _add_densely(
     few: cython.Py_ssize_t,
     many: cython.Py_ssize_t,
 ) -> cython.bint:
-    """Add up pairs of words in a table by their first component, if its range is small enough."""
+    """A faster `_add_pairs` for two components in machine words. False if it does not apply.
+
+    The sums go into an array that is indexed by the first component, so its range must be small.
+    """
     if lists.width != 2 or lists.count[few] < _DENSE_FROM or lists.pool.dtype.hasobject:
         return False
     word, cost = int64s(lists.pool), lists.cost
@@ -356,7 +367,7 @@ def _unite(
     lists.steps += 4 * (end - first)
     width: cython.Py_ssize_t = lists.width
     at: cython.Py_ssize_t
-    # The first list moves out of the way, and the united one can never overtake the second.
+    # The first list is copied away. Writing the result then never overtakes reading the second.
     for at in range((middle - first) * width):
         pool[end * width + at] = pool[first * width + at]
     for at in range(middle - first):
@@ -410,7 +421,7 @@ def _is_dominated(
     end: cython.Py_ssize_t,
     width: cython.Py_ssize_t,
 ) -> cython.bint:
-    """By one of these rows, which all sort before it."""
+    """Whether a row from `first` up to `end` dominates `row`. They must all sort before it."""
     rival: cython.Py_ssize_t
     at: cython.Py_ssize_t
     for rival in range(first, end):
@@ -424,7 +435,10 @@ def _is_dominated(
 
 @cython.cfunc
 def _trace(lists: Lists, pool: Number[::1], reached: cython.p_uchar) -> cython.void:
-    """Mark a tree whose vector is the root's maximum. Each node's maximum becomes its share."""
+    """Mark in `reached` a tree that adds up to the vector in the row for the root's maximum.
+
+    On the way down, each node's maximum is overwritten with the vector that the node must supply.
+    """
     width: cython.Py_ssize_t = lists.width
     node: cython.Py_ssize_t
     at: cython.Py_ssize_t
@@ -465,7 +479,7 @@ def _has(
     parent: cython.Py_ssize_t,
     sibling: cython.Py_ssize_t,
 ) -> cython.bint:
-    """Whether the node's list has what the parent wants, less what any sibling gives."""
+    """Whether the node's list has the parent's vector, less the sibling's. -1 is no sibling."""
     width: cython.Py_ssize_t = lists.width
     at: cython.Py_ssize_t
     for at in range(width):

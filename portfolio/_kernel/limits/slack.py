@@ -40,6 +40,8 @@ class Net(NamedTuple):
 @cython.final
 @cython.cclass
 class Slack:
+    """For each slot, the least cost of a tree through it, under some weights and assumptions."""
+
     least = cython.declare(cython.double, visibility="readonly")
     """The cost of the cheapest tree. It is infinite if there is no model."""
     _program: Program
@@ -86,7 +88,10 @@ class Slack:
         return inside[:end] + outside[:end]
 
     def net(self, ceiling: cython.double) -> Net:
-        """All that lies on a tree of at most this finite cost, and the cheapest tree anyway."""
+        """The part of the circuit that trees of at most this finite cost use.
+
+        The cheapest tree is included even if it costs more.
+        """
         work: Workspace = borrow(self._program)
         used, number = work.used, work.queue
         inside, outside = self._inside, self._outside

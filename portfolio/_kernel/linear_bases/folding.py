@@ -24,10 +24,11 @@ _zeros, _INTEGER, _INT64 = np.zeros, np.integer, np.dtype(np.int64)
 @cython.final
 @cython.cclass
 class Folding:
-    """A mapping, or pairs, of keys and weights. `literals` maps the keys that are literals.
+    """Weights by key, added up into an array with an entry for each variable.
 
-    Weights mean what they mean to `exact`, and are made whole by `places` digits. Raises
-    OverflowError on one that is long or unusual.
+    `base` is a mapping, or pairs, of keys and weights. `literals` maps the keys that are literals.
+    Weights are read as `exact` reads them, and multiplied by `10**places` to make them whole.
+    Raises OverflowError on a weight that has too many digits, or an unusual type or spelling.
     """
 
     linear = cython.declare(object, visibility="readonly")
@@ -37,7 +38,7 @@ class Folding:
     others = cython.declare(list, visibility="readonly")
     """The keys that are no known literals, each with its weight."""
     is_plain = cython.declare(cython.bint, visibility="readonly")
-    """Each key is a variable, and no two that have a weight are the same."""
+    """Whether each key is a positive literal, and no variable is given two weights."""
     _literals = cython.declare(dict)
     _weights: cython.p_longlong
     _scale: cython.longlong

@@ -2,7 +2,7 @@
 
 A *cell* holds 32 costs side by side, one for each query, and a *mask* has a bit for each query.
 The loops over lanes have a literal length, so that the C compiler turns them into a few vector
-instructions. That is all its gain, so this module is only used compiled.
+instructions. Those are the only gain over `linear`, so this module is only used compiled.
 """
 
 from __future__ import annotations
@@ -131,7 +131,7 @@ class _Block:
 
 @cython.cfunc
 def _recycled_cells(work: Workspace) -> Integers32:
-    """A cell for each slot. An operation takes one that was just freed, which is still cached."""
+    """A cell for each slot. An operation reuses the cell last freed, which is still in cache."""
     arrays = np.arange(work.slots, dtype=np.int32), np.zeros(work.slots, np.int32)
     cell_of, last_use, free = int32s(arrays[0]), int32s(arrays[1]), work.queue
     slot: cython.Py_ssize_t
@@ -160,7 +160,10 @@ def _recycled_cells(work: Workspace) -> Integers32:
 def _load(
     block: _Block, rows: cython.pointer[Weight], cells: cython.pointer[Lane]
 ) -> cython.longlong:
-    """Transpose the rows into shifted costs. Returns the bits that integer magnitudes use."""
+    """Transpose the rows of weights into cells, with the costs shifted as in `linear`.
+
+    For integers it returns the bitwise OR of their magnitudes, to tell how wide the lanes must be.
+    """
     width: cython.Py_ssize_t = block.work.variables
     spare = cells + 32 * block.first_spare_cell
     stride: cython.Py_ssize_t = 4 * _TILE
@@ -169,7 +172,7 @@ def _load(
     lane: cython.Py_ssize_t
     index: cython.Py_ssize_t
     group: cython.Py_ssize_t
-    # The cell of the constant true lies under no operation, so it can collect the offset.
+    # No operation reads the cell of the constant true, so that cell can hold the offset.
     offset = cells + 64 * width
     for lane in range(32):
         offset[lane] = 0
@@ -218,7 +221,10 @@ def _row(
 def _where_less(
     block: _Block, one: cython.pointer[Lane], other: cython.pointer[Lane]
 ) -> cython.int:
-    """A mask. It is gathered in numbers of the lanes' own type, so that this too is vectorised."""
+    """The mask of the lanes in which `one` is less than `other`.
+
+    Its bits are gathered in integers as wide as a lane, so that the loop is vectorised.
+    """
     lane: cython.Py_ssize_t
     if Lane is cython.int:
         bits: cython.int = 0
@@ -311,7 +317,7 @@ def _store_models(block: _Block) -> cython.void:
     for index in range(width):
         chosen[index] |= cheaper[index] & ~chosen[width + index]
     for lane in range(block.count):
-        if lane % 8 == 0:  # vectors hold four times as many bytes as masks
+        if lane % 8 == 0:  # work on bytes: a vector holds four times as many of them as of masks
             shift: cython.int = lane
             for index in range(width):
                 eights[index] = chosen[index] >> shift
@@ -340,7 +346,10 @@ def _read_values(
 @cython.nogil
 @cython.exceptval(check=False)
 def _add_up(block: _Block, rows: cython.p_double, values: cython.p_double) -> cython.bint:
-    """Add up afresh, to round as a single query does. False if a cost might not be finite."""
+    """Sum the weights of each model, in the order of a single query so that they round alike.
+
+    False if a cost might not be finite.
+    """
     width: cython.Py_ssize_t = block.work.variables
     row: cython.Py_ssize_t
     index: cython.Py_ssize_t

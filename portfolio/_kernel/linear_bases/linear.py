@@ -124,7 +124,10 @@ def sweep_integers(
     assumed: cython.p_int,
     count: cython.Py_ssize_t,
 ) -> Frame:
-    """Fill `work.integers`. A cost of `infinite` or more is no model; -1 reports an overflow."""
+    """The upward pass, which fills `work.integers` with the least cost of each slot.
+
+    A cost of at least `Frame.infinite` means no model. That field is -1 if a sum might overflow.
+    """
     costs = work.integers
     variables: cython.Py_ssize_t = work.variables
     index: cython.Py_ssize_t

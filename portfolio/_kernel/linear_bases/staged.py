@@ -1,10 +1,10 @@
 """Lexicographic optima over a decomposable circuit: leximax and priorities.
 
-As many levels as fit are packed into one machine word. After each pass every OR forgets its
-dearer child, and the next levels are optimised in what is left.
+As many levels as fit are packed into one machine word. After each pass every OR drops its
+costlier child, and the next levels are optimised in what is left.
 
-Levels come as entries: `variables[i]` (from 0) costs `deltas[i]` more when it is true than when
-it is false, at the level that ends before the first of `ends` above `i`.
+Levels come as three arrays. Entry `i` says that `variables[i]` (from 0) costs `deltas[i]` more when
+it is true than when it is false. Level `k` has the entries from `ends[k - 1]` up to `ends[k]`.
 """
 
 from __future__ import annotations
@@ -42,10 +42,11 @@ def minimize_levels(
 def leximax(
     program: Program, weights: Integers, criteria: int, assumptions: bytes, sign: cython.longlong
 ) -> Scored | None:
-    """The `criteria` scores, worst first, and the model, for 64-bit weights by variable; or None.
+    """The leximax optimum for 64-bit weights by variable, or None if there is no model.
 
-    The count of each score is minimised from the highest down. Zero is one of the scores: the
-    one that a variable with a reward gets when it is false.
+    It returns the scores, worst first, and the model. `criteria` is how many scores there are. The
+    count of each score is minimised from the highest down. Zero is one of the scores: the one that
+    a variable with a reward gets when it is false.
     """
     if not program.satisfiable:
         return None
@@ -155,7 +156,7 @@ def _refine(
     index: cython.Py_ssize_t
     level: cython.Py_ssize_t
     with cython.nogil:
-        # A variable's first entry tells which polarity it prefers. That one is free at all levels.
+        # The polarity that a variable's first entry prefers costs nothing, at every level.
         for index in range(variables):
             truth[index], costs[index], costs[variables + index] = 0, 0, 0
         for level in range(levels - 1, -1, -1):

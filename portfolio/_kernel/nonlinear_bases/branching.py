@@ -2,7 +2,12 @@
 
 A *goal* is a penalty and a list of terms: the penalty is paid unless one of the terms holds.
 An *oracle* takes a tuple of literals, and returns the least cost of the rest under them together
-with a model, or None. The model need only be right on the goals' variables.
+with a model, or None. The model need only be right on the goals' variables, which are called the
+*focus*.
+
+On a circuit the oracle is a `Cone`, so each step of the search reruns only the part of the circuit
+above the focus, that is above the bundles' variables. Only weights too large for a machine word
+make each step a pass over the whole circuit.
 """
 
 from __future__ import annotations
@@ -106,9 +111,10 @@ def _any_holds(terms: tuple[Term, ...], truth: cython.p_uchar) -> cython.bint:
 class Cone:
     """An oracle that reruns only the part of a circuit that lies above the focus variables.
 
-    Where one child of an operation is out of their reach, its cost is a constant. So a whole
-    chain of operations is one *arc*, `min(source + add, cap)`, and only the operations where
-    two arcs meet are left. Cone nodes 2i and 2i + 1 are the literals of the i-th focus variable.
+    An operation with no focus variable below it has a constant cost. So a chain of operations that
+    each have one constant child shrinks to one *arc*, which costs `min(source + add, most)`. Only
+    the operations where two arcs meet remain as nodes. Nodes 2i and 2i + 1 are the literals of the
+    i-th focus variable.
     """
 
     arrays: object
@@ -173,7 +179,7 @@ class Cone:
     @cython.nogil
     @cython.exceptval(check=False)
     def _contract(self, work: Workspace, arcs: cython.p_longlong) -> cython.void:
-        """Give each slot in reach an arc: its cost is `min(cost of its source + add, most)`."""
+        """Give an arc to each slot that has a focus variable below it."""
         source, costs = work.queue, work.integers
         slot: cython.Py_ssize_t
         node: cython.Py_ssize_t
