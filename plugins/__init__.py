@@ -1,1 +1,4 @@
-"""The built-in backends, compilers and readers. Private: use them through their names."""
+"""The built-in backends, compilers, readers and commands. Users choose them by name.
+
+One function here is public: `commands.serve.app.application`, for mounting the service.
+"""

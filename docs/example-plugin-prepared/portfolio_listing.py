@@ -20,6 +20,9 @@ class Listing(PreparingBackend):
             return Verdict(False, "the sum may not fit 64 bits")
         return Verdict(True, "the models are few", 1e-4, Route.SHORTCUT)
 
+    def assess_what_ifs(self, task):
+        return self.assess(task)
+
     def prepare(self, constraint, run):
         rows = []
         for row in product((False, True), repeat=constraint.variables):
@@ -34,14 +37,31 @@ class Models(Prepared):
         self.rows = rows
 
     def solve(self, task, run):
-        rows = self.rows  # narrowing `self.rows` would leak these assumptions into the next task
-        for literal in task.assumptions:
-            rows = rows[rows[:, abs(literal) - 1] == (literal > 0)]
-        prices = np.zeros(task.variables, np.int64)
+        rows, costs = self.priced(task)
+        return rows[costs.argmin()] if len(rows) else INFEASIBLE
+
+    def what_ifs(self, task, literals, run):
+        rows, costs = self.priced(task)
+        for literal in literals:
+            run.check()
+            possible = costs[holds(rows, [literal])]
+            yield literal, int(possible.min()) if len(possible) else None
+
+    def priced(self, task):
+        rows = self.rows[holds(self.rows, task.assumptions)]  # `self.rows` stays whole
+        costs = np.zeros(len(rows), np.int64)
         for formula, cost in zip(task.base.formulas, task.base.costs, strict=True):
-            for literal in formula.term or ():
-                prices[abs(literal) - 1] += cost if literal > 0 else -cost
-        return rows[np.argmin(rows @ prices)] if len(rows) else INFEASIBLE
+            if formula.term is not None:  # None is the constant false
+                costs += cost * holds(rows, formula.term)
+        return rows, costs
+
+
+def holds(rows, literals):
+    """Marks the rows in which all the literals are true."""
+    marks = np.ones(len(rows), bool)
+    for literal in literals:
+        marks &= rows[:, abs(literal) - 1] == (literal > 0)
+    return marks
 
 
 @hookimpl
