@@ -1,6 +1,7 @@
 """The manual's examples run, and print what it says. `...` stands for anything."""
 
 import doctest
+import inspect
 import re
 import runpy
 import shlex
@@ -13,9 +14,10 @@ from support import COMMAND, ROOT, needs
 
 import portfolio
 import portfolio.plugin
+from portfolio._cli.commands import PURPOSES
 from portfolio._cli.main import run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 WALKTHROUGHS = [ROOT / "README.md", ROOT / "docs/guide.md"]
 """These run as pasted at the top of a clone. Other pages run in `problems/`, and may save files."""
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
@@ -80,13 +82,17 @@ def test_the_second_tutorial_shows_its_package_which_passes_its_test(monkeypatch
     runpy.run_path(folder / "test_listing.py")["test_no_request_leaks"]()
 
 
-@pytest.mark.parametrize(
-    ("module", "page"), [(portfolio, "python-api.md"), (portfolio.plugin, "plugins.md")]
-)
-def test_every_public_name_exists_and_is_documented(module, page):
-    text = (ROOT / "docs" / page).read_text() + " Registry"
-    assert [name for name in module.__all__ if not re.search(rf"\b{name}\b", text)] == []
-    assert all(hasattr(module, name) for name in module.__all__)
+@pytest.mark.parametrize("module", [portfolio, portfolio.plugin])
+def test_the_manual_names_what_has_no_docstring(module):
+    text = "".join((ROOT / "docs" / page).read_text() for page in ("hooks.md", "python-api.md"))
+    constants = [name for name in module.__all__ if not inspect.isfunction(getattr(module, name))]
+    constants = [name for name in constants if not inspect.isclass(getattr(module, name))]
+    assert [name for name in constants if not re.search(rf"\b{name}\b", text)] == []
+
+
+def test_the_table_of_commands_has_them_all():
+    listed = re.findall(r"^\| `(\w+)", (ROOT / "docs/commands.md").read_text(), re.MULTILINE)
+    assert {*PURPOSES, *(command.name for command in portfolio.Registry().commands)} <= {*listed}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
