@@ -198,7 +198,7 @@ class CircuitFront:
     def _lists(self, source: int) -> Lists:
         region, multipliers, ceiling, maxima = self._passes[source]
         slack, rest = self._slack(region, multipliers)
-        net, weights = slack.net(ceiling - rest), multipliers @ self._tally.reals
+        part, weights = slack.subcircuit(ceiling - rest), multipliers @ self._tally.reals
         maxima = list(map(int.__sub__, maxima, region.paid))
         while sum(lists.top for lists in self._kept.values()) * self._row_bytes > MEMORY // 4:
             del self._kept[next(iter(self._kept))]
@@ -213,7 +213,7 @@ class CircuitFront:
             reported = 0
             try:
                 lists = Lists(
-                    net,
+                    part,
                     self._tally.amounts,
                     maxima,
                     weights,

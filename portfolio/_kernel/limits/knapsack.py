@@ -200,11 +200,11 @@ class _Search:
             if steps > region.allowance:
                 raise _TooLong
 
-        net = slack.net(ceiling)
+        part = slack.subcircuit(ceiling)
         most_rows = _MOST_NUMBERS // len(maxima) // slowdown
         room = min(region.allowance // _STEPS_PER_ROW + 16, most_rows)
         try:
-            lists = Lists(net, tally.amounts, maxima, relaxation.weights, ceiling, room, report)
+            lists = Lists(part, tally.amounts, maxima, relaxation.weights, ceiling, room, report)
         except Outgrown:
             if room == most_rows:
                 raise BudgetExceeded("its lists of vectors outgrew their memory") from None
@@ -214,7 +214,7 @@ class _Search:
             if all(map(int.__le__, vector, maxima)):
                 self._consider(lists.model(vectors[row]))
                 break
-        return lists.steps < 10 * len(net.is_or) + _STEPS_PER_REGION
+        return lists.steps < 10 * len(part.is_or) + _STEPS_PER_REGION
 
     def _split(self, region: _Region, smooth: Program, target: int) -> bool:
         """Only if that raises a bound by about as much as the lists were asked to."""

@@ -18,7 +18,7 @@ import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.limits.slack import Net
+from portfolio._kernel.limits.slack import Subcircuit
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.limits.dominance import Number, step_onto
@@ -50,7 +50,7 @@ class Lists:
 
     steps = cython.declare(cython.longlong, visibility="readonly")
     top = cython.declare(cython.Py_ssize_t, visibility="readonly")
-    net: object
+    circuit: object
     pool: object
     arrays: object
     report: object
@@ -74,7 +74,7 @@ class Lists:
 
     def __init__(
         self,
-        net: Net,
+        circuit: Subcircuit,
         amounts: Wholes,
         maxima: list[Any],
         costs: Reals,
@@ -83,8 +83,8 @@ class Lists:
         report: Callable[[int], None],
         is_exact: bool = False,
     ) -> None:
-        self.net, self.report, self.ceiling = net, report, ceiling
-        self.width, self.nodes, self.leaves = len(amounts), len(net.is_or), len(net.leaves)
+        self.circuit, self.report, self.ceiling = circuit, report, ceiling
+        self.width, self.nodes, self.leaves = len(amounts), len(circuit.is_or), len(circuit.leaves)
         self.spare = 2 * self.nodes
         self.top = self.spare + 2
         self.rows = self.top + room
@@ -100,8 +100,8 @@ class Lists:
         self.stairs = int32s(self.arrays[3])
         self.cost = float64s(self.arrays[0])
         self.start, self.count = int64s(self.arrays[1]), int64s(self.arrays[2])
-        self.is_or, self.outside = uint8s(net.is_or), float64s(net.outside)
-        self.left, self.right = int32s(net.left), int32s(net.right)
+        self.is_or, self.outside = uint8s(circuit.is_or), float64s(circuit.outside)
+        self.left, self.right = int32s(circuit.left), int32s(circuit.right)
         if amounts.dtype.hasobject:
             wide: object[::1] = self.pool
             wide_amounts: object[:, ::1] = amounts
@@ -127,9 +127,9 @@ class Lists:
         else:
             words: cython.longlong[::1] = self.pool
             _trace(self, words, uint8s(reached))
-        truths = np.zeros(2 * self.net.variables + 1, np.bool_)
-        truths[self.net.leaves] = reached[: self.leaves]
-        return truths[: self.net.variables]
+        truths = np.zeros(2 * self.circuit.variables + 1, np.bool_)
+        truths[self.circuit.leaves] = reached[: self.leaves]
+        return truths[: self.circuit.variables]
 
     @cython.cfunc
     @cython.inline
@@ -153,7 +153,7 @@ def _carry(
 ) -> cython.void:
     width: cython.Py_ssize_t = lists.width
     zero: cython.Py_ssize_t = lists.spare + 1
-    leaf = int32s(lists.net.leaves)
+    leaf = int32s(lists.circuit.leaves)
     node: cython.Py_ssize_t
     at: cython.Py_ssize_t
     for at in range(width):

@@ -24,8 +24,8 @@ else:
 _INFINITY = cython.declare(cython.double, float("inf"))
 
 
-class Net(NamedTuple):
-    """A circuit of its own: the leaves, then operations on two earlier nodes. The root is last."""
+class Subcircuit(NamedTuple):
+    """Part of a program, renumbered: leaves, then operations on earlier nodes, the root last."""
 
     variables: int
     leaves: Integers32
@@ -87,7 +87,7 @@ class Slack:
         end = 2 * self._program.variables
         return inside[:end] + outside[:end]
 
-    def net(self, ceiling: cython.double) -> Net:
+    def subcircuit(self, ceiling: cython.double) -> Subcircuit:
         """The part of the circuit that trees of at most this finite cost use.
 
         The cheapest tree is included even if it costs more.
@@ -115,7 +115,7 @@ class Slack:
         for slot in range(work.first_operation):
             leaves += used[slot]
         nodes += leaves
-        net = Net(
+        part = Subcircuit(
             work.variables,
             np.empty(leaves, np.int32),
             np.empty(nodes, np.bool_),
@@ -123,8 +123,8 @@ class Slack:
             np.empty(nodes, np.int32),
             np.empty(nodes),
         )
-        leaf, is_or, rest = int32s(net.leaves), uint8s(net.is_or), float64s(net.outside)
-        left, right = int32s(net.left), int32s(net.right)
+        leaf, is_or, rest = int32s(part.leaves), uint8s(part.is_or), float64s(part.outside)
+        left, right = int32s(part.left), int32s(part.right)
         node: cython.Py_ssize_t = 0
         for slot in range(work.root + 1):
             if not used[slot]:
@@ -140,4 +140,4 @@ class Slack:
             number[slot], rest[node] = node, outside[slot]
             node += 1
         work.home.append(work)
-        return net
+        return part
