@@ -58,11 +58,8 @@ class CdcoEnum(KernelBackend):
         elif branched <= (_FEW_WITH_BOUND if has_bound else _FEW):
             route, reason = Route.SHORTCUT, f"only {branched} criteria need branching on"
         else:
-            route, reason, cost = (
-                Route.SEARCH,
-                f"it would branch on {branched} criteria",
-                100 + cost,
-            )
+            route, reason = Route.SEARCH, f"it would branch on {branched} criteria"
+            cost += 100
         is_quick = has_bound and route != Route.SEARCH
         return Verdict(True, reason, cost, route, instant=is_quick)
 
@@ -119,23 +116,18 @@ def _best_by_owa(task: Task, extend: Extend, run: Run) -> Model | None:
     def bound(truths: tuple[bool, ...]) -> int:
         """Each rank's score lies between what it is with all open criteria at either extreme."""
         settled = [weight * truth for weight, truth in zip(weights, truths, strict=False)]
-        lows, highs = (
-            sorted(
-                settled + [extreme(weight, 0) for weight in weights[len(truths) :]], reverse=True
-            )
-            for extreme in (min, max)
-        )
-        return sum(
-            s * (low if s > 0 else high) for s, low, high in zip(base.owa, lows, highs, strict=True)
-        )
+        undecided = weights[len(truths) :]
+        lows = sorted(settled + [min(weight, 0) for weight in undecided], reverse=True)
+        highs = sorted(settled + [max(weight, 0) for weight in undecided], reverse=True)
+        ranks = zip(base.owa, lows, highs, strict=True)
+        return sum(share * (low if share > 0 else high) for share, low, high in ranks)
 
     def witness(truths: tuple[bool, ...]) -> Model | None:
         chosen = list(zip(terms, truths, strict=False))
         if (None, True) in chosen:
             return None
-        pending = [
-            [*task.assumptions, *(lit for term, truth in chosen if truth for lit in term or ())]
-        ]
+        to_hold = [lit for term, truth in chosen if truth for lit in term or ()]
+        pending = [[*task.assumptions, *to_hold]]
         to_fail = [term for term, truth in chosen if not truth and term is not None]
         while pending:
             run.check()

@@ -5,15 +5,7 @@ on those, with the linear dynamic program as its bound. The cost is at most one 
 combination of terms.
 """
 
-from portfolio.plugin import (
-    Backend,
-    KernelBackend,
-    Route,
-    Task,
-    Verdict,
-    branching_ways,
-    hookimpl,
-)
+from portfolio.plugin import Backend, KernelBackend, Route, Task, Verdict, branching_ways, hookimpl
 
 _MOST_WAYS = 10**9
 

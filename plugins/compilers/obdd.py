@@ -88,9 +88,8 @@ class _Diagrams(Algebra["BCDDFunction"]):
             if node not in built:
                 high, low = node.cofactors()
                 if high in built and low in built:
-                    built[node] = builder.decide(
-                        self._order[node.node_var()], built[high], built[low]
-                    )
+                    variable = self._order[node.node_var()]
+                    built[node] = builder.decide(variable, built[high], built[low])
                 else:
                     pending += [node, high, low]
         return builder.build(built[root])

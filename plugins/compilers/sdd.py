@@ -83,14 +83,12 @@ class _Diagrams(Algebra["SddNode"]):
             if node.id in built:
                 continue
             if not node.is_decision():
-                built[node.id] = (
-                    node.literal if node.is_literal() else TRUE if node.is_true() else FALSE
-                )
+                constant = TRUE if node.is_true() else FALSE
+                built[node.id] = node.literal if node.is_literal() else constant
                 continue
             elements = node.elements()
-            if missing := [
-                part for element in elements for part in element if part.id not in built
-            ]:
+            missing = [part for element in elements for part in element if part.id not in built]
+            if missing:
                 pending += [node, *missing]
             else:
                 built[node.id] = builder.disjoin(
@@ -116,9 +114,8 @@ def _vtree_text(vtree: Vtree) -> str:
 def _given_vtree(constraint: Constraint) -> Vtree:
     """The constraint's vtree or order, with all the variables that it lacks."""
     vtree = constraint.vtree or Vtree.right_linear(constraint.order or ())
-    return vtree.preceded_by(
-        [v for v in range(1, constraint.variables + 1) if v not in vtree.leaves]
-    )
+    lacking = [v for v in range(1, constraint.variables + 1) if v not in vtree.leaves]
+    return vtree.preceded_by(lacking)
 
 
 class _NeedsPysdd:

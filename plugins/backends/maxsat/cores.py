@@ -44,8 +44,6 @@ class _NoModel(Exception):
 
 
 class CoreSearch:
-    _bisection: Bisection | None
-
     def __init__(
         self,
         oracle: Oracle,
@@ -53,7 +51,7 @@ class CoreSearch:
         on_model: Callable[[Model], None],
         on_bound: Callable[[int], None],
     ) -> None:
-        self._oracle, self._weights = oracle, list(penalties.values())
+        self._oracle, self._penalties, self._weights = oracle, penalties, list(penalties.values())
         literals = np.fromiter(penalties, np.int64, len(penalties))
         self._indices, self._signs = np.abs(literals) - 1, literals > 0
         self._on_model, self._on_bound = on_model, on_bound
@@ -62,7 +60,7 @@ class CoreSearch:
         self._uncounted: list[tuple[list[int], int]] = []
         self._lower, self._upper = 0, sum(penalties.values()) + 1
         self._best: Model | None = None
-        self._penalties, self._bisection = penalties, None
+        self._bisection: Bisection | None = None
         adders = sum(weight.bit_count() for weight in self._weights)
         self._bisect_at = oracle.spent + _EASY_SECONDS + _SECONDS_PER_ADDER * adders
 
@@ -74,15 +72,15 @@ class CoreSearch:
             return None
         if self._is_open and not self._is_easy(len(self._softs)):
             self._merge_exclusive_softs()
-        floor = self._next_floor(None)
         try:
-            self._close_the_gap(floor)
+            self._close_the_gap()
         except _NoModel:
             if self._best is not None:
                 raise RuntimeError("the solver has lost the models that it had") from None
         return self._best
 
-    def _close_the_gap(self, floor: int) -> None:
+    def _close_the_gap(self) -> None:
+        floor = self._next_floor(None)
         while self._is_open:
             if self._satisfy([soft for soft, weight in self._softs.items() if weight >= floor]):
                 floor = self._next_floor(floor)

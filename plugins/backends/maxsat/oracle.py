@@ -52,11 +52,8 @@ class Oracle:
         return self.variables
 
     def add(self, clauses: Iterable[Sequence[int]]) -> None:
-        unless, check, add = (
-            [-guard for guard in self._guard],
-            self.run.check,
-            self._solver.add_clause,
-        )
+        unless = [-guard for guard in self._guard]
+        check, add = self.run.check, self._solver.add_clause
         for clause in clauses:
             check()
             add([*clause, *unless] if unless else clause)
