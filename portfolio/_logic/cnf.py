@@ -2,6 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -130,19 +132,12 @@ class Encoder(Algebra[int]):
 
     def linear(self, gate: Gate, operands: Sequence[int]) -> int:
         if self._is_native(gate, operands):
-            return self.conjoin(
-                [
-                    self._native_at_least(gate, operands, gate.low),
-                    -self._native_at_least(gate, operands, gate.high + 1),
-                ]
-            )
-        try:
-            return super().linear(gate, operands)
-        except BudgetExceeded:
-            bits = self._binary_sum(gate.coefficients, operands)
-            return self.conjoin(
-                [self._at_least(bits, gate.low), -self._at_least(bits, gate.high + 1)]
-            )
+            at_least = partial(self._native_at_least, gate, operands)
+        else:
+            with suppress(BudgetExceeded):
+                return super().linear(gate, operands)
+            at_least = partial(self._at_least, self._binary_sum(gate.coefficients, operands))
+        return self.conjoin([at_least(gate.low), -at_least(gate.high + 1)])
 
     def _imply(self, formula: Formula, unless: int | None) -> None:
         """Require the formula or the literal `unless`, with no variable for the top gate."""
@@ -150,9 +145,8 @@ class Encoder(Algebra[int]):
         top = formula.gates[-1]
         inputs = self.fold_inputs(formula.gates[:-1], top.inputs)
         if top.kind == LINEAR and formula.root > 0 and self._is_native(top, inputs):
-            self.linear_constraints.append(
-                Linear(top.coefficients, inputs, *top[3:], unless and -unless)
-            )
+            only_if = unless and -unless
+            self.linear_constraints.append(Linear(top.coefficients, inputs, *top[3:], only_if))
             return
         if top.kind != AND:
             literal = self.apply(top, inputs)
