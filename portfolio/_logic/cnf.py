@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import combinations
 from typing import NamedTuple
@@ -31,29 +32,23 @@ class Linear(NamedTuple):
     """The row must hold only while this literal is true. With None it must always hold."""
 
 
+@dataclass(eq=False, repr=False)
 class Encoder(Algebra[int]):
     """Collects clauses. Folding a formula returns a literal equal to it, or TRUE or FALSE."""
 
     linear_budget = 50_000
 
-    def __init__(
-        self,
-        variables: int,
-        check: Callable[[], None] = lambda: None,
-        *,
-        longest_pairwise: int = 24,
-        native_linear: bool = False,
-    ) -> None:
-        self.variables = variables
-        self.clauses: list[Sequence[int]] = []
-        self.linear_constraints: list[Linear] = []
-        self._check = check
-        self._longest_pairwise = longest_pairwise
-        self._native_linear = native_linear
-        self._defined: dict[tuple[object, ...], int] = {}
+    variables: int
+    check: Callable[[], None] = lambda: None
+    longest_pairwise: int = 24
+    """An at-most-one constraint on up to this many literals gets a clause for each pair."""
+    native_linear: bool = False
+    clauses: list[Sequence[int]] = field(default_factory=list)
+    linear_constraints: list[Linear] = field(default_factory=list)
+    _defined: dict[tuple[object, ...], int] = field(default_factory=dict)
 
     def fresh(self) -> int:
-        self._check()
+        self.check()
         self.variables += 1
         return self.variables
 
@@ -67,7 +62,7 @@ class Encoder(Algebra[int]):
         self.clauses += source.clauses
         for rule in source.rules:
             for formula in rule.formula.conjuncts():
-                self._check()
+                self.check()
                 self.require(formula)
         # Criteria repeat the same subformulas, so here shared gates beat distributing.
         for formula, variable in definitions.items():
@@ -166,7 +161,7 @@ class Encoder(Algebra[int]):
 
     def _is_native(self, gate: Gate, operands: Sequence[int]) -> bool:
         fits = sum(gate.coefficients) < _NATIVE_ROOM
-        return self._native_linear and fits and TRUE not in map(abs, operands)
+        return self.native_linear and fits and TRUE not in map(abs, operands)
 
     def _require_linear(self, gate: Gate, operands: list[int]) -> None:
         total = sum(gate.coefficients)
@@ -175,7 +170,7 @@ class Encoder(Algebra[int]):
             operands = [-operand for operand in operands]
         if self._is_native(gate, operands):
             self.linear_constraints.append(Linear(gate.coefficients, operands, *gate[3:], None))
-        elif gate.high == 1 and total == len(operands) <= self._longest_pairwise:
+        elif gate.high == 1 and total == len(operands) <= self.longest_pairwise:
             for one, other in combinations(operands, 2):
                 self.add([-one, -other])
             if gate.low:
