@@ -147,10 +147,7 @@ class Formula:
 
 
 def variables_of(formulas: Iterable[Formula]) -> set[int]:
-    found: set[int] = set()
-    for formula in formulas:
-        found |= formula.variables
-    return found
+    return {variable for formula in formulas for variable in formula.variables}
 
 
 def combined(gate: Gate, operands: Sequence[Formula]) -> Formula:

@@ -74,9 +74,8 @@ def forbidding(table: Table) -> Formula:
     terms = [[column.term(cell) for cell in column.cells] for column in short]
     pairs = list(zip(terms, short, strict=True))
     if len(short[0].codes) > _FEW_CLAUSES:
-        literals = sum(
-            np.array([*map(len, own)], np.int64)[column.codes].sum() for own, column in pairs
-        )
+        lengths = (np.array([*map(len, own)], np.int64)[column.codes] for own, column in pairs)
+        literals = sum(by_row.sum() for by_row in lengths)
         shared = diagram(table)
         if 4 * sum(len(gate.inputs) for gate in shared.gates) < literals:
             return ~shared
@@ -97,12 +96,10 @@ def merged(table: Table) -> Table:
             cells = np.array(columns[at].cells, object)[columns[at].codes[order]]
             distinct: dict[int, int] = {}
             unions = np.bitwise_or.reduceat(cells, starts).tolist()
-            codes = np.array(
-                [distinct.setdefault(cell, len(distinct)) for cell in unions], np.int64
-            )
+            codes = [distinct.setdefault(cell, len(distinct)) for cell in unions]
             kept = order[starts]
             columns = [Column(c.literals, c.cells, c.codes[kept]) for c in columns]
-            columns[at] = Column(columns[at].literals, list(distinct), codes)
+            columns[at] = Column(columns[at].literals, list(distinct), np.array(codes, np.int64))
             before, after = [prefix[kept] for prefix in before[:at]], after[kept]
         after = _paired(after, columns[at].codes)
     return columns
