@@ -107,9 +107,8 @@ def classification_of(
         words.append("One limit already holds the knapsack problem.")
     if limited and is_within(language, "dnnf") and aggregator == "sum":
         words.append("On a DNNF a sum under a few limits is pseudo-polynomial, and often quick.")
-    words += [
-        f"Proposition {number}: {table.PROPOSITIONS[number]}." for number in cell.propositions
-    ]
+    for number in cell.propositions:
+        words.append(f"Proposition {number}: {table.PROPOSITIONS[number]}.")
     if cell.complexity == table.FPT and not tractable:
         words.append("Set `bounded_n = true` to take the route for few criteria.")
     if held_as and not (held and is_within(language, "sdnnf")):
@@ -129,30 +128,25 @@ def classification_of(
     )
 
 
-def _describer(objective: Objective) -> Callable[[int], str]:
+def classification_under(
+    language: str, definitions: Mapping[Formula, int], objective: Objective, *, limited: bool
+) -> Classification:
+    """The cell of the objective as the user stated it, with its priorities."""
+
     def describe(index: int) -> str:
         criterion = objective.criteria[index]
         name = f" ({criterion.name})" if criterion.name else ""
         return f"the criterion {excerpt(criterion.formula)}{name}"
 
-    return describe
-
-
-def classification_under(
-    language: str, definitions: Mapping[Formula, int], objective: Objective, *, limited: bool
-) -> Classification:
-    """The cell of the objective as its author stated it, priorities and all."""
+    signed = zip(objective.signs, objective.weights, strict=True)
     return classification_of(
         language,
         objective.compiled_formulas(definitions),
-        [
-            -((w > 0) if sign < 0 else (w < 0))
-            for sign, w in zip(objective.signs, objective.weights, strict=True)
-        ],
+        [-((w > 0) if sign < 0 else (w < 0)) for sign, w in signed],
         objective.aggregator,
         objective.bounded_n,
         objective.language,
-        _describer(objective),
+        describe,
         limited=limited,
     )
 
@@ -166,10 +160,6 @@ def classify(problem: Problem) -> Classification:
     'P'
     """
     spec = spec_of(problem)
-    constraint = spec.expected_constraint
-    return classification_under(
-        constraint.language,
-        constraint.definitions,
-        spec.objective,
-        limited=bool(spec.request.limits),
-    )
+    constraint, objective = spec.expected_constraint, spec.objective
+    language, limited = constraint.language, bool(spec.request.limits)
+    return classification_under(language, constraint.definitions, objective, limited=limited)

@@ -51,9 +51,8 @@ class Bid:
 
     def candidate(self) -> Candidate:
         applies = bool(self.verdict.applies)
-        return Candidate(
-            self.name, applies, self.reason, float(self.verdict.cost) if applies else None
-        )
+        cost = float(self.verdict.cost) if applies else None
+        return Candidate(self.name, applies, self.reason, cost)
 
 
 def select(problem: Problem, *, registry: Registry | None = None) -> list[Candidate]:

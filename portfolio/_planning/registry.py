@@ -101,9 +101,8 @@ class Registry:
     def _add(self, kind: str, extension: Any, origin: str) -> None:
         found = self._found[kind]
         suffixes = [suffix.lower() for suffix in extension.suffixes] if kind == "reader" else []
-        rival = next(
-            (self._readers[s].name for s in suffixes if s in self._readers), extension.name
-        )
+        rivals = (self._readers[suffix].name for suffix in suffixes if suffix in self._readers)
+        rival = next(rivals, extension.name)
         if rival in found:
             self._faults.append(
                 f"the {kind} `{extension.name}` of the plugin {origin} is ignored: it clashes with "
@@ -115,9 +114,8 @@ class Registry:
         self._readers.update(dict.fromkeys(suffixes, extension))
 
     def _fault(self, origin: str, what: str, error: BaseException) -> None:
-        self._faults.append(
-            printable(f"the plugin {origin} {what}: {type(error).__name__}: {error}")
-        )
+        fault = f"the plugin {origin} {what}: {type(error).__name__}: {error}"
+        self._faults.append(printable(fault))
 
 
 def backends_in(registry: Registry) -> list[tuple[Backend, Installed]]:

@@ -44,13 +44,10 @@ class CircuitState(Instant):
         return count_within(smooth, assumptions, tally, lambda pairs: run.spend(pairs / 1e6))
 
     def front(self, task: Task, measures: Sequence[Sum], run: Run) -> Points:
-        found = CircuitFront(
-            task.constraint,
-            measures,
-            _bounds(task),
-            task.assumptions,
-            lambda steps: run.spend(steps / 1e9),
-        )
+        def spend(steps: int) -> None:
+            run.spend(steps / 1e9)
+
+        found = CircuitFront(task.constraint, measures, _bounds(task), task.assumptions, spend)
         return Points(unguarded(found.values), found.model)
 
 

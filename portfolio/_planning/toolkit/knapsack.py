@@ -16,9 +16,8 @@ class LimitedKernel(CircuitState):
     """The built-in `Instant` for sums under limits, on a constraint with a circuit."""
 
     def solve(self, task: Task, run: Run) -> Answer:
-        found = knapsack_of(task).best(
-            task.assumptions, Effort(STEPS, run.check, run.offer, run.bound)
-        )
+        effort = Effort(STEPS, run.check, run.offer, run.bound)
+        found = knapsack_of(task).best(task.assumptions, effort)
         return INFEASIBLE if found is None else found[1]
 
     def best(self, request: Request) -> Optimum | None:
@@ -28,13 +27,12 @@ class LimitedKernel(CircuitState):
             return None
         total = weights.as_sum()
         objective = total if weights.sign > 0 else total.negated()
+        bounds = [limit.bound for limit in request.limits]
         try:
-            knapsack = Knapsack(
-                self._constraint, objective, [limit.bound for limit in request.limits]
-            )
+            knapsack = Knapsack(self._constraint, objective, bounds)
             found = knapsack.best(request.assumptions, Effort(_INSTANT_STEPS))
         except BudgetExceeded:
             return None
-        return (
-            (None, None) if found is None else (weights.sign * found[0] - total.constant, found[1])
-        )
+        if found is None:
+            return None, None
+        return weights.sign * found[0] - total.constant, found[1]

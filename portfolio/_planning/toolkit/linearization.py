@@ -68,8 +68,7 @@ def minimize_linearized(task: Task, circuit: Circuit) -> Model | None:
     if not is_well_formed(circuit, variables) or shared_variable(circuit):
         raise ValueError("the circuit is not a decomposable one over the task's variables")
     formulas = tuple(Formula((), definitions[f]) if f.gates else f for f in task.base.formulas)
-    part = LinearPart(
-        Constraint(variables, "dnnf", None, circuit), replace(task.base, formulas=formulas)
-    )
-    model = part.best_model(task.assumptions)
+    constraint = Constraint(variables, "dnnf", None, circuit)
+    base = replace(task.base, formulas=formulas)
+    model = LinearPart(constraint, base).best_model(task.assumptions)
     return None if model is None else model[: task.variables]
