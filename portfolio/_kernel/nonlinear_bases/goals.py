@@ -26,7 +26,7 @@ def escapes(formula: Formula, *, is_reward: bool) -> tuple[Term, ...] | None:
     return None if clauses is None else tuple(tuple(-lit for lit in clause) for clause in clauses)
 
 
-def goals_of(base: WeightedBase, *, with_literals: bool = False) -> tuple[list[Goal], int] | None:
+def goals_of(base: WeightedBase, *, with_literals: bool = False) -> tuple[list[Goal], int]:
     """The non-linear criteria as goals, dearest first, and their cost when all are met."""
     costs: dict[Formula, int] = {}
     for formula, cost in zip(base.formulas, base.costs, strict=True):
@@ -36,7 +36,7 @@ def goals_of(base: WeightedBase, *, with_literals: bool = False) -> tuple[list[G
     for formula, cost in costs.items():
         terms = escapes(formula, is_reward=cost < 0) if cost else ((),)
         if terms is None:
-            return None
+            raise BudgetExceeded("a criterion is too large to branch on")
         goals.append((abs(cost), terms))
     return sorted(goals, reverse=True), sum(cost for cost in costs.values() if cost < 0)
 
@@ -73,10 +73,7 @@ class GoalSearch:
     """Optimal models of a base on a circuit, with the dynamic program as oracle and bound."""
 
     def __init__(self, constraint: LaidOut, base: WeightedBase) -> None:
-        found = goals_of(base)
-        if found is None:
-            raise BudgetExceeded("a criterion is too large to branch on")
-        self.goals, self.rewards = found
+        self.goals, self.rewards = goals_of(base)
         self.linear = LinearPart(constraint, base)
 
     def best(self, assumptions: Term, run: Run) -> tuple[int, Model] | None:

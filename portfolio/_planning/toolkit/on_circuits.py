@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
 from portfolio._kernel.linear_bases import linear
 from portfolio._kernel.linear_bases.dp import LinearPart
@@ -55,9 +54,7 @@ def branch_and_bound(task: Task, run: Run, extend: Extend | None = None) -> Mode
     if extend is None:
         found = GoalSearch(task.constraint, task.base).best(task.assumptions, run)
         return None if found is None else found[1]
-    split = goals_of(task.base, with_literals=True)
-    if split is None:
-        raise BudgetExceeded("a criterion is too large to branch on")
+    goals, rewards = goals_of(task.base, with_literals=True)
 
     def assuming(literals: Sequence[int]) -> Model | None:
         return extend((*task.assumptions, *literals))
@@ -67,5 +64,5 @@ def branch_and_bound(task: Task, run: Run, extend: Extend | None = None) -> Mode
         return None if model is None else (0, model)
 
     budget = max(2_000, 20_000_000 // (task.constraint.size + 100))
-    found = searched(oracle, assuming, *split, budget, run)
+    found = searched(oracle, assuming, goals, rewards, budget, run)
     return None if found is None else found[1]
