@@ -42,11 +42,9 @@ class Constraint:
 
     def why_not_dnnf(self) -> str:
         """Words for a backend that needs a circuit, where there is none."""
-        cause = (
-            f"two parts of a conjunction share the variable `{self.shared}`"
-            if self.shared
-            else f"the constraint is in {self.language}"
-        )
+        cause = f"the constraint is in {self.language}"
+        if self.shared:
+            cause = f"two parts of a conjunction share the variable `{self.shared}`"
         return f"it needs a decomposable circuit, but {cause}"
 
     def is_in(self, language: str) -> bool:

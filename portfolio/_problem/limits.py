@@ -117,6 +117,5 @@ def restriction(total: Sum, places: int, wording: Wording) -> Restriction:
             lows.append(floor(scaled) + 1 if relation == ">" else ceil(scaled))
         if relation in ("<=", "=", "<"):
             highs.append(ceil(scaled) - 1 if relation == "<" else floor(scaled))
-    return Restriction(
-        Bound(total, max(lows, default=None), min(highs, default=None)), places, wording
-    )
+    bound = Bound(total, max(lows, default=None), min(highs, default=None))
+    return Restriction(bound, places, wording)

@@ -35,9 +35,8 @@ def measure_named(name: str, names: Collection[str], place: Place) -> str:
     if len(alike) == 1:
         return alike[0]
     known = f"The measures are: {', '.join(names)}." if names else "The problem has no measures."
-    raise PortfolioError(
-        f"unknown measure {excerpt(name)}.{suggestion(name, names)} {known}", place
-    )
+    hint = suggestion(name, names)
+    raise PortfolioError(f"unknown measure {excerpt(name)}.{hint} {known}", place)
 
 
 def directed(
@@ -72,9 +71,8 @@ def objective_from(aims: list[tuple[str, bool]], measures: Mapping[str, Objectiv
         check_direction(name, measures[name], upwards)
     parts = [measures[name] for name, _ in aims]
     if len(aims) == 1:
-        return (
-            parts[0] if parts[0].maximize == aims[0][1] else replace(parts[0], maximize=aims[0][1])
-        )
+        measure, upwards = parts[0], aims[0][1]
+        return measure if measure.maximize == upwards else replace(measure, maximize=upwards)
     return Objective(
         tuple(
             replace(criterion, priority=priority)

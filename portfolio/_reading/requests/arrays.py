@@ -22,9 +22,8 @@ def snapshot(weights: Any, widths: Widths) -> Any:
         weights = expect.sequence(weights, Place(key="weights"))
         kinds = set(map(type, weights))
         if all(issubclass(kind, Criterion | tuple | list) for kind in kinds):
-            return (
-                [tuple(e) if type(e) is list else e for e in weights] if list in kinds else weights
-            )
+            has_lists = list in kinds
+            return [tuple(e) if type(e) is list else e for e in weights] if has_lists else weights
     return checked_array(weights, widths, dimensions=1).copy()
 
 

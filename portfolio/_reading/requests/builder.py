@@ -101,11 +101,9 @@ class RequestBuilder:
         """The objective under the problem's own conditions, and these."""
         own = self._own
         assumptions = tuple(dict.fromkeys(own.assumptions + self._keys.assumptions(assume)))
-        wishes = (
-            own.wishes
-            if prefer is _NOTHING
-            else tuple(dict.fromkeys(own.wishes + self._wishes(prefer)))
-        )
+        wishes = own.wishes
+        if prefer is not _NOTHING:
+            wishes = tuple(dict.fromkeys(wishes + self._wishes(prefer)))
         restrictions = (*own.limits, *starmap(self._restriction, limits))
         if wishes and isinstance(objective, Weights):
             objective = under_wishes(objective, wishes) or objective.stated()
