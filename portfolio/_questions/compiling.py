@@ -61,9 +61,8 @@ def compile(
     """
     if not isinstance(memory_limit, Real) or not memory_limit > 0:
         raise PortfolioError(f"the memory limit {excerpt(memory_limit)} is not a number of bytes")
-    context = SolveContext(
-        registry, SolveSettings(None, time_limit, None, progress, cancel, cache=cache)
-    )
+    settings = SolveSettings(time_limit=time_limit, progress=progress, cancel=cancel, cache=cache)
+    context = SolveContext(registry, settings)
     problem = (
         source if isinstance(source, Problem) else load(source, registry=registry, cache=cache)
     )
@@ -81,9 +80,8 @@ def compile(
         if context.interrupted:
             raise Stopped
         if ready is None and (target or constraint.circuit is None):
-            ready = compiled(
-                context, constraint, target or "d-dnnf", context.deadline, memory_limit
-            )
+            target = target or "d-dnnf"
+            ready = compiled(context, constraint, target, context.deadline, memory_limit)
         if ready is not None:
             constraint = ready
             constraint.smooth_program  # noqa: B018 - small beside compiling, large beside a query

@@ -54,9 +54,8 @@ class Scoring:
 
     def __getstate__(self) -> dict[str, object]:
         formulas, known = self.objective.formulas, self._definitions
-        return vars(self) | {
-            "_definitions": {f: known[f] for f in formulas if f.gates and f in known}
-        }
+        used = {f: known[f] for f in formulas if f.gates and f in known}
+        return vars(self) | {"_definitions": used}
 
 
 class Details(NamedTuple):

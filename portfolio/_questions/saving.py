@@ -16,11 +16,7 @@ from portfolio._running.context import SolveContext, SolveSettings
 
 
 def save(spec: ProblemSpec, path: PathLike, registry: Registry | None) -> None:
-    constraint, vocabulary, names = (
-        spec.constraint,
-        spec.vocabulary,
-        spec.vocabulary.names,
-    )
+    constraint, vocabulary, names = spec.constraint, spec.vocabulary, spec.vocabulary.names
     target = Source(path, lambda warning: None)
     if target.suffix not in (".pfc", ".nnf"):
         raise target.error("the suffix must be .pfc, or .nnf for other tools")
@@ -48,7 +44,6 @@ def _deterministic(constraint: Constraint, registry: Registry | None) -> Constra
         result = compiled(context, constraint, "d-dnnf", context.deadline)
     context.deliver(None)
     if result is None:
-        raise BudgetExceeded(
-            "a c2d file needs a deterministic circuit: " + "; ".join(context.notes)
-        )
+        causes = "; ".join(context.notes)
+        raise BudgetExceeded(f"a c2d file needs a deterministic circuit: {causes}")
     return result

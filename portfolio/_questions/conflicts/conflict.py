@@ -86,12 +86,8 @@ class Conflict:
         return f"{', '.join(names[:-1])} and {names[-1]} cannot {together} hold"
 
     def __str__(self) -> str:
-        return (
-            self.headline
-            + (": " if self.constraints else "")
-            + "; ".join(map(str, self.constraints))
-            + (self.advice and f". {self.advice}")
-        )
+        rules = ": " + "; ".join(map(str, self.constraints)) if self.constraints else ""
+        return self.headline + rules + (self.advice and f". {self.advice}")
 
     def to_dict(self) -> dict[str, Any]:
         """The `conflict` of a JSON answer.
@@ -101,12 +97,11 @@ class Conflict:
         True
         """
         limits = [{"text": limit.text, "nearest": limit.nearest} for limit in self.limits]
+        rules = [{"text": c.text, "file": c.file, "line": c.line} for c in self.constraints]
         return {
             "assumptions": list(self.assumptions),
             **({"limits": limits} if limits else {}),
-            "constraints": [
-                {"text": c.text, "file": c.file, "line": c.line} for c in self.constraints
-            ],
+            "constraints": rules,
             "minimal": self.minimal,
             "message": str(self),
         }
@@ -124,12 +119,8 @@ def find_conflict(state: SpaceState, request: Request, context: SolveContext) ->
     assumptions, deadline = request.assumptions, context.deadline
     deadline = deadline if deadline.is_set else deadline.within(_DEFAULT_SECONDS)
     cores: deque[list[int]] = deque(maxlen=1)
-    ending, payload = context.wait_for(
-        "looking for the conflict",
-        partial(shrink_cores, state.pool, assumptions, cores.append),
-        deadline,
-        apart=False,
-    )
+    work = partial(shrink_cores, state.pool, assumptions, cores.append)
+    ending, payload = context.wait_for("looking for the conflict", work, deadline, apart=False)
     if ending == "failed":
         raise RuntimeError(f"the search for a conflict failed: {payload}")
     if ending == "done" and not cores:

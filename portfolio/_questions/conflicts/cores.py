@@ -129,9 +129,8 @@ class _Switched:
             if self._solver.solve_limited(chosen, expect_interrupt=True):
                 return None
         item_of = {literals[item]: item for item in kept}
-        return sorted(
-            {item_of.get(lit, lit + assumed - 1) for lit in self._solver.get_core() or ()}
-        )
+        core = self._solver.get_core() or ()
+        return sorted({item_of.get(literal, literal + assumed - 1) for literal in core})
 
     def _renamed(self, literals: Iterable[int]) -> list[int]:
         numbers, shift = self._numbers, self.parts

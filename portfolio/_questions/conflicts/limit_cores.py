@@ -110,9 +110,8 @@ class Probes:
         objective = Objective((Criterion("", 0),) * len(terms), formulas, weights)
         limits = tuple(core.limits[0]._replace(bound=bound) for bound in bounds)
         task = task_of(self._constraint(core.lines), Request(objective, core.assumptions, limits))
-        while bids := [
-            b for b in plan(task, context.registry, None)[0] if b.name not in self._barred
-        ]:
+        planned, _ = plan(task, context.registry, None)
+        while bids := [bid for bid in planned if bid.name not in self._barred]:
             evidence = Evidence(task, np.ones(task.variables, np.bool_), context.note)
             race = Race(self._state, context, evidence, task, bids, is_one_of_many=True)
             outcome = race.run(lambda _: self._outer.report("looking for the conflict"))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 
@@ -33,6 +34,8 @@ from portfolio._running.state import SpaceState
 from portfolio._running.verification import WrongAnswer, verified_by_sums
 
 Wanted = str | Iterable[str] | None
+_Claim = tuple[Probe, tuple[int, int] | None, str]
+"""A probe, the `_key` of its optimum or None for no model, and the backend that says so."""
 _BY_SEARCH = "a solve under limits for each point"
 _OUTLINE = 9
 """Search first spreads this many points over a long front, so that a stop has an outline of it."""
@@ -81,7 +84,7 @@ class _FrontOptimizer(Optimizer):
         self._offered: tuple[Points, Bid] | None = None
         """The whole front, if a backend has given it at once."""
         self._is_exhausted = False
-        self._claims: list[tuple[Probe, tuple[int, int] | None, str]] = []
+        self._claims: list[_Claim] = []
 
     def front(self) -> Front:
         offered, outcome = self._offered, self.outcome
@@ -101,6 +104,7 @@ class _FrontOptimizer(Optimizer):
             (-1 if is_up else 1, measure.places)
             for (_, is_up), measure in zip(self._aims, self._measures, strict=True)
         )
+        choices = tuple(self.state.spec.vocabulary.choices.values())
         return Front(
             status,
             [name for name, _ in self._aims],
@@ -111,12 +115,7 @@ class _FrontOptimizer(Optimizer):
             tuple(self.context.notes),
             self.conflict,
             Confirmed(self.confirmation.engine_for(status)) if self.confirmation else None,
-            PointList(
-                found,
-                scales,
-                self.state.names,
-                tuple(self.state.spec.vocabulary.choices.values()),
-            ),
+            PointList(found, scales, self.state.names, choices),
         )
 
     def _make_task(self) -> None:
@@ -129,9 +128,8 @@ class _FrontOptimizer(Optimizer):
         if not (wishes := self._wishes):
             return ()
         request = self.request._replace(objective=NO_OBJECTIVE, wishes=wishes)
-        first = Optimizer(
-            self.state, request, self.context.settings._replace(backend=None), self.context
-        )
+        settings = self.context.settings._replace(backend=None)
+        first = Optimizer(self.state, request, settings, self.context)
         first.answer()
         self.confirmation = first.confirmation
         if not first.outcome.is_proved:
@@ -241,22 +239,15 @@ class _FrontOptimizer(Optimizer):
         self._confront(self._claims, [values] if values else [])
         return values
 
-    def _confront(
-        self, claims: list[tuple[Probe, tuple[int, int] | None, str]], seen: Iterable[Values]
-    ) -> None:
-        """A claim falls to a model from any other solve that keeps its limits, and is better."""
-        for values in seen:
-            for probe, key, engine in claims:
-                is_better = key is None or (
-                    values[probe.lead] <= key[0] and _key(probe, values) < key
-                )
-                if is_better and all(map(int.__le__, values, probe.maxima)):
-                    finder = self._models[values][1]
-                    fault = (
-                        f"claimed a point of the front, though `{finder}` has shown a better one"
-                    )
-                    self.evidence.distrust(engine, fault)
-                    raise Overturned
+    def _confront(self, claims: list[_Claim], seen: Iterable[Values]) -> None:
+        """Overturn a claim if another solve has found a better model within the claim's maxima."""
+        for values, (probe, key, engine) in product(seen, claims):
+            is_better = key is None or (values[probe.lead] <= key[0] and _key(probe, values) < key)
+            if is_better and all(map(int.__le__, values, probe.maxima)):
+                finder = self._models[values][1]
+                fault = f"claimed a point of the front, though `{finder}` has shown a better one"
+                self.evidence.distrust(engine, fault)
+                raise Overturned
 
     def _task_for(self, probe: Probe) -> Task:
         sides = zip(self._aims, self._sums, probe.maxima, self._top.tolist(), strict=True)
@@ -290,12 +281,11 @@ class _FrontOptimizer(Optimizer):
     @cached_property
     def _top(self) -> Wholes:
         """For each measure, a number that its magnitude never passes."""
-        return wholes(
-            [
-                int(np.abs(s.vector).sum()) + abs(s.constant) + sum(abs(w) for _, w in s.bundles)
-                for s in self._sums
-            ]
-        )
+        tops = [
+            int(np.abs(s.vector).sum()) + abs(s.constant) + sum(abs(w) for _, w in s.bundles)
+            for s in self._sums
+        ]
+        return wholes(tops)
 
     @cached_property
     def _objectives(self) -> list[Objective]:
