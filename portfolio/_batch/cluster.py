@@ -41,11 +41,10 @@ def on_cluster(work: Work, space: Space | None, address: str, clock: Deadline) -
     from portfolio._batch.cluster_link import Link
 
     largest = 1 if space is None else 1 + _VARIABLES_PER_CHUNK // (1 + len(space.variables))
+    largest = min(largest, _LARGEST_CHUNK)
     with closing(Link(address)) as link:
         link.install(partial(answer_chunk, work, space))
-        courier = Courier(
-            link.send, link.count_threads, min(largest, _LARGEST_CHUNK), clock, link.outage
-        )
+        courier = Courier(link.send, link.count_threads, largest, clock, link.outage)
 
         def submit(item: object) -> Future[Json]:
             if space is None and isinstance(item, str | os.PathLike):

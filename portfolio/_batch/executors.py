@@ -58,9 +58,8 @@ def local(work: Work, space: Space | None, jobs: int, clock: Deadline) -> Iterat
         with lock:
             if cancel.is_set():
                 return cancelled_report()
-            job = workers.start(
-                partial(_until_stopped, work, item), events, apart=True, listens=True
-            )
+            task = partial(_until_stopped, work, item)
+            job = workers.start(task, events, apart=True, listens=True)
         ending, payload = _ending(job, events, cancel)
         if ending == "unstarted":
             return in_thread(item)

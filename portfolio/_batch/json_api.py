@@ -147,10 +147,8 @@ def _limits(given: object) -> object:
 def _limit(members: Mapping[str, Any], place: Place) -> Limit:
     for key in members:
         if key not in LIMIT_KEYS:
-            hint = suggestion(str(key), LIMIT_KEYS)
-            raise PortfolioError(
-                f"unknown key {excerpt(key)}.{hint} A limit has: {', '.join(LIMIT_KEYS)}.", place
-            )
+            hint, known = suggestion(str(key), LIMIT_KEYS), ", ".join(LIMIT_KEYS)
+            raise PortfolioError(f"unknown key {excerpt(key)}.{hint} A limit has: {known}.", place)
     if "weights" not in members:
         raise PortfolioError("a limit needs `weights`: a base, an array or a measure's name", place)
     try:

@@ -146,10 +146,8 @@ class SolveContext:
                 except Empty:
                     self.report(activity)
                     if job.memory() > memory_limit:
-                        return (
-                            "budget",
-                            f"it passed the memory limit of {memory_limit / 2**20:,.0f} MiB",
-                        )
+                        mebibytes = memory_limit / 2**20
+                        return "budget", f"it passed the memory limit of {mebibytes:,.0f} MiB"
                     continue
                 if kind == "unstarted":
                     job, kind = self.workers.start(work, events, apart=False, listens=False), ""

@@ -89,9 +89,8 @@ class Evidence:
             return
         rank = self._excluded.get(shown.model[self._distinct_on].tobytes(), claim.excluded)
         if rank >= claim.excluded and self._is_model(shown):
-            claimed, what = (
-                ("infeasibility", "a") if claim.key is None else ("an optimum", "a better")
-            )
+            claimed = "infeasibility" if claim.key is None else "an optimum"
+            what = "a" if claim.key is None else "a better"
             fault = f"claimed {claimed}, though `{shown.bid.name}` has shown {what} model"
             self.distrust(claim.engine, fault)
 

@@ -133,10 +133,8 @@ def _check_variables(draft: Draft) -> None:
     is_undeclared = max(measured, default=0) > len(draft.vocabulary)
     if 0 in used or 0 in measured or max(used, default=0) > count or is_undeclared:
         raise ValueError("it used a variable that it had not declared")
-    if (
-        len(clausal := abs(draft.clauses.literals))
-        and not 0 < clausal.min() <= clausal.max() <= count
-    ):
+    clausal = abs(draft.clauses.literals)
+    if len(clausal) and not 0 < clausal.min() <= clausal.max() <= count:
         raise ValueError("its clauses have a variable that it had not declared")
     if not all(0 < helper <= len(draft.vocabulary) for helper in draft.vocabulary.helpers):
         raise ValueError("it marked a helper that it had not declared")

@@ -47,17 +47,18 @@ class Plans(dict[Shape | None, Plan | None]):
         fault = str(error) if is_wrong else f"failed: {type(error).__name__}: {error}"
         self.faults[name] = f"the backend `{name}` {fault}"
         self._pool.instants.pop(name, None)
-        self.update(
-            {shape: None for shape, plan in list(self.items()) if plan and plan.name == name}
-        )
+        shapes = [shape for shape, plan in list(self.items()) if plan and plan.name == name]
+        self.update(dict.fromkeys(shapes))
 
     def _first_for(self, shape: Shape) -> Bid | None:
-        """The plan for a sample that is not monotone, since a shape says nothing of signs."""
+        """The likeliest backend for a sample request of this shape.
+
+        A shape does not tell the signs of weights, so the sample has rewards, which is the harder
+        case. For terms on a DNF the best backend depends on the signs, so there is no plan.
+        """
         constraint = self._pool.constraint
-        # On a DNF, the best backend for terms does depend on their signs.
-        if constraint.variables < 2 + bool(shape.limits) or (
-            shape.bundles and constraint.is_in("dnf")
-        ):
+        depends_on_signs = shape.bundles and constraint.is_in("dnf")
+        if depends_on_signs or constraint.variables < 2 + bool(shape.limits):
             return None
         formulas = (Formula((), 1), *[Formula.of_term([-1, 2])] * shape.bundles)
         count = len(formulas)

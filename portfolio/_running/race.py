@@ -136,9 +136,8 @@ class Race:
         """`apart` None means in this process, come what may."""
         state = self._state
         solve = partial(state.pool.solve, bid.backend) if self._prepares else bid.backend.solve
-        shares = self._takes_turns(bid) and (
-            self._paused or any(map(self._takes_turns, self._waiting))
-        )
+        has_rivals = self._paused or any(map(self._takes_turns, self._waiting))
+        shares = has_rivals and self._takes_turns(bid)
         turn = FIRST_TURN + bid.verdict.cost if shares else math.inf
         job = state.workers.start(
             partial(solve, self._with_best_model(bid.task)),

@@ -54,8 +54,7 @@ def _is_deterministic(
 ) -> bool:
     assert constraint.circuit is not None
     work = partial(is_deterministic, constraint.circuit, conflicts)
-    ending, is_so = context.wait_for(
-        "proving the circuit deterministic", work, deadline, apart=False
-    )
+    activity = "proving the circuit deterministic"
+    ending, is_so = context.wait_for(activity, work, deadline, apart=False)
     context.deadline.check()
     return ending == "done" and bool(is_so)

@@ -147,11 +147,9 @@ class _Attempt:
         The proof is a job of its own, so that no limit or crash in it takes the circuit along.
         """
         assert built.circuit is not None
-        ending, result = self._wait_for(
-            f"proving the circuit of {compiler.name} complete",
-            partial(is_complete, built.circuit, self.source),
-            budget,
-        )
+        activity = f"proving the circuit of {compiler.name} complete"
+        work = partial(is_complete, built.circuit, self.source)
+        ending, result = self._wait_for(activity, work, budget)
         if ending == "done" and not result:
             self._note(f"the compiler `{compiler.name}` failed: {LOST_MODEL}")
             return False

@@ -38,9 +38,8 @@ def _factored(circuit: Circuit) -> Circuit:
             whole = common | ({TRUE if is_free else builder.disjoin(branches)} - {TRUE})
         else:
             whole = frozenset().union(*parts)
-        factors.append(
-            whole if len(whole) <= _WIDEST_INLINED else frozenset([builder.conjoin(whole)])
-        )
+        is_wide = len(whole) > _WIDEST_INLINED
+        factors.append(frozenset([builder.conjoin(whole)]) if is_wide else whole)
     return builder.build(builder.conjoin(factors[-1]))
 
 
@@ -76,12 +75,9 @@ def _with_shared_pairs(circuit: Circuit) -> Circuit:
 
     spans = pairwise(np.searchsorted(owners, np.arange(gates + 1)).tolist())
     kept = members.tolist()
-    for gate, ((is_or, children), (start, end)) in enumerate(
-        zip(circuit.gates(), spans, strict=True), FIRST_GATE
-    ):
-        built[gate] = builder.join(
-            is_or, [rebuilt(child) for child in (children if is_or else kept[start:end])]
-        )
+    for gate, (is_or, children) in enumerate(circuit.gates(), FIRST_GATE):
+        start, end = next(spans)
+        built[gate] = builder.join(is_or, map(rebuilt, children if is_or else kept[start:end]))
     return builder.build(built[circuit.root])
 
 
