@@ -198,7 +198,9 @@ class CircuitFront:
     def _lists(self, source: int) -> Lists:
         region, multipliers, ceiling, maxima = self._passes[source]
         slack, rest = self._slack(region, multipliers)
-        part, weights = slack.subcircuit(ceiling - rest), multipliers @ self._tally.reals
+        ceiling -= rest
+        part, amounts = slack.subcircuit(ceiling), self._tally.amounts
+        weights = multipliers @ self._tally.reals
         maxima = list(map(int.__sub__, maxima, region.paid))
         while sum(lists.top for lists in self._kept.values()) * self._row_bytes > MEMORY // 4:
             del self._kept[next(iter(self._kept))]
@@ -212,16 +214,7 @@ class CircuitFront:
         while True:
             reported = 0
             try:
-                lists = Lists(
-                    part,
-                    self._tally.amounts,
-                    maxima,
-                    weights,
-                    ceiling - rest,
-                    self._room,
-                    report,
-                    True,
-                )
+                lists = Lists(part, amounts, maxima, weights, ceiling, self._room, report, True)
                 break
             except Outgrown:
                 if self._room >= MEMORY // self._row_bytes:

@@ -155,16 +155,11 @@ class _Search:
 
     def _decide_a_bundle(self, region: _Region) -> None:
         bundle = self._tally.bundles[region.decided]
+        lower, allowance, decided = region.lower, region.allowance, region.decided + 1
         with_it = [paid + amount for paid, amount in zip(region.paid, bundle.amounts, strict=True)]
         for terms, paid in ((bundle.true_under, with_it), (bundle.false_under, region.paid)):
             for term in terms:
-                part = _Region(
-                    region.assumptions + term,
-                    paid,
-                    region.lower,
-                    region.allowance,
-                    region.decided + 1,
-                )
+                part = _Region(region.assumptions + term, paid, lower, allowance, decided)
                 self._keep(self._bounded(part))
 
     def _narrow(self, region: _Region) -> None:

@@ -43,9 +43,8 @@ def folded(
         if literal == TRUE or FALSE < literal < 0:
             constant += weight
         if abs(literal) < TRUE:
-            deltas[abs(literal)] = deltas.get(abs(literal), 0) + (
-                weight if literal > 0 else -weight
-            )
+            delta = weight if literal > 0 else -weight
+            deltas[abs(literal)] = deltas.get(abs(literal), 0) + delta
     return deltas, constant
 
 
