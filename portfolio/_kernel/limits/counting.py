@@ -7,7 +7,7 @@ from operator import add
 from portfolio._base.errors import BudgetExceeded
 from portfolio._kernel.counting import of_literals
 from portfolio._kernel.layout import Program
-from portfolio._kernel.limits.tally import Tally
+from portfolio._kernel.limits.sum_matrix import SumMatrix
 
 _MOST_VECTORS = 3_000_000
 _PAIRS_PER_REPORT = 20_000
@@ -17,16 +17,16 @@ _Counts = dict[_Vector, int]
 
 
 def count_within(
-    smooth: Program, assumptions: Sequence[int], tally: Tally, spend: Callable[[int], None]
+    smooth: Program, assumptions: Sequence[int], matrix: SumMatrix, spend: Callable[[int], None]
 ) -> int:
-    """Each slot counts its models by their sums. The tally has no bundles, and its cost is ignored.
+    """Each slot counts its models by their sums. The matrix has no bundles, and its cost is ignored.
 
     A sum is dropped once it breaks a limit whatever the rest of the circuit adds. The sums that
     keep the limit whatever the rest adds are merged into one. `spend` is told how many pairs of
     sums have been added, and may raise.
     """
-    rows = tally.amounts[1:].tolist()
-    windows = [_window(smooth, row, -c) for row, c in zip(rows, tally.constants[1:], strict=True)]
+    rows = matrix.amounts[1:].tolist()
+    windows = [_window(smooth, row, -c) for row, c in zip(rows, matrix.constants[1:], strict=True)]
     vectors = [*zip(*rows, strict=True), *[(0,) * len(rows)] * (smooth.variables + 1)]
     possible = of_literals(smooth, assumptions)
     tables: list[_Counts] = [{v: 1} if on else {} for v, on in zip(vectors, possible, strict=True)]
@@ -49,7 +49,7 @@ def count_within(
                 raise BudgetExceeded(f"the limits give over {_MOST_VECTORS:,} distinct sums")
         tables.append(table)
         held += len(table)
-    maxima = [-constant for constant in tally.constants[1:]]
+    maxima = [-constant for constant in matrix.constants[1:]]
     kept = (n for vector, n in tables[smooth.root].items() if all(map(int.__le__, vector, maxima)))
     return sum(kept) if smooth.satisfiable else 0
 

@@ -23,7 +23,7 @@ from portfolio._kernel.limits.dominance import sifted
 from portfolio._kernel.limits.multipliers import relax
 from portfolio._kernel.limits.pareto_lists import Lists, Outgrown
 from portfolio._kernel.limits.slack import Slack
-from portfolio._kernel.limits.tally import Tally
+from portfolio._kernel.limits.sum_matrix import SumMatrix
 from portfolio._kernel.linear_bases.dp import LaidOut
 from portfolio._logic.clauses import Model, packed
 from portfolio._logic.sums import Bound, Sum
@@ -70,18 +70,18 @@ class CircuitFront:
         # Lists are dense in their first component, so the narrowest measure goes there.
         order = sorted(range(len(measures)), key=lambda at: np.abs(measures[at].vector).sum())
         rows, maxima = _rows_and_maxima([measures[at] for at in order], bounds)
-        self._tally = tally = Tally(rows[0], [Bound(row, None, 0) for row in rows[1:]])
+        self._matrix = matrix = SumMatrix(rows[0], [Bound(row, None, 0) for row in rows[1:]])
         self._maxima = [
             scale if maximum is None else min(max(maximum, -scale - 1), scale)
-            for maximum, scale in zip(maxima, tally.scales, strict=True)
+            for maximum, scale in zip(maxima, matrix.scales, strict=True)
         ]
-        self._is_wide = tally.amounts.dtype.hasobject
+        self._is_wide = matrix.amounts.dtype.hasobject
         self._row_bytes = 12 + len(rows) * (_WIDE_BYTES if self._is_wide else 8)
         self._room, self._steps = min(_FIRST_ROOM, MEMORY // self._row_bytes), 0
         self._passes: list[_Pass] = []
         self._kept: dict[int, Lists] = {}
         self._lock = threading.Lock()
-        self._vectors = np.zeros_like(tally.amounts, shape=(0, len(rows)))
+        self._vectors = np.zeros_like(matrix.amounts, shape=(0, len(rows)))
         self._sources = np.zeros(0, np.intp)
         self._literals = packed(assumptions)
         self._regions = self._decided_bundles()
@@ -102,7 +102,7 @@ class CircuitFront:
     def _decided_bundles(self) -> list[_Region]:
         regions = [_Region(self._literals, [0] * len(self._maxima))]
         is_possible = self._constraint.is_consistent_with
-        for bundle in self._tally.bundles:
+        for bundle in self._matrix.bundles:
             self._spend(len(regions) * self._constraint.size)
             regions = [
                 _Region(literals + packed(term), added)
@@ -120,11 +120,11 @@ class CircuitFront:
 
     def _sweep(self) -> None:
         """Each window aims at the first open corner. Its allowance shrinks if it is much work."""
-        tally = self._tally
-        scales = wholes(tally.scales, tally.amounts.dtype)
+        matrix = self._matrix
+        scales = wholes(matrix.scales, matrix.amounts.dtype)
         done: list[tuple[Reals, float]] = []
         cheap = 4 * len(self._regions) * (_STEPS_PER_PASS + 10 * self._constraint.size)
-        allowance, first = 0.1 / (1 + np.count_nonzero(tally.sizes)), self._maxima
+        allowance, first = 0.1 / (1 + np.count_nonzero(matrix.sizes)), self._maxima
         patience = 0
         while True:
             corners = self._corners(first[1])
@@ -143,7 +143,7 @@ class CircuitFront:
                 patience -= 1
             first, self._steps = aim, 0
             multipliers = self._multipliers(first)
-            margin = tally.margin(multipliers)
+            margin = matrix.margin(multipliers)
             enough = float((places[is_open] @ multipliers).max()) + margin
             maxima = [self._maxima[0], *first[1:]]
             ceiling = self._window(multipliers, allowance, enough + margin, maxima)
@@ -157,9 +157,9 @@ class CircuitFront:
         return corners[np.count_nonzero(self._vectors[:, 1] > highest) :]
 
     def _multipliers(self, corner: list[int]) -> Reals:
-        tally, program = self._tally, self._constraint.program
-        offsets = tally.scaled([0, *(-maximum for maximum in corner[1:])])
-        relaxation = relax(program, tally.reals, tally.optional, offsets, self._literals, np.inf)
+        matrix, program = self._matrix, self._constraint.program
+        offsets = matrix.scaled([0, *(-maximum for maximum in corner[1:])])
+        relaxation = relax(program, matrix.reals, matrix.optional, offsets, self._literals, np.inf)
         assert relaxation is not None
         return relaxation.multipliers / relaxation.multipliers.sum()
 
@@ -167,12 +167,12 @@ class CircuitFront:
         self, multipliers: Reals, allowance: float, most: float, maxima: list[int]
     ) -> float:
         """Find all points within the allowance of the least cost. Returns the ceiling for that."""
-        tally = self._tally
+        matrix = self._matrix
         slacks = (self._slack(region, multipliers) for region in self._regions)
         least = [slack.least + rest for slack, rest in slacks]
         ceiling = min(min(least, default=0) + allowance, most)
         for region, cost in zip(self._regions, least, strict=True):
-            if cost <= (loose := ceiling + tally.margin(multipliers)):
+            if cost <= (loose := ceiling + matrix.margin(multipliers)):
                 self._passes.append(_Pass(region, multipliers, loose, maxima))
                 self._take(len(self._passes) - 1)
         return ceiling
@@ -180,8 +180,8 @@ class CircuitFront:
     def _slack(self, region: _Region, multipliers: Reals) -> tuple[Slack, float]:
         smooth = self._constraint.smooth_program
         self._spend(_STEPS_PER_PASS + 4 * smooth.slots)
-        slack = Slack(smooth, multipliers @ self._tally.reals, region.literals)
-        return slack, float(multipliers @ self._tally.scaled(region.paid))
+        slack = Slack(smooth, multipliers @ self._matrix.reals, region.literals)
+        return slack, float(multipliers @ self._matrix.scaled(region.paid))
 
     def _take(self, source: int) -> None:
         """Unite a pass's vectors with those that are known."""
@@ -199,8 +199,8 @@ class CircuitFront:
         region, multipliers, ceiling, maxima = self._passes[source]
         slack, rest = self._slack(region, multipliers)
         ceiling -= rest
-        part, amounts = slack.subcircuit(ceiling), self._tally.amounts
-        weights = multipliers @ self._tally.reals
+        part, amounts = slack.subcircuit(ceiling), self._matrix.amounts
+        weights = multipliers @ self._matrix.reals
         maxima = list(map(int.__sub__, maxima, region.paid))
         while sum(lists.top for lists in self._kept.values()) * self._row_bytes > MEMORY // 4:
             del self._kept[next(iter(self._kept))]

@@ -23,7 +23,7 @@ from portfolio._kernel.limits.forks import fork
 from portfolio._kernel.limits.multipliers import Relaxation, relax
 from portfolio._kernel.limits.pareto_lists import Lists, Outgrown
 from portfolio._kernel.limits.slack import Slack
-from portfolio._kernel.limits.tally import Tally
+from portfolio._kernel.limits.sum_matrix import SumMatrix
 from portfolio._kernel.linear_bases.dp import LaidOut
 from portfolio._logic.clauses import Model, packed
 from portfolio._logic.formula import Term
@@ -76,85 +76,85 @@ class _Region:
 
 class Knapsack:
     def __init__(self, constraint: LaidOut, objective: Sum, bounds: Sequence[Bound]) -> None:
-        self.constraint, self.tally = constraint, Tally(objective, bounds)
+        self.constraint, self.matrix = constraint, SumMatrix(objective, bounds)
 
     def best(
         self, assumptions: Term, effort: Effort, below: int | None = None
     ) -> tuple[int, Model] | None:
         """The least sum and a model that has it. None if there is no model, or none `below`."""
-        return _Search(self.constraint, self.tally, effort, below).run(assumptions)
+        return _Search(self.constraint, self.matrix, effort, below).run(assumptions)
 
     def lower_bounds(self, assumptions: Term) -> Reals:
-        """For each literal, by slot: floats that `tally.whole_bound` makes bounds of."""
-        tally, literals = self.tally, packed(assumptions)
-        offsets = tally.scaled(tally.constants)
+        """For each literal, by slot: floats that `matrix.whole_bound` makes bounds of."""
+        matrix, literals = self.matrix, packed(assumptions)
+        offsets = matrix.scaled(matrix.constants)
         relaxation = relax(
-            self.constraint.program, tally.reals, tally.optional, offsets, literals, np.inf
+            self.constraint.program, matrix.reals, matrix.optional, offsets, literals, np.inf
         )
         if relaxation is None:
             return np.full(2 * self.constraint.variables, np.inf, np.float64)
         slack = Slack(self.constraint.smooth_program, relaxation.weights, literals)
-        rest = relaxation.bound - slack.least - 2 * tally.margin(relaxation.multipliers)
+        rest = relaxation.bound - slack.least - 2 * matrix.margin(relaxation.multipliers)
         return slack.by_literal() + rest
 
 
 class _Search:
     def __init__(
-        self, constraint: LaidOut, tally: Tally, effort: Effort, below: int | None
+        self, constraint: LaidOut, matrix: SumMatrix, effort: Effort, below: int | None
     ) -> None:
-        self._constraint, self._tally, self._effort = constraint, tally, effort
-        self._upper = tally.scales[0] + 1
+        self._constraint, self._matrix, self._effort = constraint, matrix, effort
+        self._upper = matrix.scales[0] + 1
         if below is not None:
-            self._upper = min(self._upper, below - tally.base)
+            self._upper = min(self._upper, below - matrix.base)
         self._best: Model | None = None
         self._regions: list[tuple[int, int, _Region]] = []
         self._serial = count()
 
     def run(self, assumptions: Term) -> tuple[int, Model] | None:
-        tally, regions = self._tally, self._regions
+        matrix, regions = self._matrix, self._regions
         split = _STEPS_PER_REGION + _PASSES_PER_SPLIT * self._constraint.program.slots
-        self._keep(self._bounded(_Region(assumptions, tally.constants, -tally.scales[0], split)))
+        self._keep(self._bounded(_Region(assumptions, matrix.constants, -matrix.scales[0], split)))
         while regions and regions[0][0] < self._upper:
             region = heappop(regions)[2]
-            self._effort.bound(tally.base + region.lower)
-            if region.decided < len(tally.bundles):
+            self._effort.bound(matrix.base + region.lower)
+            if region.decided < len(matrix.bundles):
                 self._decide_a_bundle(region)
             else:
                 self._narrow(region)
-        return None if self._best is None else (tally.base + self._upper, self._best)
+        return None if self._best is None else (matrix.base + self._upper, self._best)
 
     def _keep(self, region: _Region) -> None:
         if region.lower < self._upper:
             heappush(self._regions, (region.lower, -next(self._serial), region))
 
     def _bounded(self, region: _Region) -> _Region:
-        tally, program = self._tally, region.half or self._constraint.program
+        matrix, program = self._matrix, region.half or self._constraint.program
         relaxation = relax(
             program,
-            tally.reals,
-            np.ascontiguousarray(tally.optional[:, region.decided :], np.float64),
-            tally.scaled(region.paid),
+            matrix.reals,
+            np.ascontiguousarray(matrix.optional[:, region.decided :], np.float64),
+            matrix.scaled(region.paid),
             packed(region.assumptions),
-            self._upper / tally.scales[0],
+            self._upper / matrix.scales[0],
         )
         if relaxation is None:
             region.lower = self._upper
             return region
         for model in relaxation.models:
             self._consider(model)
-        least = tally.whole_bound(relaxation.bound - tally.margin(relaxation.multipliers))
+        least = matrix.whole_bound(relaxation.bound - matrix.margin(relaxation.multipliers))
         region.relaxation, region.lower = relaxation, max(region.lower, least)
         self._effort.spend(_STEPS_PER_REGION + 2 * relaxation.passes * program.slots)
         return region
 
     def _consider(self, model: Model) -> None:
-        cost, *excesses = self._tally.at(model)
+        cost, *excesses = self._matrix.at(model)
         if cost < self._upper and max(excesses, default=0) <= 0:
             self._upper, self._best = cost, model
             self._effort.offer(model)
 
     def _decide_a_bundle(self, region: _Region) -> None:
-        bundle = self._tally.bundles[region.decided]
+        bundle = self._matrix.bundles[region.decided]
         lower, allowance, decided = region.lower, region.allowance, region.decided + 1
         with_it = [paid + amount for paid, amount in zip(region.paid, bundle.amounts, strict=True)]
         for terms, paid in ((bundle.true_under, with_it), (bundle.false_under, region.paid)):
@@ -167,7 +167,7 @@ class _Search:
         smooth = region.half or self._constraint.smooth_program
         slack = Slack(smooth, region.relaxation.weights, packed(region.assumptions))
         self._effort.spend(_STEPS_PER_REGION + 4 * smooth.slots)
-        first, reach = region.lower, self._tally.first_reach
+        first, reach = region.lower, self._matrix.first_reach
         while region.lower < self._upper:
             target = min(self._upper - 1, first + reach)
             try:
@@ -182,11 +182,11 @@ class _Search:
 
     def _search_up_to(self, target: int, region: _Region, slack: Slack) -> bool:
         """Find the region's best model, if it costs at most this. True if that was little work."""
-        tally, effort, relaxation = self._tally, self._effort, region.relaxation
-        rest = float(relaxation.multipliers @ tally.scaled(region.paid))
-        ceiling = target / tally.scales[0] - rest + tally.margin(relaxation.multipliers)
+        matrix, effort, relaxation = self._matrix, self._effort, region.relaxation
+        rest = float(relaxation.multipliers @ matrix.scaled(region.paid))
+        ceiling = target / matrix.scales[0] - rest + matrix.margin(relaxation.multipliers)
         maxima = [self._upper - 1 - region.paid[0], *(-paid for paid in region.paid[1:])]
-        slowdown, reported = _WIDE_SLOWDOWN if tally.amounts.dtype.hasobject else 1, 0
+        slowdown, reported = _WIDE_SLOWDOWN if matrix.amounts.dtype.hasobject else 1, 0
 
         def report(steps: int) -> None:
             nonlocal reported
@@ -199,7 +199,7 @@ class _Search:
         most_rows = _MOST_NUMBERS // len(maxima) // slowdown
         room = min(region.allowance // _STEPS_PER_ROW + 16, most_rows)
         try:
-            lists = Lists(part, tally.amounts, maxima, relaxation.weights, ceiling, room, report)
+            lists = Lists(part, matrix.amounts, maxima, relaxation.weights, ceiling, room, report)
         except Outgrown:
             if room == most_rows:
                 raise BudgetExceeded("its lists of vectors outgrew their memory") from None
@@ -216,8 +216,8 @@ class _Search:
         models = region.relaxation.models
         if len(models) < 2:
             return False
-        other = max(models[1:], key=lambda model: self._tally.sizes @ (model != models[0]))
-        programs = fork(smooth, models[0], other, self._tally.sizes)
+        other = max(models[1:], key=lambda model: self._matrix.sizes @ (model != models[0]))
+        programs = fork(smooth, models[0], other, self._matrix.sizes)
         halves = [self._bounded(replace(region, half=program)) for program in programs]
         if not halves or max(half.lower for half in halves) <= target:
             return False

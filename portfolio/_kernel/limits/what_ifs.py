@@ -18,7 +18,7 @@ class LimitedWhatIfs:
     """It has the methods of `CircuitWhatIfs`. Each of its searches has the whole budget."""
 
     def __init__(self, knapsack: Knapsack, check: Callable[[], None]) -> None:
-        self._knapsack, self._tally, self._check = knapsack, knapsack.tally, check
+        self._knapsack, self._matrix, self._check = knapsack, knapsack.matrix, check
         self._variables = knapsack.constraint.variables
 
     def best(self, assumptions: Term) -> Model:
@@ -47,8 +47,8 @@ class LimitedWhatIfs:
         hopeful = list(self._by_bound(assumptions, slots))
         for slot in np.setdiff1d(slots, [slot for slot, _, _ in hopeful]).tolist():
             yield self._literal(slot), None
-        never = self._tally.base + self._tally.scales[0] + 1
-        kind = wholes([self._tally.base, self._tally.scales[0]]).dtype
+        never = self._matrix.base + self._matrix.scales[0] + 1
+        kind = wholes([self._matrix.base, self._matrix.scales[0]]).dtype
         known = wholes([never], kind).repeat(2 * self._variables)
         for slot, literal, lower in reversed(hopeful):
             upper = int(known[slot])
@@ -60,10 +60,10 @@ class LimitedWhatIfs:
 
     def _by_bound(self, assumptions: Term, slots: Integers) -> Iterator[tuple[int, int, int]]:
         """Each slot that may have a model, its literal and a bound on its cost, lowest first."""
-        tally, bounds = self._tally, self._knapsack.lower_bounds(assumptions)
+        matrix, bounds = self._matrix, self._knapsack.lower_bounds(assumptions)
         slots = slots[bounds[slots] <= 2]  # a cost's magnitude is scaled to 1
         for slot in slots[np.argsort(bounds[slots], kind="stable")].tolist():
-            yield slot, self._literal(slot), tally.base + tally.whole_bound(float(bounds[slot]))
+            yield slot, self._literal(slot), matrix.base + matrix.whole_bound(float(bounds[slot]))
 
     def _literal(self, slot: int) -> int:
         return slot + 1 if slot < self._variables else self._variables - slot - 1

@@ -12,7 +12,7 @@ from portfolio._kernel.counting import count_models
 from portfolio._kernel.limits.counting import count_within
 from portfolio._kernel.limits.fronts import CircuitFront
 from portfolio._kernel.limits.knapsack import Knapsack
-from portfolio._kernel.limits.tally import Tally
+from portfolio._kernel.limits.sum_matrix import SumMatrix
 from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
 from portfolio._kernel.nonlinear_bases.what_ifs import CircuitWhatIfs
 from portfolio._logic.clauses import Model
@@ -40,8 +40,8 @@ class CircuitState(Instant):
         if not task.limits:
             return count_models(smooth, assumptions)
         bounds = [_linear_bound(limit, task.variables) for limit in task.limits]
-        tally = Tally(Sum.of((), task.variables), bounds)
-        return count_within(smooth, assumptions, tally, lambda pairs: run.spend(pairs / 1e6))
+        matrix = SumMatrix(Sum.of((), task.variables), bounds)
+        return count_within(smooth, assumptions, matrix, lambda pairs: run.spend(pairs / 1e6))
 
     def front(self, task: Task, measures: Sequence[Sum], run: Run) -> Points:
         def spend(steps: int) -> None:

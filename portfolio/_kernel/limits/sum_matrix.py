@@ -27,7 +27,7 @@ class BundleColumn(NamedTuple):
     false_under: tuple[Term, ...]
 
 
-class Tally:
+class SumMatrix:
     """Row 0 is the cost, less `base`. Each other row is a side of a limit: it must not pass 0."""
 
     def __init__(self, objective: Sum, bounds: Sequence[Bound]) -> None:
