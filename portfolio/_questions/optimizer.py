@@ -54,7 +54,7 @@ class Optimizer:
         for note in (*state.caveats, *state.notes, *state.plans.faults.values()):
             context.note(note)
 
-    def conduct(self, follow_up: Callable[[], None], report: Callable[[], T]) -> T:
+    def answer_and_report(self, follow_up: Callable[[], None], report: Callable[[], T]) -> T:
         """Answer, and report what there is even after a stop. Ctrl-C is passed on after that."""
         with self.context.heeding_interrupts():
             with self.context:

@@ -123,7 +123,7 @@ def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Op
         table = _Table(np.full(slots, None, object), read, unknown := np.ones(slots, np.bool_))
         _WhatIfSearch(optimizer, table.entries, unknown).run()
 
-    return optimizer.conduct(
+    return optimizer.answer_and_report(
         try_each_literal, lambda: Options(optimizer.result(), state.names, table)
     )
 

@@ -61,7 +61,7 @@ def pareto_front(
     count = None if points is None else positive_count(points, "points")
     request = request._replace(objective=objective_from(aims, known))
     optimizer = _FrontOptimizer(state, request, settings, aims, count)
-    return optimizer.conduct(lambda: None, optimizer.front)
+    return optimizer.answer_and_report(lambda: None, optimizer.front)
 
 
 class _FrontOptimizer(Optimizer):

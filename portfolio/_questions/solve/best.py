@@ -93,6 +93,6 @@ def _by_optimizer(
             solutions.append(solution)
             optimizer.context.report(f"listing solutions ({len(solutions)})", solution.value)
 
-    return optimizer.conduct(
+    return optimizer.answer_and_report(
         list_solutions, lambda: optimizer.result(tuple(solutions) if count else None)
     )
