@@ -89,7 +89,7 @@ def compile(
             context.note("the constraint is not compiled, so queries are answered by search")
         elif constraint.language in ("dnnf", "d-dnnf") and not _is_pfc(source):
             constraint = replace(constraint, circuit=shrunk(constraint.circuit))
-    context.deliver(None)
+    context.raise_if_interrupted()
     if constraint.circuit and (problem.criteria or problem.assumptions) and not keep_request:
         lost = "measures are kept, but the objective" if problem.measures else "weights"
         context.note(f"the {lost} and assumptions are not kept; each query brings its own")

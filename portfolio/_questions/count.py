@@ -62,7 +62,7 @@ def model_count(state: SpaceState, request: Request, settings: SolveSettings) ->
             return count
         except BudgetExceeded as error:
             cause = error.message
-    context.deliver(None)
+    context.raise_if_interrupted()
     context.note_stop()
     causes = filter(None, [cause, *context.notes])
     raise BudgetExceeded("the models were not counted: " + "; ".join(causes))

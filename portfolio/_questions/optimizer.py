@@ -60,7 +60,7 @@ class Optimizer:
             with self.context:
                 self.answer(follow_up)
             found = report()
-        self.context.deliver(found)
+        self.context.raise_if_interrupted(found)
         return found
 
     def answer(self, follow_up: Callable[[], None] = lambda: None) -> None:

@@ -42,7 +42,7 @@ def _deterministic(constraint: Constraint, registry: Registry | None) -> Constra
     context = SolveContext(registry, SolveSettings(time_limit=DEFAULT_SECONDS))
     with context.heeding_interrupts(), context:
         result = compiled(context, constraint, "d-dnnf", context.deadline)
-    context.deliver(None)
+    context.raise_if_interrupted()
     if result is None:
         causes = "; ".join(context.notes)
         raise BudgetExceeded(f"a c2d file needs a deterministic circuit: {causes}")

@@ -121,7 +121,7 @@ class SolveContext:
             activity, value, bound = self._latest
             self.progress(Progress(activity, self.deadline.elapsed, value, bound))
 
-    def deliver(self, result: object) -> None:
+    def raise_if_interrupted(self, result: object = None) -> None:
         """Pass on a Ctrl-C, so that it still ends the host's loop."""
         if self.interrupted:
             raise Interrupted(result)

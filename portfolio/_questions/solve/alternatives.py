@@ -32,7 +32,7 @@ def every_model(optimizer: Optimizer) -> Iterator[Result]:
             faults = "; ".join(optimizer.evidence.distrusted.values())
             raise PluginError(f"the alternatives so far may be wrong: {faults}") from None
         return
-    context.deliver(None)
+    context.raise_if_interrupted()
     context.note_stop()
     raise BudgetExceeded("the next alternative was not found: " + "; ".join(context.notes))
 

@@ -76,7 +76,7 @@ def _details(
         except HasModel:
             state.plans.drop(plan.name, WrongAnswer(HasModel.fault))
             raise PluginError(state.plans.faults[plan.name]) from None
-    context.deliver(None)
+    context.raise_if_interrupted()
     return details._replace(notes=tuple(context.notes), conflict=conflict)
 
 
