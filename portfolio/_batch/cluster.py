@@ -44,18 +44,18 @@ def on_cluster(work: Work, space: Space | None, address: str, clock: Deadline) -
     largest = min(largest, _LARGEST_CHUNK)
     with closing(Link(address)) as link:
         link.install(partial(answer_chunk, work, space))
-        courier = Courier(link.send, link.count_threads, largest, clock, link.outage)
+        sender = ChunkSender(link.send, link.count_threads, largest, clock, link.outage)
 
         def submit(item: object) -> Future[Json]:
             if space is None and isinstance(item, str | os.PathLike):
                 item = os.path.abspath(item)  # a worker has a working directory of its own
-            return courier.submit(item)
+            return sender.submit(item)
 
         def obstacle() -> str | None:
-            return None if courier.threads else f"waiting for a worker to join {address}"
+            return None if sender.threads else f"waiting for a worker to join {address}"
 
-        with closing(courier):
-            yield Pool(submit, 4 * max(2, courier.threads) * courier.largest, obstacle)
+        with closing(sender):
+            yield Pool(submit, 4 * max(2, sender.threads) * sender.largest, obstacle)
 
 
 class _Order(NamedTuple):
@@ -63,7 +63,7 @@ class _Order(NamedTuple):
     report: Future[Json]
 
 
-class Courier:
+class ChunkSender:
     """Sends what is waiting whenever the cluster has room, so no item waits for a chunk to fill.
 
     What a chunk leaves unanswered, by a slow query or a failure, is sent again item by item.

@@ -14,7 +14,7 @@ from support import COMMAND, ROOT, hard_wcnf, refusal, run
 
 import portfolio
 from portfolio._base.deadline import Deadline
-from portfolio._batch.cluster import Courier, answer_chunk
+from portfolio._batch.cluster import ChunkSender, answer_chunk
 
 MODEL = ROOT / "problems/figure-1b.pf"
 LOOPBACK = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -283,7 +283,7 @@ def test_a_slow_or_faulty_query_does_not_take_its_chunk_with_it():
         return threads.submit(answer_chunk, work, None, items, lambda: False)
 
     with ThreadPoolExecutor(2) as threads:
-        courier = Courier(send, lambda: 2, 50, Deadline())
+        courier = ChunkSender(send, lambda: 2, 50, Deadline())
         try:
             assert courier.submit(1).result(30) == {"value": 1}  # a lone query is sent at once
             items = [*range(-200, -100), "slow", *range(-100, 100)]
