@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError
-from portfolio._batch.executors import Pool, When, Work, cancelled_report
+from portfolio._batch.executors import ConditionEvent, Pool, Work, cancelled_report
 from portfolio._batch.json_api import Json
 from portfolio._planning.hooks import missing_package
 from portfolio._questions.space import Space
@@ -166,7 +166,7 @@ def answer_chunk(
 ) -> Reply:
     """A chunk that is overdue is cut short, so that a slow query holds up no others."""
     start, due = time.perf_counter(), Deadline(_OVERDUE_SECONDS if len(items) > 1 else None)
-    cancel, reports = When(lambda: due.passed or is_abandoned()), []
+    cancel, reports = ConditionEvent(lambda: due.passed or is_abandoned()), []
     for item in items:
         report = work(space, item, cancel)
         if cancel.is_set():

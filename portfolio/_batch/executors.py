@@ -28,7 +28,7 @@ class Pool(NamedTuple):
     """What keeps all work from starting."""
 
 
-class When(threading.Event):
+class ConditionEvent(threading.Event):
     """A `cancel` that counts as set while a condition holds."""
 
     def __init__(self, condition: Callable[[], bool]) -> None:
@@ -48,7 +48,7 @@ def cancelled_report() -> Json:
 def local(work: Work, space: Space | None, jobs: int, clock: Deadline) -> Iterator[Pool]:
     """Queries share the Space in threads. Files get processes, since reading them is all Python."""
     workers, lock, closed = WorkerPool(), threading.Lock(), threading.Event()
-    cancel = When(lambda: closed.is_set() or clock.is_cancelled)
+    cancel = ConditionEvent(lambda: closed.is_set() or clock.is_cancelled)
 
     def in_thread(item: object) -> Json:
         return work(space, item, cancel)
