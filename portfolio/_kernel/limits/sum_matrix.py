@@ -9,7 +9,7 @@ import numpy as np
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import WORD, unguarded, wholes
-from portfolio._kernel.nonlinear_bases.goals import escapes
+from portfolio._kernel.nonlinear_bases.goals import best_case_terms
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula, Term
 from portfolio._logic.sums import Bound, Sum
@@ -92,7 +92,9 @@ class SumMatrix:
                 amounts.setdefault(formula, [0] * len(rows))[at] += weight
         bundles = []
         for formula, added in amounts.items():
-            true_under, false_under = (escapes(formula, is_reward=is_on) for is_on in (True, False))
+            true_under, false_under = (
+                best_case_terms(formula, is_reward=is_on) for is_on in (True, False)
+            )
             if true_under is None or false_under is None:
                 raise BudgetExceeded("a criterion is too large to branch on")
             bundles.append(BundleColumn(formula, added, true_under, false_under))

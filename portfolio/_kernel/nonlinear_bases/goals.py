@@ -16,7 +16,7 @@ from portfolio._logic.weighted_base import WeightedBase
 Extend = Callable[[Sequence[int]], Model | None]
 
 
-def escapes(formula: Formula, *, is_reward: bool) -> tuple[Term, ...] | None:
+def best_case_terms(formula: Formula, *, is_reward: bool) -> tuple[Term, ...] | None:
     """Terms that cover the models in which a criterion is at its best, unless they are many."""
     term = formula.term
     if term is not None and not is_reward and len(term) < 16:
@@ -34,7 +34,7 @@ def goals_of(base: WeightedBase, *, with_literals: bool = False) -> tuple[list[G
             costs[formula] = costs.get(formula, 0) + cost
     goals = []
     for formula, cost in costs.items():
-        terms = escapes(formula, is_reward=cost < 0) if cost else ((),)
+        terms = best_case_terms(formula, is_reward=cost < 0) if cost else ((),)
         if terms is None:
             raise BudgetExceeded("a criterion is too large to branch on")
         goals.append((abs(cost), terms))
@@ -51,7 +51,7 @@ def branching_ways(base: WeightedBase) -> int | None:
     """
     ways = 1
     for formula, weight in dict(zip(base.formulas, base.weights, strict=True)).items():
-        terms = () if formula.is_literal else escapes(formula, is_reward=weight < 0)
+        terms = () if formula.is_literal else best_case_terms(formula, is_reward=weight < 0)
         if terms is None:
             return None
         ways = min(ways * (len(terms) + 1), 2**62)

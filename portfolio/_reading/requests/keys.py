@@ -6,7 +6,7 @@ from typing import Any
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError
 from portfolio._kernel.linear_bases.folding import Folding
-from portfolio._kernel.nonlinear_bases.goals import escapes
+from portfolio._kernel.nonlinear_bases.goals import best_case_terms
 from portfolio._logic.formula import TRUE, Formula
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.names import is_bare
@@ -102,7 +102,7 @@ class Keys:
 def bundle_of(formula: Formula) -> Bundle | None:
     if formula.term is None:
         return None
-    penalty, reward = (escapes(formula, is_reward=flag) or () for flag in (False, True))
+    penalty, reward = (best_case_terms(formula, is_reward=flag) or () for flag in (False, True))
     return Bundle(formula.term, penalty, reward)
 
 
