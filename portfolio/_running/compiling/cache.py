@@ -93,7 +93,7 @@ class Entry:
             numbered = Vocabulary()
             numbered.number(self._variables, {})
             bare = Constraint(self._variables, self._target, None)
-            data += pfc_bytes(holding(bare, built), numbered)
+            data += pfc_bytes(with_circuit(bare, built), numbered)
         self._folder.write(self._key, data)
 
     def _opened(self, pfc: bytes) -> Recognition:
@@ -106,7 +106,7 @@ class Entry:
         return Recognition(self._target, found.circuit, found.order, found.vtree)
 
 
-def holding(source: Constraint, built: Recognition) -> Constraint:
+def with_circuit(source: Constraint, built: Recognition) -> Constraint:
     return replace(
         source, language=built.language, circuit=built.circuit, order=built.order, vtree=built.vtree
     )

@@ -16,7 +16,7 @@ from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import Recognition, verify
 from portfolio._problem.languages.witness import Refuted
 from portfolio._problem.spec import ProblemSpec
-from portfolio._running.compiling.cache import Budget, Entry, Record, holding
+from portfolio._running.compiling.cache import Budget, Entry, Record, with_circuit
 from portfolio._running.compiling.checking import Unsound, checked
 from portfolio._running.compiling.completeness import LOST_MODEL, is_complete
 from portfolio._running.compiling.shrinking import shrunk
@@ -65,7 +65,7 @@ def compiled(
             entry.keep(Record(built, tuple(attempt.notes), None if attempt.is_proved else budget))
         except PortfolioError as error:
             context.note(f"nothing was kept in the cache: {error}")
-    return holding(source, built) if built else None
+    return with_circuit(source, built) if built else None
 
 
 def _entry(
@@ -87,7 +87,7 @@ def _recalled(context: SolveContext, source: Constraint, record: Record) -> Cons
         context.note(note)
     if record.built:
         context.note("the circuit came from the cache")
-        return holding(source, record.built)
+        return with_circuit(source, record.built)
     context.note(
         "that failure came from the cache; a larger budget, or `portfolio cache --clear`, "
         "has the compilers try again"
