@@ -17,20 +17,15 @@ class Changes:
         for (name, version), is_on in zip(self.packages, model.tolist(), strict=False):
             if is_on:
                 after.setdefault(name, []).append(version)
-        report: dict[str, list[str]] = {
-            "installed": [],
-            "removed": [],
-            "upgraded": [],
-            "downgraded": [],
-        }
+        labels = ("installed", "removed", "upgraded", "downgraded")
+        report: dict[str, list[str]] = {label: [] for label in labels}
         for name in sorted({*self.before, *after}):
             old, new = set(self.before.get(name, ())), set(after.get(name, ()))
             gone, come = sorted(old - new), sorted(new - old)
             if gone and come:
                 first, last = gone.pop(), come.pop()
-                report["upgraded" if last > first else "downgraded"].append(
-                    f"{name} {first} -> {last}"
-                )
+                direction = "upgraded" if last > first else "downgraded"
+                report[direction].append(f"{name} {first} -> {last}")
             report["installed"] += [f"{name}={version}" for version in come]
             report["removed"] += [f"{name}={version}" for version in gone]
         return report

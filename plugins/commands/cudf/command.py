@@ -11,6 +11,7 @@ import portfolio
 from portfolio.plugin import write_atomically
 
 _STOPPED = 4
+_STANZA = "package: {}\nversion: {}\ninstalled: true\n\n"
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -46,18 +47,14 @@ def _seconds(text: str) -> float:
 def run(arguments: Namespace) -> int:
     start, criteria = time.monotonic(), _criteria(arguments)
     path, limit = "/dev/stdin" if arguments.input == "-" else arguments.input, arguments.time_limit
+    output = "/dev/stdout" if arguments.output == "-" else arguments.output
     problem = _load(path, criteria, limit)
     left = None if limit is None else max(0.0, start + limit - time.monotonic())
     result = _solve(problem, left) if problem else None
     if problem is None or result is None or result.status == "unknown":
         _tell("error: stopped with no solution, and no proof that there is none")
         return _STOPPED
-    answer = (
-        "FAIL\n" if result.assignment is None else _stanzas(problem, result.assignment.tolist())
-    )
-    write_atomically(
-        "/dev/stdout" if arguments.output == "-" else arguments.output, answer.encode()
-    )
+    write_atomically(output, _answer(problem, result).encode())
     _tell(*(f"warning: {warning}" for warning in problem.warnings))
     _tell(*(f"note: {note}" for note in result.notes if note != problem.scope))
     if result.status == "feasible":
@@ -104,15 +101,12 @@ def _solve(problem: portfolio.Problem, seconds: float | None) -> portfolio.Resul
         return result
 
 
-def _stanzas(problem: portfolio.Problem, truths: list[bool]) -> str:
-    packages = sorted(label.split("=") for label in compress(problem.variables, truths))
-    return (
-        "".join(
-            f"package: {name}\nversion: {version}\ninstalled: true\n\n"
-            for name, version in packages
-        )
-        or "\n"
-    )
+def _answer(problem: portfolio.Problem, result: portfolio.Result) -> str:
+    if result.assignment is None:
+        return "FAIL\n"
+    installed = compress(problem.variables, result.assignment.tolist())
+    packages = sorted(label.split("=") for label in installed)
+    return "".join(_STANZA.format(name, version) for name, version in packages) or "\n"
 
 
 def _explain(conflict: portfolio.Conflict | None) -> None:

@@ -49,20 +49,17 @@ class Conflicts:
 
     def rules(self) -> Iterator[tuple[Expression, str, int]]:
         """No holder is installed beside another package of its set."""
+        universe = self._universe
         for targets, group in self._groups.items():
             inside = [package for package in targets if package in group.holders]
             outside = sorted(group.holders.keys() - set(inside))
             rest = [package for package in targets if package not in group.holders]
             if len(inside) > 1:
-                text = (
-                    f"no two of {listed(inside, self._universe)} go together, since they conflict"
-                )
+                text = f"no two of {listed(inside, universe)} go together, since they conflict"
                 yield at_most_one([[p] for p in inside], self._variables), text, group.line
             for holders, others in ((inside, rest), (outside, targets)):
                 if holders and others:
-                    text = " conflicts with ".join(
-                        listed(x, self._universe) for x in (holders, others)
-                    )
+                    text = f"{listed(holders, universe)} conflicts with {listed(others, universe)}"
                     yield at_most_one([holders, others], self._variables), text, group.line
 
     def _group_for(self, package: int, atom: str, line: int, shared: dict[str, _Group]) -> _Group:

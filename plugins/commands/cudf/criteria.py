@@ -114,10 +114,6 @@ def _check_properties(measure: str, names: list[str], properties: Mapping[str, P
             raise ValueError(f"the preamble does not declare the property `{name}`")
         if measure == "sum" and not properties[name].is_integer:
             raise ValueError(f"`sum` needs integers, but `{name}` is {properties[name].expected}")
-    recommends = properties.get("recommends")
-    if (
-        measure == "unsat_recommends"
-        and recommends
-        and not recommends.type.startswith(("vpkg", "veqpkg"))
-    ):
+    recommends = properties.get("recommends") if measure == "unsat_recommends" else None
+    if recommends and not recommends.type.startswith(("vpkg", "veqpkg")):
         raise ValueError(f"`recommends` must be a vpkgformula, but is {recommends.expected}")

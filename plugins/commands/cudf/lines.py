@@ -23,11 +23,8 @@ class Lines:
         self._source, data = source, source.data
         self._index(data if _is_plain_utf8(data) else source.text.encode())
         self._numbers: Indices = np.arange(1, len(self._starts) + 1)
-        odd = np.flatnonzero(
-            (self._initials == _SPACE)
-            | (self._initials == ord("#"))
-            | (self._initials == ord("\t"))
-        )
+        first = self._initials
+        odd = np.flatnonzero((first == _SPACE) | (first == ord("#")) | (first == ord("\t")))
         if len(odd):
             self._unfold(odd.tolist())
         self.is_blank = self._initials == _NEWLINE
@@ -66,9 +63,8 @@ class Lines:
         starts, ends = self._starts[lines] + len(key) + 1, self._ends[lines] + 1
         lengths, data = ends - starts, self._data
         if (total := int(lengths.sum())) > _SHORT * len(lines):
-            return b"".join(
-                [data[a:b] for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
-            )
+            spans = zip(starts.tolist(), ends.tolist(), strict=True)
+            return b"".join([data[start:end] for start, end in spans])
         offsets: Indices = np.repeat(ends - lengths.cumsum(), lengths) + np.arange(total)
         return self._bytes[offsets].tobytes()
 

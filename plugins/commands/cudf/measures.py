@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import chain
 
 from portfolio.plugin import Expression, all_of, any_of
 
@@ -34,9 +35,8 @@ class Measure(ABC):
         """The measure, where only the packages that have variables can be installed."""
 
     def members(self, packages: Iterable[int] | None = None) -> Iterator[int]:
-        return filter(
-            self.set.can_hold, range(len(self.universe)) if packages is None else packages
-        )
+        packages = range(len(self.universe)) if packages is None else packages
+        return filter(self.set.can_hold, packages)
 
 
 class _Weighted(Measure):
@@ -86,27 +86,18 @@ class _NotUpToDate(_Weighted):
 
 class _UnsatRecommends(Measure):
     def rewarded(self) -> Iterable[int]:
-        return (
-            (p for p in self.members() if self._recommendations(p))
-            if self.criterion.maximize
-            else ()
-        )
+        return filter(self._recommendations, self.members()) if self.criterion.maximize else ()
 
     def wanted(self, package: int) -> Iterable[int]:
         if self.criterion.maximize or not self.set.can_hold(package):
             return ()
-        return [
-            p
-            for recommended in self._recommendations(package)
-            for p in self.universe.meeting(recommended)
-        ]
+        return chain.from_iterable(map(self.universe.meeting, self._recommendations(package)))
 
     def terms(self, variables: Mapping[int, int]) -> Iterator[Term]:
         for package in self.members(variables):
             for recommended in self._recommendations(package):
-                absent = (
-                    -variables[p] for p in self.universe.meeting(recommended) if p in variables
-                )
+                meeting = self.universe.meeting(recommended)
+                absent = (-variables[p] for p in meeting if p in variables)
                 condition = all_of([self.set.holds(package, variables), *absent])
                 yield condition, 1, f"{self.universe.label(package)} without {recommended}"
 
@@ -133,9 +124,8 @@ class _Aligned(Measure):
                 value: any_of(self.set.holds(p, variables) for p in packages)
                 for value, packages in cluster.items()
             }
-            yield from (
-                (condition, 1, f"{name} in {value}") for value, condition in present.items()
-            )
+            for value, condition in present.items():
+                yield condition, 1, f"{name} in {value}"
             yield any_of(present.values()), -1, f"{name} at all"
 
     def _column(self, key: str) -> list[str]:

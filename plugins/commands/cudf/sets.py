@@ -45,10 +45,8 @@ def _test(name: str, universe: Universe) -> Callable[[int], bool]:
         case "added":
             return lambda p: p not in universe.installed
         case "named":
-            atoms = (
-                a for verb in ("install", "upgrade", "remove") for a in universe.requested(verb)
-            )
-            named = {parsed(atom)[0] for atom in atoms}
+            verbs = ("install", "upgrade", "remove")
+            named = {parsed(atom)[0] for verb in verbs for atom in universe.requested(verb)}
             return lambda p: names[p] in named
         case "none":
             return lambda _: False

@@ -46,9 +46,8 @@ class Universe:
         self.names = document.written("package")[1].split()
         self.versions = document.integers("version")
         owners, flags = document.written("installed")
-        self.installed = {
-            p for p, on in zip(owners.tolist(), flags.split(), strict=True) if on == "true"
-        }
+        stated = zip(owners.tolist(), flags.split(), strict=True)
+        self.installed = {package for package, flag in stated if flag == "true"}
         self._index_offers()
         self._check_for_duplicates()
         self._offers: dict[str, list[Offer]] = {}
@@ -103,9 +102,8 @@ class Universe:
         self._item_starts = np.concatenate(([0], ends + 1))
         names = self.names + re.sub("=[^,]*", "", self._provided).split(",")[:-1]
         self._first: dict[str, int] = {}
-        self._name_of = np.fromiter(
-            map(self._first.setdefault, names, count()), np.intp, len(names)
-        )
+        first_entries = map(self._first.setdefault, names, count())
+        self._name_of = np.fromiter(first_entries, np.intp, len(names))
         self._sorted = np.argsort(self._name_of, kind="stable")
         self._bounds = np.concatenate(([0], np.bincount(self._name_of).cumsum()))
 
