@@ -55,10 +55,8 @@ def application(
     )
     literals = frozenset((*space.variables, *map(problem.literal, space.variables)))
     budgets = Budgets(time_limit, len(space.variables), literals)
-    dispatcher, described = (
-        Dispatcher(space, budgets, max_requests),
-        dumps(description(title, problem, space)),
-    )
+    dispatcher = Dispatcher(space, budgets, max_requests)
+    described = dumps(description(title, problem, space))
 
     async def page(request: Request) -> Response:
         return FileResponse(_STATIC / "index.html")
@@ -67,9 +65,8 @@ def application(
         return Response(described, media_type=_JSON)
 
     async def health(request: Request) -> Response:
-        return Response(
-            dumps({"status": "ok", "in_progress": dispatcher.in_progress}), media_type=_JSON
-        )
+        report = {"status": "ok", "in_progress": dispatcher.in_progress}
+        return Response(dumps(report), media_type=_JSON)
 
     async def schema(request: Request) -> Response:
         prefix = request.scope.get("root_path", "")

@@ -17,28 +17,16 @@ def declare(parser: ArgumentParser) -> None:
     add("--host", metavar="ADDRESS", default="127.0.0.1", help="127.0.0.1 by default")
     add("--weights", metavar="FILE", help="a price list, in place of any criteria in the file")
     add("--criteria", metavar="TEXT", help="the objective in the file format's own language")
-    for flag, default, purpose in (
-        ("--time-limit", SECONDS, "the most seconds for a request"),
-        (
-            "--compile-time-limit",
-            COMPILE_SECONDS,
-            "seconds for compiling, before search takes over",
-        ),
-    ):
-        add(
-            flag,
-            metavar="S",
-            type=float,
-            default=default,
-            help=f"{purpose}; {default:g} by default",
-        )
-    add(
-        "--max-requests",
-        metavar="N",
-        type=int,
-        default=REQUESTS,
-        help=f"answer 503 past so many in progress; {REQUESTS} by default",
+
+    def budget(flag: str, default: float, purpose: str, value: str = "S") -> None:
+        words = f"{purpose}; {default:g} by default"
+        add(flag, metavar=value, type=type(default), default=default, help=words)
+
+    budget("--time-limit", SECONDS, "the most seconds for a request")
+    budget(
+        "--compile-time-limit", COMPILE_SECONDS, "seconds for compiling, before search takes over"
     )
+    budget("--max-requests", REQUESTS, "answer 503 past so many in progress", "N")
     for flag, value, purpose in (
         ("--allow-host", "NAME", "admit this Host on the loopback address, as a proxy sends it"),
         ("--allow-origin", "URL", "let the pages of this origin call the service"),

@@ -21,29 +21,27 @@ _MODEL: Schema = {
 
 
 def openapi(name: str, budgets: Budgets, prefix: str) -> Schema:
-    page = {"description": "The page", "content": {"text/html": {}}}
+    page: Schema = {"description": "The page", "content": {"text/html": {}}}
     health = _response("Ready", {"status": _TEXT, "in_progress": {"type": "integer"}})
-    gets = {
-        "/": ("page", "The configurator", page),
-        "/model": ("model", "Variables, choices, tree and measures", _response("Those", _MODEL)),
-        "/health": ("health", "Readiness", health),
-        "/openapi.json": ("schema", "This description", _response("OpenAPI", {})),
+    model = _response("Those", _MODEL)
+    paths = {
+        "/": _get("page", "The configurator", page),
+        "/model": _get("model", "Variables, choices, tree and measures", model),
+        "/health": _get("health", "Readiness", health),
+        "/openapi.json": _get("schema", "This description", _response("OpenAPI", {})),
     }
+    for question in portfolio.QUESTIONS:
+        paths[f"/{question}"] = {"post": _operation(question, budgets)}
     return {
         "openapi": "3.1.0",
         "info": {"title": f"portfolio: {name}", "version": portfolio.__version__},
         "servers": [{"url": prefix or "/"}],
-        "paths": {
-            **{
-                path: {"get": {"operationId": key, "summary": summary, "responses": {"200": ok}}}
-                for path, (key, summary, ok) in gets.items()
-            },
-            **{
-                f"/{question}": {"post": _operation(question, budgets)}
-                for question in portfolio.QUESTIONS
-            },
-        },
+        "paths": paths,
     }
+
+
+def _get(key: str, summary: str, response: Schema) -> Schema:
+    return {"get": {"operationId": key, "summary": summary, "responses": {"200": response}}}
 
 
 def _operation(question: str, budgets: Budgets) -> Schema:

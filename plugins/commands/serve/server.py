@@ -14,11 +14,10 @@ _SWITCH_SECONDS = 0.0005
 
 class _Server(uvicorn.Server):
     def __init__(self, app: Starlette, greeting: str) -> None:
-        super().__init__(
-            uvicorn.Config(
-                app, log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=3
-            )
+        config = uvicorn.Config(
+            app, log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=3
         )
+        super().__init__(config)
         self._app, self._greeting = app, greeting
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
