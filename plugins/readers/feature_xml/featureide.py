@@ -135,9 +135,8 @@ def _add_attributes(features: list[tuple[Node, Element]], source: Source, draft:
                 raise source.error("the <attribute> has no name", child.line)
             given = inherited.get(name, {}) | child.attributes
             if given.get("recursive") == "true":
-                inherited = inherited | {
-                    name: {key: given.get(key, "") for key in ("type", "unit")}
-                }
+                handed_down = {key: given.get(key, "") for key in ("type", "unit")}
+                inherited = inherited | {name: handed_down}
             if "type" not in child.attributes and not _is_number(given.get("value", "")):
                 given.pop("type", None)  # a value such as `n/a` stays text
             _set_attribute(draft.variable(feature.name), given, source.place(child.line), draft)

@@ -85,13 +85,8 @@ def _above(previous: _Entry | None, margin: str, line: int, source: Source) -> _
     above = closed = previous
     while above and len(above.margin) >= len(margin):
         closed, above = above, above.above
-    if (
-        above
-        and closed
-        and closed is not above
-        and closed.margin != margin
-        and above.kind != _GROUP
-    ):
+    is_out_of_line = closed and closed is not above and closed.margin != margin
+    if above and above.kind != _GROUP and is_out_of_line:
         raise source.error("the indentation lines up with nothing above it", line)
     if above and not margin.startswith(above.margin):
         raise source.error("tabs and spaces are mixed in the indentation", line)

@@ -99,13 +99,13 @@ class _Model:
             )
         names: dict[int, str] = {}
         groups: list[tuple[Line, Line]] = []
-        pending = [section.children[0]]
+        root = section.children[0]
+        pending = [root]
         while pending:
             feature = pending.pop()
             names[feature.number] = self._declare(feature)
             groups += [(feature, group) for group in feature.children]
             pending += [child for group in feature.children for child in group.children][::-1]
-        root = section.children[0]
         self._require(self._features[names[root.number]], f"{names[root.number]} is the root", root)
         for parent, group in groups:
             self._add_group(group, names[parent.number], names)
@@ -225,18 +225,17 @@ class _Model:
                 "the group has no feature. Is the file truncated?", group.number
             )
         above = self._features[parent]
+        is_mandatory = group.text == "mandatory"
+        link, part = (equivalence, "a mandatory") if is_mandatory else (implication, "a")
         for line in group.children:
-            name, is_mandatory = names[line.number], group.text == "mandatory"
-            link = (equivalence if is_mandatory else implication)(self._features[name], above)
-            self._require(
-                link, f"{name} is {'a mandatory' if is_mandatory else 'a'} part of {parent}", line
-            )
+            name = names[line.number]
+            condition = link(self._features[name], above)
+            self._require(condition, f"{name} is {part} part of {parent}", line)
         members = [(1, self._features[names[line.number]]) for line in group.children]
         if low or high is not None:
             # Members imply their parent, so the upper bound holds with or without it.
-            bounds = all_of(
-                [implication(above, between(low, members, None)), between(None, members, high)]
-            )
+            enough = implication(above, between(low, members, None))
+            bounds = all_of([enough, between(None, members, high)])
             listed = ", ".join(names[line.number] for line in group.children[:8])
             more = ", ..." if len(members) > 8 else ""
             self._require(bounds, f"{parent}: {group.text} of {listed}{more}", group)
@@ -265,9 +264,8 @@ class _Model:
             if node.data == "reference":
                 built[id(node)] = self._reference(_tokens(node)[0].strip('"'), line)
             else:
-                built[id(node)] = _OPERATORS[node.data](
-                    *(built[id(child)] for child in node.children)
-                )
+                operands = (built[id(child)] for child in node.children)
+                built[id(node)] = _OPERATORS[node.data](*operands)
         return built[id(tree)]
 
     def _reference(self, name: str, line: Line) -> Expression:
