@@ -29,9 +29,8 @@ def sequence(value: object, place: Place) -> list[Any]:
 
 def texts(value: object, place: Place) -> list[str]:
     """A list of strings. A lone string is a list of one."""
-    return [
-        text(item, place) for item in sequence([value] if isinstance(value, str) else value, place)
-    ]
+    items = [value] if isinstance(value, str) else sequence(value, place)
+    return [text(item, place) for item in items]
 
 
 def priority(value: object, place: Place) -> int:

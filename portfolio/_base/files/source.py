@@ -82,10 +82,8 @@ class Source:
         if not data and self.path.suffix.lower() in (*PACKED_SUFFIXES, ".zip"):
             raise self.error("the compressed file is empty")
         name, data = self._unzipped(data) if data.startswith(ZIP_MARKS) else (self.path, data)
-        for magic, packer in _PACKERS.items():
-            if data.startswith(magic):
-                return name, self._unpacked(data, packer)
-        return name, data
+        packer = _packer_of(data)
+        return name, self._unpacked(data, packer) if packer else data
 
     @cached_property
     def text(self) -> str:
@@ -100,28 +98,21 @@ class Source:
         """The lines of a file of any length, or of an open descriptor, each as it arrives."""
         try:
             with open_to_read(self.path if descriptor is None else descriptor) as raw:
-                packer = next(
-                    (p for magic, p in _PACKERS.items() if raw.peek().startswith(magic)), None
-                )
+                packer = _packer_of(raw.peek())
                 stream = import_module(packer).open(raw) if packer else raw
                 if raw.peek().startswith(ZIP_MARKS):
                     unzipped = self._unzipped(self._read_within_limit(raw))[1]
                     stream = io.BufferedReader(io.BytesIO(unzipped))
                 encoding = _marked_encoding(stream.peek(400)[:400]) or "utf-8"
-                text = io.TextIOWrapper(
-                    stream, encoding, "surrogateescape" if encoding == "utf-8" else "replace"
-                )
+                errors = "surrogateescape" if encoding == "utf-8" else "replace"
+                text = io.TextIOWrapper(stream, encoding, errors)
                 while line := text.readline(caps.FILE_BYTES):
-                    is_legacy = not line.isascii() and any("\udc80" <= c <= "\udcff" for c in line)
-                    yield (
-                        line.encode(errors="surrogateescape").decode("cp1252", "replace")
-                        if is_legacy
-                        else line
-                    )
+                    if not line.isascii() and any("\udc80" <= c <= "\udcff" for c in line):
+                        line = line.encode(errors="surrogateescape").decode("cp1252", "replace")
+                    yield line
         except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-            raise PortfolioError(
-                f"cannot read {self.name}: {getattr(error, 'strerror', None) or error}"
-            ) from None
+            cause = getattr(error, "strerror", None) or error
+            raise PortfolioError(f"cannot read {self.name}: {cause}") from None
 
     def rows(self, comments: tuple[str, ...] = ("c",)) -> Iterator[tuple[int, list[str]]]:
         """The number and the words of each line that is neither blank nor a comment."""
@@ -199,9 +190,8 @@ class Source:
             member = archives.only_file(archive, self.place())
             name = Path(member.filename)
             with archive.open(member) as stream:
-                return name if name.suffix else Path(self.path.stem), self._read_within_limit(
-                    stream
-                )
+                content = self._read_within_limit(stream)
+            return name if name.suffix else Path(self.path.stem), content
 
     def _unpacked(self, data: bytes, packer: str) -> bytes:
         try:
@@ -244,6 +234,11 @@ def checked_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise PortfolioError(f"expected a path, not {excerpt(path)}")
     return Path(path)
+
+
+def _packer_of(head: bytes) -> str | None:
+    """The module that unpacks data with these first bytes, if they are compressed."""
+    return next((packer for magic, packer in _PACKERS.items() if head.startswith(magic)), None)
 
 
 def _marked_encoding(head: bytes) -> str | None:
