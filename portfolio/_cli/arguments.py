@@ -52,9 +52,8 @@ def parser(words: Sequence[str]) -> argparse.ArgumentParser:
 
     def add(name: str, purpose: str, load: Callable[[], Any]) -> None:
         description = f"{purpose[:1].upper()}{purpose[1:]}."
-        choices.add_parser(
-            name, help=purpose.replace("%", "%%"), description=description
-        ).load = load
+        command = choices.add_parser(name, help=purpose.replace("%", "%%"), description=description)
+        command.load = load
 
     for name, purpose in commands.PURPOSES.items():
         add(name, purpose, partial(import_module, f"{commands.__name__}.{name}"))

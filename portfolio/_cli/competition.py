@@ -20,10 +20,8 @@ class Competition:
         self._has_objective = True
 
     def begin(self, problem: portfolio.Problem) -> None:
-        if (
-            portfolio.classify(problem).aggregator == "leximax"
-            or len({c.priority for c in problem.criteria}) > 1
-        ):
+        priorities = {criterion.priority for criterion in problem.criteria}
+        if portfolio.classify(problem).aggregator == "leximax" or len(priorities) > 1:
             raise portfolio.PortfolioError(
                 "the competition format needs a value that is one number"
             )
@@ -37,17 +35,16 @@ class Competition:
 
     def end(self, result: portfolio.Result | None) -> int:
         status = result.status if result else "unknown"
-        verdict, code = _VERDICTS[
-            "feasible" if status == "optimal" and not self._has_objective else status
-        ]
+        if status == "optimal" and not self._has_objective:
+            status = "feasible"
+        verdict, code = _VERDICTS[status]
         if result:
             self(result)
         say(f"s {verdict}")
         if result and result.model is not None:
             if self._is_pseudo_boolean:
-                say(
-                    "v " + " ".join(name if on else f"-{name}" for name, on in result.model.items())
-                )
+                literals = (name if on else f"-{name}" for name, on in result.model.items())
+                say("v " + " ".join(literals))
             else:
                 say("v " + "".join("01"[on] for on in result.model.values()))
         return code

@@ -24,18 +24,16 @@ def pareto_front(front: portfolio.Front, whole: bool, asked: int | None) -> list
     extent = extent if front.status == "optimal" else "the best found"
     cut = f"; {len(points)} are shown (--all shows them all)" if len(points) < count else ""
     lines += _field("points", f"{count:,}, {extent}{cut}")
-    columns = [[name] for name in front.measures]
+    cells = [list(front.measures), *(list(map(shown, point.values)) for point in points)]
     changes: list[list[str]] = [["changes"]]
     names, before = list(points[0].model), None
     for point in points:
-        for column, value in zip(columns, point.values, strict=True):
-            column.append(shown(value))
         on = point.assignment
         changes.append(_changes(names, on & False if before is None else before, on))
         before = on
-    widths = [max(map(len, column)) for column in columns]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     room = None if whole else _WIDTH - sum(widths) - 2 * len(widths)
-    rows = zip(zip(*columns, strict=True), changes, strict=True)
+    rows = zip(cells, changes, strict=True)
     table = ("  ".join([*map(str.rjust, row, widths), _fitted(words, room)]) for row, words in rows)
     return [*lines, "", *map(str.rstrip, table)]
 

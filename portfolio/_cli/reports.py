@@ -108,13 +108,10 @@ def _summary(result: portfolio.Result, status: str, whole: bool) -> list[str]:
     lines += _field("cell", _hardness(result.classification))
     if conflict := result.conflict:
         parts = list(map(str, conflict.constraints))
-        listed = (
-            parts
-            if whole or len(parts) <= 2 * _MOST_ROWS
-            else [*parts[:_MOST_ROWS], _rest(len(parts) - _MOST_ROWS)]
-        )
+        if not whole and len(parts) > 2 * _MOST_ROWS:
+            parts[_MOST_ROWS:] = [_rest(len(parts) - _MOST_ROWS)]
         headline = conflict.headline + ("" if conflict.minimal else " (perhaps not minimal)")
-        lines += _field("conflict", headline + (":" if parts else ""), *listed)
+        lines += _field("conflict", headline + (":" if parts else ""), *parts)
         lines += _field("nearest", conflict.advice) if conflict.advice else []
     return lines
 
@@ -154,11 +151,8 @@ def _runners_up(result: portfolio.Result, whole: bool) -> list[str]:
     lines, names = [], list(result.model or ())
     for rank, other in enumerate((result.solutions or ())[1:], 2):
         changes = _changes(names, result.assignment, other.assignment)
-        lines += _field(
-            f"#{rank}",
-            f"value {shown(other.value)}, by changing:",
-            *_wrapped(changes, None if whole else 12),
-        )
+        heading = f"value {shown(other.value)}, by changing:"
+        lines += _field(f"#{rank}", heading, *_wrapped(changes, None if whole else 12))
     return lines
 
 
@@ -207,18 +201,11 @@ def _difference(value: Any, best: Any) -> str:
 
 
 def explanation(cell: portfolio.Classification, candidates: list[portfolio.Candidate]) -> list[str]:
-    rows = [
-        (
-            c.name,
-            "chosen"
-            if at == 0 and c.applies
-            else "applies, but ranks lower"
-            if c.applies
-            else "does not apply",
-            c.reason,
-        )
-        for at, c in enumerate(candidates)
-    ]
+    rows = []
+    for at, candidate in enumerate(candidates):
+        rank = "applies, but ranks lower" if at else "chosen"
+        verdict = rank if candidate.applies else "does not apply"
+        rows.append((candidate.name, verdict, candidate.reason))
     return [*cell.explanation, "", *_columns(rows)]
 
 
@@ -234,19 +221,9 @@ def why_interpreted() -> str:
 
 
 def plugins(registry: portfolio.Registry) -> list[str]:
-    rows = [
-        (
-            item.kind,
-            item.name,
-            item.origin,
-            f"unavailable: {item.unavailable}" if item.unavailable else item.summary,
-        )
-        for item in registry.installed
-    ]
+    rows = [("kind", "name", "plugin", "")]
+    for item in registry.installed:
+        remark = f"unavailable: {item.unavailable}" if item.unavailable else item.summary
+        rows.append((item.kind, item.name, item.origin, remark))
     kernel = "compiled" if portfolio.KERNEL_IS_COMPILED else f"interpreted ({why_interpreted()})"
-    return [
-        *_columns([("kind", "name", "plugin", ""), *rows]),
-        "",
-        f"kernel: {kernel}",
-        *registry.faults,
-    ]
+    return [*_columns(rows), "", f"kernel: {kernel}", *registry.faults]

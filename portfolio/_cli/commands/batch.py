@@ -54,9 +54,9 @@ def run(arguments: Namespace) -> int:
     ):
         statuses.add(report["status"])
         say(json_line(report))
-    return (
-        BAD_INPUT if "error" in statuses else STOPPED if statuses & {"feasible", "unknown"} else 0
-    )
+    if "error" in statuses:
+        return BAD_INPUT
+    return STOPPED if statuses & {"feasible", "unknown"} else 0
 
 
 def _query_lines(paths: list[str]) -> Iterator[str]:

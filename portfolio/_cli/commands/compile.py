@@ -36,11 +36,8 @@ def run(arguments: Namespace) -> int:
     if not space.compiled:
         tell("error", "nothing was written: " + "; ".join(notes[:-1]))
         installed = portfolio.Registry().installed
-        return (
-            STOPPED
-            if any(i.kind == "compiler" and not i.unavailable for i in installed)
-            else BAD_INPUT
-        )
+        has_compiler = any(item.kind == "compiler" and not item.unavailable for item in installed)
+        return STOPPED if has_compiler else BAD_INPUT
     tell_notes(tuple(notes))
     space.save(arguments.output)
     counts = {
@@ -52,9 +49,6 @@ def run(arguments: Namespace) -> int:
         f"{count:,} {what}" for what, count in counts.items() if count or what != "criteria"
     )
     report = {"output": arguments.output, "language": space.language, **counts}
-    say(
-        json_line(report)
-        if arguments.json
-        else f"wrote {arguments.output}: {space.language}, {words}"
-    )
+    text = f"wrote {arguments.output}: {space.language}, {words}"
+    say(json_line(report) if arguments.json else text)
     return 0

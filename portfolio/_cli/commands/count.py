@@ -10,17 +10,8 @@ from portfolio._cli.terminal import json_line, say
 
 
 def declare(parser: ArgumentParser) -> None:
-    flags.add(
-        parser,
-        "file",
-        "--criteria",
-        "--json",
-        "--assume",
-        "--limit",
-        "--backend",
-        "--time-limit",
-        "--no-cache",
-    )
+    flags.add(parser, "file", "--criteria", "--json", "--assume", "--limit")
+    flags.add(parser, "--backend", "--time-limit", "--no-cache")
 
 
 def run(arguments: Namespace) -> int:
