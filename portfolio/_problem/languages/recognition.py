@@ -1,5 +1,6 @@
 """Detecting a constraint's language, or verifying the one that is claimed."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from portfolio._base.errors import BudgetExceeded, excerpt
@@ -30,14 +31,12 @@ def detect(written: Conjunction | Circuit) -> Recognition:
     shared = None
     if isinstance(written, Conjunction):
         shared = decomposable.shared_between_conjuncts(written)
-    try:
-        if shared is None:
+    if shared is None:
+        with suppress(Refuted):
             circuit = _as_circuit(written)
             shared = decomposable.shared_variable(circuit)
             if shared is None:
                 return Recognition("dnnf" if circuit.nests(or_under_and=True) else "dnf", circuit)
-    except Refuted:
-        pass
     return Recognition("nnf" if _first_non_clause(written) else "cnf", shared=shared)
 
 
@@ -132,11 +131,8 @@ def _under_inner_or(circuit: Circuit) -> int:
 def _first_non_clause(written: Conjunction | Circuit) -> str | None:
     """Words for the first part that is not a conjunction of clauses."""
     if isinstance(written, Circuit):
-        return (
-            "it has a conjunction under a disjunction"
-            if written.nests(or_under_and=False)
-            else None
-        )
+        is_nested = written.nests(or_under_and=False)
+        return "it has a conjunction under a disjunction" if is_nested else None
     for rule in written.rules:
         if not all(part.is_literal or (~part).term for part in rule.formula.conjuncts()):
             return f"{excerpt(rule.text)} ({rule.place}) is not a clause or a conjunction of them"

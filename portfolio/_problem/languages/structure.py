@@ -62,9 +62,8 @@ def find_vtree(circuit: Circuit, spell: Spell) -> Vtree:
     for index in reversed(range(len(sets))):
         if not groups_of[index]:
             nodes.append((order[sets[index][0].bit_length() - 1],))
-        roots[index] = joined_evenly(
-            nodes, [roots[i] for i in groups_of[index]] or [len(nodes) - 1]
-        )
+        parts = [roots[group] for group in groups_of[index]] or [len(nodes) - 1]
+        roots[index] = joined_evenly(nodes, parts)
     return Vtree(tuple(nodes))
 
 

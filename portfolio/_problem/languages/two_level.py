@@ -34,9 +34,8 @@ def check_prime(sets: list[_Set], spell: Spell, *, are_terms: bool) -> None:
             holding[literal].append(members)
     by_rarest: dict[int, list[_Set]] = defaultdict(list)
     for members in sets:
-        by_rarest[min(members, key=lambda literal: len(holding[literal]), default=0)].append(
-            members
-        )
+        rarest = min(members, key=lambda literal: len(holding[literal]), default=0)
+        by_rarest[rarest].append(members)
     given = set(sets)
 
     def proper_subset(members: _Set) -> _Set | None:
