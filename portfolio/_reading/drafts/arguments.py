@@ -30,22 +30,13 @@ def add_request(
 
 
 def add_choices(draft: Draft, choices: object) -> None:
-    if not isinstance(choices, Mapping):
-        raise PortfolioError(
-            f"expected a mapping from names to values, not {excerpt(choices)}", Place(key="choices")
-        )
-    for name, values in choices.items():
+    for name, values in _named(choices, "choices", "values").items():
         place = Place(key=f"choices[{name!r}]")
         draft.declare_choice(expect.text(name, place), values, place)
 
 
 def add_measures(draft: Draft, measures: object) -> None:
-    if not isinstance(measures, Mapping):
-        raise PortfolioError(
-            f"expected a mapping from names to bases, not {excerpt(measures)}",
-            Place(key="measures"),
-        )
-    for name, given in measures.items():
+    for name, given in _named(measures, "measures", "bases").items():
         place = Place(key=f"measures[{name!r}]")
         is_table = isinstance(given, Mapping) and isinstance(given.get("base"), Mapping | list)
         if is_table and given.keys() <= {"base", "maximize"}:  # as in a TOML problem
@@ -54,6 +45,13 @@ def add_measures(draft: Draft, measures: object) -> None:
         draft.measures.pop(expect.text(name, place), None)
         with draft.measure(name, place, maximize=expect.flag(measure.maximize, place)):
             add_base(draft, _by_name(measure.weights, draft))
+
+
+def _named(given: object, key: str, what: str) -> Mapping[Any, Any]:
+    if not isinstance(given, Mapping):
+        message = f"expected a mapping from names to {what}, not {excerpt(given)}"
+        raise PortfolioError(message, Place(key=key))
+    return given
 
 
 def _by_name(weights: object, draft: Draft) -> Any:

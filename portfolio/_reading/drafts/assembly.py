@@ -111,9 +111,8 @@ def _order_of(draft: Draft) -> tuple[int, ...] | None:
             hint = "" if variable else draft.vocabulary.nearest(name)
             raise PortfolioError(f"{excerpt(name)} {cause}.{hint}", place)
         order[variable] = None
-    if draft.vtree and max(draft.vtree.leaves, default=0) > len(draft.vocabulary) + len(
-        draft.definitions
-    ):
+    variables = len(draft.vocabulary) + len(draft.definitions)
+    if draft.vtree and max(draft.vtree.leaves, default=0) > variables:
         raise PortfolioError(
             f"the vtree has the variable {max(draft.vtree.leaves)}, but the problem has only "
             f"{len(draft.vocabulary)}",

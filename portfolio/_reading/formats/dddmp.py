@@ -165,7 +165,6 @@ def _read_nodes(
             nodes[sign * node] = builder.decide(variable, nodes[sign * high], nodes[sign * low])
     else:
         raise source.error("there is no closing `.end`. Is the file truncated?")
-    source.check_count(
-        "nodes", header.count(".nnodes"), len(nodes) // 2, header.line(".nnodes") or 1
-    )
+    declared, declared_at = header.count(".nnodes"), header.line(".nnodes") or 1
+    source.check_count("nodes", declared, len(nodes) // 2, declared_at)
     return nodes

@@ -72,8 +72,7 @@ def _c2d_circuit(
             )
         if children and not 0 <= min(children) <= max(children) < len(built):
             raise source.error(
-                f"node {len(built)} has a child that is no earlier node; is there a cycle?",
-                line,
+                f"node {len(built)} has a child that is no earlier node; is there a cycle?", line
             )
         used.update(children)
         built.append(builder.join(kind == "O", [built[child] for child in children]))

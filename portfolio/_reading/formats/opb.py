@@ -142,8 +142,6 @@ def _relation(draft: Draft, text: str, place: Place) -> Expression:
         raise PortfolioError(
             f"expected one relation such as `>=` in {excerpt(text)}; is a `;` missing?", place
         )
-    terms = [
-        (coefficient, product) for coefficient, product, _ in _terms(draft, parts[0].strip(), place)
-    ]
+    terms = [term[:2] for term in _terms(draft, parts[0].strip(), place)]
     bound = exact(re.sub(r"^\s*([-+])\s*", r"\1", parts[2]), place, "right-hand side")
     return compared(terms, parts[1], bound)

@@ -87,11 +87,8 @@ class _ProblemParseState(ParseState):
             given[key] = value
         column = None
         if "file" in given:
-            mark = (
-                choice(given["decimal"], ".,", "decimal mark", place)
-                if "decimal" in given
-                else None
-            )
+            mark = given.get("decimal")
+            mark = mark and choice(mark, ".,", "decimal mark", place)
             sheet = self._source.beside(given["file"], place, given.get("sheet"))
             column = Column(sheet, given.get("column", title), mark, place)
         elif given.keys() & _OF_A_SHEET:

@@ -87,9 +87,8 @@ def pfc_bytes(
     if big_rules:
         header["big_rules"] = list(map(_rule, big_rules))
     text = json.dumps(header, separators=(",", ":")).encode()
-    body = b"".join(
-        [_LENGTH.pack(len(text)), text, *(part.astype("<i4").tobytes() for part in parts)]
-    )
+    packed = (part.astype("<i4").tobytes() for part in parts)
+    body = b"".join([_LENGTH.pack(len(text)), text, *packed])
     return _PREFIX.pack(_MAGIC, VERSION, hashlib.sha256(body).digest()) + body
 
 
@@ -122,14 +121,8 @@ def _name(file: str | None) -> str | None:
 
 
 def _rule(rule: Rule) -> list[object]:
-    place = rule.place
-    return [
-        [rule.formula.gates, rule.formula.root],
-        rule.text,
-        _name(place.file),
-        place.line,
-        place.key,
-    ]
+    formula, text, place = rule
+    return [[formula.gates, formula.root], text, _name(place.file), place.line, place.key]
 
 
 def read_pfc(source: Source, draft: Draft) -> None:
@@ -173,9 +166,8 @@ def _fill(draft: Draft, body: bytes) -> None:
     names, numbered = list(header["names"]), header["numbered"]
     _require(_all_are(str, names) and all(names) and len(names) <= caps.VARIABLES)
     draft.number_variables(len(names), dict(enumerate(names, 1)))
-    _require(
-        draft.vocabulary.names == names and type(numbered) is int and 0 <= numbered <= len(names)
-    )
+    _require(draft.vocabulary.names == names)
+    _require(type(numbered) is int and 0 <= numbered <= len(names))
     draft.vocabulary.numbered = numbered
     draft.close_variables()
     helpers = list(header.get("helpers", ()))
@@ -199,9 +191,8 @@ def _fill(draft: Draft, body: bytes) -> None:
 
     circuit = Circuit(is_or != 0, starts, children, header["root"])
     language, order = header["language"], header["order"]
-    _require(
-        is_well_formed(circuit, variables) and language in LANGUAGES and is_within(language, "dnnf")
-    )
+    _require(is_well_formed(circuit, variables))
+    _require(language in LANGUAGES and is_within(language, "dnnf"))
     _require(order is None or _are_variables(order, variables))
     draft.set_circuit(circuit, language, order)
     if header["vtree"] is not None:
@@ -209,9 +200,8 @@ def _fill(draft: Draft, body: bytes) -> None:
     _require(header["source"] or not defined)
     if header["source"]:
         literals, bounds, lines = clause_arrays
-        draft.compiled_from = _source(
-            header["source"], Clauses(literals, bounds, lines), len(names)
-        )
+        clauses = Clauses(literals, bounds, lines)
+        draft.compiled_from = _source(header["source"], clauses, len(names))
     draft.big_rules += _rules(header.get("big_rules", ()), len(names))
     draft.measures |= _measures(header.get("measures", ()), names)
     if partial := header.get("partial"):
@@ -228,9 +218,8 @@ def _measures(stored: Any, names: list[str]) -> dict[str, Objective]:
     for at, entry in enumerate(stored):
         name, maximize, rows = entry["name"], entry["maximize"], entry["rows"]
         _require(type(name) is str and name and name not in measures and type(maximize) is bool)
-        formulas, texts, labels = columns[at] = (
-            columns[rows] if type(rows) is int else _rows(rows, names)
-        )
+        columns[at] = columns[rows] if type(rows) is int else _rows(rows, names)
+        formulas, texts, labels = columns[at]
         weights = tuple(map(exact, entry["weights"]))
         _require(len(formulas) == len(weights) == len(labels))
         criteria = tuple(map(Criterion, texts, weights, labels))
@@ -256,11 +245,8 @@ def _rows(stored: Any, names: list[str]) -> _Rows:
 
 
 def _are_variables(items: list[int], count: int) -> bool:
-    return (
-        _all_are(int, items)
-        and len(set(items)) == len(items)
-        and all(0 < v <= count for v in items)
-    )
+    are_distinct = _all_are(int, items) and len(set(items)) == len(items)
+    return are_distinct and all(0 < v <= count for v in items)
 
 
 def _formula(stored: Any, variables: int) -> Formula:
@@ -303,11 +289,6 @@ def _rules(stored: Any, variables: int) -> tuple[Rule, ...]:
     rules = []
     for formula, text, file, line, key in stored:
         _require(_all_are(str, [text, file or "", key or ""]) and type(line or 0) is int)
-        rules.append(
-            Rule(
-                _formula(formula, variables),
-                text,
-                Place(file or None, line or None, None, key or None),
-            )
-        )
+        place = Place(file or None, line or None, None, key or None)
+        rules.append(Rule(_formula(formula, variables), text, place))
     return tuple(rules)

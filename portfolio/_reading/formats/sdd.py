@@ -51,9 +51,8 @@ def read_sdd(source: Source, draft: Draft) -> None:
                 raise source.error("a prime or sub is not an earlier node", line)
             orphans.difference_update(rest[2:])
             elements = zip(rest[2::2], rest[3::2], strict=True)
-            built[node] = builder.disjoin(
-                builder.conjoin([built[p], built[s]]) for p, s in elements
-            )
+            conjunctions = (builder.conjoin([built[prime], built[sub]]) for prime, sub in elements)
+            built[node] = builder.disjoin(conjunctions)
         else:
             raise source.error(
                 "expected `T NODE`, `F NODE`, `L NODE VTREE LITERAL` or `D NODE VTREE COUNT` "

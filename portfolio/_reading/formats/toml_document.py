@@ -43,9 +43,8 @@ class Document:
         if found := self._find(table, key):
             opening = re.compile(r"""\s*("{3}\n?|'{3}\n?|["'])""").match(text, found.end())
             if opening and text.startswith(value, start := opening.end()):
-                return place._replace(
-                    line=self._line(start), column=start - text.rfind("\n", 0, start)
-                )
+                column = start - text.rfind("\n", 0, start)
+                return place._replace(line=self._line(start), column=column)
         return place
 
     def entry_lines(self, table: str, key: str, count: int) -> list[int | None]:

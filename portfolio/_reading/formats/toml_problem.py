@@ -94,8 +94,7 @@ def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:
     if "choices" not in top and not any(part in table for part in _PARTS):
         raise PortfolioError(
             "[constraint] needs either `formula` or `file`, or tables under `allowed` or "
-            "`forbidden`; "
-            '`formula = "true"` allows everything',
+            '`forbidden`; `formula = "true"` allows everything',
             top.place("constraint"),
         )
     where = top.place("variables")

@@ -41,14 +41,12 @@ def parse_amounts(
     marks = {mark} if mark else {next(iter(found)) for found in readings if len(found) == 1}
     amounts = []
     for (cell, place), found in zip(cells, readings, strict=True):
-        candidates = (
-            {found[m] for m in marks if m in found}
-            if mark or len(found) > 1
-            else set(found.values())
-        )
-        if not marks:
-            has_point = comma_separated and not re.search(r",|€|EUR", cell)
-            candidates = {found["."]} if has_point else set(found.values())
+        if marks and (mark or len(found) > 1):
+            candidates = {found[m] for m in marks if m in found}
+        elif not marks and comma_separated and not re.search(r",|€|EUR", cell):
+            candidates = {found["."]}
+        else:
+            candidates = set(found.values())
         if not candidates:
             raise PortfolioError(
                 f"{excerpt(cell)} is no number with the decimal mark `{mark}`", place
@@ -83,9 +81,8 @@ def _readings(cell: str, place: Place, currencies: dict[str, str]) -> dict[str, 
     for mark, pattern in _UNDER_MARK.items():
         if (match := pattern.fullmatch(digits)) and (match["whole"] or match["fraction"]):
             fraction = f".{match['fraction']}" if match["fraction"] else ""
-            found[mark] = (
-                sign + re.sub(r"\D", "", match["whole"]) + fraction + (match["exponent"] or "")
-            )
+            whole = re.sub(r"\D", "", match["whole"])
+            found[mark] = sign + whole + fraction + (match["exponent"] or "")
     if not found:
         raise PortfolioError(f"the weight {excerpt(cell)} is not a finite number", place)
     return found

@@ -78,13 +78,11 @@ def _warn_of_repeats(draft: Draft, places: list[Place]) -> None:
     repeats: dict[str, Place] = {}
     originals: dict[str, str] = {}
     for at, place in enumerate(places, len(draft.criteria) - len(places)):
-        criterion = draft.criteria[at]
-        first = first_places.setdefault((draft.formulas[at], criterion.priority), place)
-        if first != place and criterion.formula not in repeats:
-            repeats[criterion.formula] = place
-            originals[criterion.formula] = (
-                f"on line {first.line}" if first.line else f"in {first.key}"
-            )
+        text, priority = draft.criteria[at].formula, draft.criteria[at].priority
+        first = first_places.setdefault((draft.formulas[at], priority), place)
+        if first != place and text not in repeats:
+            repeats[text] = place
+            originals[text] = f"on line {first.line}" if first.line else f"in {first.key}"
     draft.warnings += compactly(
         repeats,
         lambda text: f"{excerpt(text)} also stands {originals[text]}, and each row counts",

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -108,9 +108,8 @@ def _headers(rows: Iterable[Row], rank: HeaderRank) -> Iterator[tuple[tuple[int,
 
 
 def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
-    from portfolio._reading.sheets.workbooks.worksheet import (
-        Worksheet,
-    )  # `zipfile` is slow to start
+    # Imported late, since `zipfile` is slow to start.
+    from portfolio._reading.sheets.workbooks.worksheet import Worksheet
 
     page = Worksheet(source)
     if not (candidates := list(_headers(page.filled.items(), rank))):
@@ -200,10 +199,7 @@ def _filled_rows(text: str, header_line: int) -> int:
 def _rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     """The first line and the trimmed cells of each row that is not empty."""
     csv.field_size_limit(max(csv.field_size_limit(), caps.FILE_BYTES))
-    lines = (
-        line + "\n"
-        for line in chain.from_iterable(part.split("\n") for part in _parts(source.text))
-    )
+    lines = (line + "\n" for part in _parts(source.text) for line in part.split("\n"))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 1
     try:

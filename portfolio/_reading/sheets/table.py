@@ -60,9 +60,8 @@ class Tables:
         rows, place = list(map(itemgetter(1), sheet.rows)), sheet.source.place(sheet.line)
         caps.check_row_count(len(rows), place)
         header = [as_name(heading, self._is_known) for heading in sheet.header]
-        self._add(
-            kind, _Written(source.path.name, place, header, rows, place_of, sheet.check_readable)
-        )
+        table = _Written(source.path.name, place, header, rows, place_of, sheet.check_readable)
+        self._add(kind, table)
 
     def take(self, kind: str, tables: object) -> None:
         """The argument of this name, in Python."""

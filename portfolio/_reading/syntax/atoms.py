@@ -32,9 +32,8 @@ def condition(choice: Choice, predicate: re.Match[str]) -> Expression:
     elif relation[0] in "<>≤≥":
         kept = choice.compared(relation, unquoted(predicate["value"]))
     else:
-        return choice.variable(unquoted(predicate["value"])) * (
-            1 if relation in ("=", "==") else -1
-        )
+        variable = choice.variable(unquoted(predicate["value"]))
+        return variable if relation in ("=", "==") else -variable
     if len(kept) == 1:
         return kept.pop()
     return all_of(-variable for variable in choice.variables if variable not in kept)

@@ -79,9 +79,8 @@ class _Build(Transformer[Token, object]):
     def next_term(self, parts: tuple[list[_Term], *tuple[Token, ...], _WrittenTerm]) -> list[_Term]:
         terms, *signs, (coefficient, literal) = parts
         sign = signs[0].text if signs else ""
-        terms.append(
-            (coefficient.number(sign) if coefficient else 1 if sign in "+" else -1, literal)
-        )
+        number = coefficient.number(sign) if coefficient else 1 if sign in "+" else -1
+        terms.append((number, literal))
         return terms
 
     def linear(self, parts: tuple[list[_Term], Token, *tuple[Token, ...], Token]) -> Expression:

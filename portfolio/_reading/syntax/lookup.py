@@ -69,13 +69,9 @@ def _parsed(vocabulary: Vocabulary, text: str, place: Place) -> Formula:
     except PortfolioError as error:
         if negated:
             return Formula((), -negated)
-        if vocabulary.choices and re.search("[=<>≤≥≠{]", text):
-            raise error from None
-        if (
-            vocabulary.closed
-            and not is_formula
-            and (nearest := vocabulary.nearest(stripped.lstrip("!")))
-        ):
+        is_atom = vocabulary.choices and re.search("[=<>≤≥≠{]", text)
+        could_be_a_name = vocabulary.closed and not is_formula and not is_atom
+        if could_be_a_name and (nearest := vocabulary.nearest(stripped.lstrip("!"))):
             raise PortfolioError(f"unknown variable {excerpt(text)}.{nearest}", place) from None
         raise error from None
 
@@ -85,6 +81,5 @@ def _check_comment(vocabulary: Vocabulary, text: str, place: Place) -> None:
     comment = "#" in text and "\n" not in text and _UP_TO_COMMENT.match(text)
     if comment and (comment[1][-1:].strip() or any("#" in name for name in vocabulary.names)):
         raise PortfolioError(
-            f'the `#` in {excerpt(text)} would start a comment; a name needs "double quotes"',
-            place,
+            f'the `#` in {excerpt(text)} would start a comment; a name needs "double quotes"', place
         )

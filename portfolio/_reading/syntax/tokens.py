@@ -8,23 +8,11 @@ from lark.lexer import TerminalDef
 from portfolio._base import caps
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._problem.names import first_foreign_character
-from portfolio._reading.syntax.parse_state import ParseState, Token
+from portfolio._reading.syntax.parse_state import WORDS, ParseState, Token
 
-_CAN_END_A_LINE = {
-    "NAME",
-    "QUOTED",
-    "ATOM",
-    "NUMBER",
-    "TRUE",
-    "FALSE",
-    "RPAR",
-    "_CLOSE_LIST",
-    "COLON",
-    "AND_RUN",
-    "OR_RUN",
-}
 _IGNORED = ("COMMENT", "SPACE")
 _OPENING, _CLOSING = {"LPAR", "_OPEN_LIST"}, {"RPAR", "_CLOSE_LIST"}
+_CAN_END_A_LINE = WORDS | _CLOSING | {"NUMBER", "COLON", "AND_RUN", "OR_RUN"}
 _LABEL = re.compile(r"[ \t]*+[-+−]?[\w.]++[ \t]*+:")  # begins a criterion or a setting
 _ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
 

@@ -35,9 +35,8 @@ class NumberFormat:
             with suppress(OverflowError):
                 return Date(self._epoch + timedelta(seconds=round(float(number) * 86_400)))
             return Date(number)
-        return (
-            number.shown_as(self._shown(number)) if self._is_code and number.isdigit() else number
-        )
+        is_code = self._is_code and number.isdigit()
+        return number.shown_as(self._shown(number)) if is_code else number
 
     def _shown(self, digits: str) -> str:
         """The digits fill the format's places from the right, and the first takes all the rest."""

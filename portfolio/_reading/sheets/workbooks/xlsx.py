@@ -147,9 +147,8 @@ class Xlsx:
             if name == "Relationship":
                 target = unquote(element.get("Target", "")).replace("\\", "/")
                 path = posixpath.normpath(posixpath.join(folder, target)).lstrip("/").lower()
-                links[element.get("Id", "")] = _Link(
-                    posixpath.basename(element.get("Type", "")), path
-                )
+                kind = posixpath.basename(element.get("Type", ""))
+                links[element.get("Id", "")] = _Link(kind, path)
         return links
 
     def _walk(self, part: str, *whole: str) -> Iterator[tuple[str, Element]]:
