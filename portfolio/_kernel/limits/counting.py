@@ -19,11 +19,11 @@ _Counts = dict[_Vector, int]
 def count_within(
     smooth: Program, assumptions: Sequence[int], matrix: SumMatrix, spend: Callable[[int], None]
 ) -> int:
-    """Each slot counts its models by their sums. The matrix has no bundles, and its cost is ignored.
+    """The number of models that keep the limits. Each slot counts its own models by their sums.
 
-    A sum is dropped once it breaks a limit whatever the rest of the circuit adds. The sums that
-    keep the limit whatever the rest adds are merged into one. `spend` is told how many pairs of
-    sums have been added, and may raise.
+    The matrix must have no bundles, and its cost is ignored. A sum is dropped once it breaks a
+    limit whatever the rest of the circuit adds. The sums that keep the limit whatever the rest adds
+    are merged into one. `spend` is told how many pairs of sums have been added, and may raise.
     """
     rows = matrix.amounts[1:].tolist()
     windows = [_window(smooth, row, -c) for row, c in zip(rows, matrix.constants[1:], strict=True)]

@@ -1,10 +1,12 @@
 """Every non-dominated vector of some sums on a circuit, exactly.
 
-With three measures or more, one pass carries the lists up the whole circuit. With two, the front is
-swept in *windows*. A window has multipliers and a ceiling, and finds each point whose weighted cost
-is under that ceiling, from the little of the circuit that such models can use. A point that is
-still missing would lie at or below a *corner* of the staircase of known points, so the front is
-whole once each corner is under the ceiling of some window.
+With three measures or more, one pass carries lists of vectors up the whole circuit. With two, the
+front is swept in *windows*. A window weighs the measures by multipliers, and finds each point whose
+weighted cost is under a *ceiling*. The ceiling is the least weighted cost plus an *allowance*. With
+a small allowance, only a small part of the circuit has to be searched.
+
+The known points form a staircase. A point that is still missing would lie at or below one of its
+inner *corners*. So the front is whole once each corner is under the ceiling of some window.
 
 Only vectors are kept. A point's model is traced in its window's lists, which are made again if need
 be. Floats only ever choose what to leave out, with a margin for all their rounding.
@@ -33,14 +35,20 @@ MEMORY = 2**30
 _FIRST_ROOM = 2**16
 _MOST_REGIONS = 4_096
 _PATIENCE = 2
-"""After a window that fell short, the allowance stays up for so many."""
+"""If a window misses the corner that it aims at, the allowance doubles.
+
+It then may not shrink for this many windows.
+"""
 _STEPS_PER_PASS = 200_000
-"""What the Python around a pass costs. A step is about a nanosecond."""
+"""The overhead of Python for one pass, in steps. A step is about a nanosecond."""
 _SLOWDOWN, _WIDE_SLOWDOWN, _WIDE_BYTES = 3, 30, 64
 
 
 class _Region(NamedTuple):
-    """The models with these literals, which decide all bundles, and what those add to each row."""
+    """The models with these literals, which decide every bundle.
+
+    `paid` is what the true bundles add to each row.
+    """
 
     literals: bytes
     paid: list[int]
@@ -54,7 +62,10 @@ class _Pass(NamedTuple):
 
 
 class CircuitFront:
-    """`values` has a row for each point. Past MEMORY, MemoryError is raised."""
+    """The front of some measures. `values` has a row for each point.
+
+    Raises MemoryError if its lists need more than MEMORY.
+    """
 
     values: Wholes
 
@@ -67,7 +78,7 @@ class CircuitFront:
         spend: Callable[[int], None],
     ) -> None:
         self._constraint, self._count, self._spend = constraint, len(measures), spend
-        # Lists are dense in their first component, so the narrowest measure goes there.
+        # Lists add up fastest when their first component has a small range, so that goes first.
         order = sorted(range(len(measures)), key=lambda at: np.abs(measures[at].vector).sum())
         rows, maxima = _rows_and_maxima([measures[at] for at in order], bounds)
         self._matrix = matrix = SumMatrix(rows[0], [Bound(row, None, 0) for row in rows[1:]])
@@ -119,7 +130,11 @@ class CircuitFront:
         return [region for region in regions if is_possible(region.literals)]
 
     def _sweep(self) -> None:
-        """Each window aims at the first open corner. Its allowance shrinks if it is much work."""
+        """Search window after window, each aimed at the first corner that no window has covered.
+
+        The allowance grows after a window that took little work, and shrinks after one that took
+        much.
+        """
         matrix = self._matrix
         scales = wholes(matrix.scales, matrix.amounts.dtype)
         done: list[tuple[Reals, float]] = []
@@ -150,7 +165,10 @@ class CircuitFront:
             done.append((multipliers, ceiling - margin))
 
     def _corners(self, highest: int) -> Wholes:
-        """Those up to this height, in order. Further rows are at their maxima."""
+        """The corners, in order, with the second measure cut off at `highest`.
+
+        The components after the second belong to limits, and are at their maxima.
+        """
         corners = np.tile(wholes(self._maxima, self._vectors.dtype), (len(self._vectors) + 1, 1))
         corners[:-1, 0], corners[1:, 1] = self._vectors[:, 0] - 1, self._vectors[:, 1] - 1
         corners[:, 1] = np.minimum(corners[:, 1], highest)
@@ -229,9 +247,9 @@ class CircuitFront:
 def _rows_and_maxima(
     measures: list[Sum], bounds: Sequence[Bound]
 ) -> tuple[list[Sum], list[int | None]]:
-    """Each side of a limit bounds a row: a measure's own if it is the same sum, or a new one.
+    """The rows, and the maximum of each or None. The maxima leave out the rows' constants.
 
-    The maxima leave out the rows' constants.
+    A side of a limit on a measure bounds that measure's row. A side on any other sum adds a row.
     """
     rows: list[Sum] = list(measures)
     maxima: list[int | None] = [None] * len(rows)

@@ -1,10 +1,12 @@
 """The least sum under limits on a circuit, exactly.
 
-Multipliers give a lower bound. A model that costs little more than that can only use the little of
-the circuit that has no more slack, so lists of exact vectors over that part either find it, or
-raise the bound. The allowance for slack grows until the bounds meet. Where the bound is weak
-because it mixes two very different models, the circuit is split between them. Bundles are decided
-first.
+The search is branch and bound. It first branches on the bundles, the criteria that are no literals.
+Lagrangian multipliers then give a lower bound. A model that costs little more than that bound can
+use only a small part of the circuit. Lists of exact vectors over that part either find such a
+model, or prove a higher bound. The part grows until the bound meets the best model.
+
+The bound is weak if the relaxation averages two very different models. Then the circuit is split
+in two, with one of those models in each half.
 
 Floats only ever choose what to leave out, with a margin for all their rounding.
 """
@@ -35,7 +37,7 @@ _MOST_NUMBERS = 2**25
 _STEPS_PER_ROW = 8
 _PASSES_PER_SPLIT = 8
 _STEPS_PER_REGION = 20_000
-"""What the Python around the passes costs."""
+"""The overhead of Python for one region, in steps."""
 _WIDE_SLOWDOWN = 30
 
 
@@ -68,7 +70,7 @@ class _Region:
     paid: list[int]
     lower: int
     allowance: int
-    """The steps that one search of lists may take before a split is tried."""
+    """The steps that building the lists may take, before splitting the region is tried instead."""
     decided: int = 0
     half: Program | None = None
     relaxation: Relaxation = field(init=False)
@@ -85,7 +87,7 @@ class Knapsack:
         return _Search(self.constraint, self.matrix, effort, below).run(assumptions)
 
     def lower_bounds(self, assumptions: Term) -> Reals:
-        """For each literal, by slot: floats that `matrix.whole_bound` makes bounds of."""
+        """A scaled lower bound on the cost under each literal, by slot. See `matrix.whole_bound`."""
         matrix, literals = self.matrix, packed(assumptions)
         offsets = matrix.scaled(matrix.constants)
         relaxation = relax(
@@ -212,7 +214,7 @@ class _Search:
         return lists.steps < 10 * len(part.is_or) + _STEPS_PER_REGION
 
     def _split(self, region: _Region, smooth: Program, target: int) -> bool:
-        """Only if that raises a bound by about as much as the lists were asked to."""
+        """Split the region if that lifts the bound of one half above `target`. True if it did."""
         models = region.relaxation.models
         if len(models) < 2:
             return False

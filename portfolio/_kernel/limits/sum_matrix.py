@@ -1,4 +1,4 @@
-"""A cost and its limits as rows of one table, both exact and in floats."""
+"""A cost and its limits as rows of one matrix, both exact and in floats."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -16,7 +16,7 @@ from portfolio._logic.sums import Bound, Sum
 
 _ROUNDING = 2.0**-50
 _FIRST_REACH = 1_000
-"""The first search looks this many times less far than an average weight."""
+"""The first search looks above the lower bound by an average weight divided by this."""
 
 
 class BundleColumn(NamedTuple):
@@ -28,7 +28,11 @@ class BundleColumn(NamedTuple):
 
 
 class SumMatrix:
-    """Row 0 is the cost, less `base`. Each other row is a side of a limit: it must not pass 0."""
+    """Weighted sums, with a row for each sum and a column for each variable.
+
+    Row 0 is the cost, without its constant `base`. Each other row is one side of a limit, shifted
+    by its entry in `constants` so that it must be at most 0.
+    """
 
     def __init__(self, objective: Sum, bounds: Sequence[Bound]) -> None:
         self.base, rows = objective.constant, [objective]
@@ -60,7 +64,7 @@ class SumMatrix:
 
     @cached_property
     def sizes(self) -> Reals:
-        """How much each variable matters."""
+        """The total magnitude of each variable in the scaled rows."""
         sizes: Reals = np.abs(self.reals).sum(axis=0)
         return sizes
 
@@ -76,11 +80,11 @@ class SumMatrix:
         return np.array(list(map(int.__truediv__, amounts, self.scales)), np.float64)
 
     def margin(self, multipliers: Reals) -> float:
-        """More than rounding can do to any sum of the floats under these multipliers."""
+        """An upper bound on the rounding error of any sum of the floats under these multipliers."""
         return _ROUNDING * (self._terms + 8) * sum(multipliers.tolist())
 
     def whole_bound(self, cost: float) -> int:
-        """The least whole cost that is not below this float."""
+        """A scaled cost in whole units again, rounded up."""
         numerator, denominator = cost.as_integer_ratio()
         return -(-numerator * self.scales[0] // denominator)
 

@@ -39,9 +39,9 @@ class LimitedWhatIfs:
         return rival
 
     def costs(self, assumptions: Term, literals: Sequence[int]) -> Iterator[tuple[int, int | None]]:
-        """A literal whose search passes the budget is left out.
+        """Each literal and its least cost. A literal whose search passes the budget is left out.
 
-        The dearest go first, since their models are often the best for cheaper literals too.
+        Those with the highest bound go first, since their models are often the best for others too.
         """
         slots = slots_of(literals, self._variables)
         hopeful = list(self._by_bound(assumptions, slots))

@@ -18,7 +18,7 @@ _SLOTS_PER_THREAD = 1_200_000  # about the time that starting one takes
 
 
 def suit_lanes(rows: Rows) -> bool:
-    """Whether they are machine numbers, and enough for a block of lanes to gain."""
+    """Whether the rows hold machine numbers, and are enough for vector lanes to be faster."""
     return KERNEL_IS_COMPILED and len(rows) > 3 and rows.dtype != object
 
 
@@ -55,6 +55,6 @@ def _current_core() -> int | None:
 
 
 def _leave(core: int | None) -> None:
-    """Linux may keep a short-lived thread on the core that it started on, beside its parent."""
+    """Move this thread off its parent's core, where Linux may leave a short-lived thread."""
     with suppress(AttributeError, OSError):
         os.sched_setaffinity(0, os.sched_getaffinity(0) - {core})

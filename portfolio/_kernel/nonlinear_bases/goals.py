@@ -17,7 +17,7 @@ Extend = Callable[[Sequence[int]], Model | None]
 
 
 def best_case_terms(formula: Formula, *, is_reward: bool) -> tuple[Term, ...] | None:
-    """Terms that cover the models in which a criterion is at its best, unless they are many."""
+    """Terms that cover the models in which a reward holds, or a penalty fails. None if too many."""
     term = formula.term
     if term is not None and not is_reward and len(term) < 16:
         # Each way of falsifying a term keeps the literals before it, so no model is met twice.
@@ -27,7 +27,7 @@ def best_case_terms(formula: Formula, *, is_reward: bool) -> tuple[Term, ...] | 
 
 
 def goals_of(base: WeightedBase, *, with_literals: bool = False) -> tuple[list[Goal], int]:
-    """The non-linear criteria as goals, dearest first, and their cost when all are met."""
+    """The non-linear criteria as goals, costliest first, and their cost when all are met."""
     costs: dict[Formula, int] = {}
     for formula, cost in zip(base.formulas, base.costs, strict=True):
         if with_literals or not formula.is_literal:

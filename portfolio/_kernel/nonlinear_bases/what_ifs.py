@@ -1,7 +1,7 @@
 """The optimum under every single literal at once, on a circuit.
 
 A linear base takes one pass up and one down. With non-linear criteria, those passes are made for
-each way of meeting or giving up the goals, but for the ways that a bound rules out.
+each way of meeting or giving up the goals, except the ways that a bound rules out.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -60,7 +60,7 @@ class CircuitWhatIfs:
         return int(least), -(index + 1) if model[index] else index + 1
 
     def _least(self, assumptions: Term, ceiling_of: Callable[[Wholes], int]) -> Wholes:
-        """The costs by slot. Only those up to `ceiling_of(costs)` are needed, and so are exact."""
+        """The least cost under each literal, by slot. Costs above `ceiling_of(costs)` may be inexact."""
         linear, goals = self._search.linear, self._search.goals
         self._check()
         if not goals:
