@@ -75,7 +75,7 @@ class Algebra(ABC, Generic[T]):
 
 
 def unfolds_within(gate: Gate, budget: int) -> bool:
-    """Whether a linear gate needs at most so many decisions. No more are ever made."""
+    """Whether a linear gate needs at most `budget` decisions. The test stops at that many."""
     try:
         _decisions(sorted(gate.coefficients, reverse=True), gate, budget)
     except BudgetExceeded:

@@ -1,4 +1,4 @@
-"""Clauses in flat arrays, and a conjunction of clauses and formulas as its author wrote it."""
+"""Clauses in flat arrays, and a conjunction of clauses and formulas as the user wrote it."""
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +24,7 @@ class Clauses:
     starts: NDArray[np.int32]
     lines: NDArray[np.int32]
     texts: Sequence[str] = ()
-    """The author's words for each clause, where it is not written as a clause."""
+    """The user's words for each clause, where it is not written as a clause."""
 
     @staticmethod
     def of(clauses: Sequence[Sequence[int]] = (), lines: Sequence[int] = ()) -> "Clauses":
@@ -45,7 +45,7 @@ class Clauses:
 
 
 class Rule(NamedTuple):
-    """One conjunct of a constraint, with the words and the place that name it to its author."""
+    """One conjunct of a constraint, with the words and the place that name it to the user."""
 
     formula: Formula
     text: str

@@ -79,7 +79,7 @@ class Encoder(Algebra[int]):
             self._imply(formula, None)
 
     def upper_literal(self, formula: Formula) -> int:
-        """A literal that is true if the formula is. For a penalty, that is all that is needed."""
+        """A literal that the formula implies. A penalty does not need the converse."""
         if formula.is_literal:
             return formula.root
         key = ("upper", formula)

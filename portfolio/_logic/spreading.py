@@ -14,18 +14,18 @@ def ends(values: Wholes) -> list[int]:
 
 
 def normalized(values: Wholes, by: Wholes) -> NDArray[np.float64]:
-    """On a scale on which each column of `by` runs from 0 to 1."""
+    """The values, rescaled so that each column of `by` would run from 0 to 1."""
     low = by.min(axis=0)
     return np.asarray((values - low) / np.maximum(by.max(axis=0) - low, 1), np.float64)
 
 
 def well_spread(values: Wholes, count: int) -> Rows:
-    """So many rows of a front that is in lexicographic order, the ends before any others."""
+    """`count` evenly spread rows of a front in lexicographic order. The ends are chosen first."""
     if len(values) <= count:
         return np.arange(len(values))
     places, chosen = normalized(values, values), ends(values)[:count]
     if values.shape[1] == 2 and count > 2:
-        along = places[:, 0] - places[:, 1]  # rises from -1 to 1 with the way along the front
+        along = places[:, 0] - places[:, 1]  # rises from -1 to 1 along the front
         marks = np.linspace(-1, 1, count)[1:-1]
         after = np.searchsorted(along, marks)
         nearest = after - (marks - along[after - 1] < along[after] - marks)

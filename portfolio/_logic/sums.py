@@ -79,7 +79,7 @@ class Bound(NamedTuple):
     def formula(self) -> Formula:
         terms, constant = self.sum.terms(), self.sum.constant
         low, high = (None if side is None else side - constant for side in self[1:])
-        # The terms are stood in for by their numbers, so that `between` does all the simplifying.
+        # Each term is replaced by its number, so that `between` does all the simplifying.
         numbered = ((weight, number) for number, (_, weight) in enumerate(terms, 1))
         shape = formula_of(between(low, numbered, high))
 

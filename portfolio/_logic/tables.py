@@ -1,6 +1,6 @@
 """A table of combinations, and the formula that says that one of its rows holds, or that none does.
 
-Each column takes exactly one of its values. That is for other rules to say, and is relied on here.
+Each column takes exactly one of its values. Other rules must enforce that; this file assumes it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,10 +17,10 @@ _Codes = NDArray[np.int64]
 _Term = tuple[int, ...]
 
 _FEW_CLAUSES = 2_000
-"""So many are cheaper than any new variables, however small the table."""
+"""Up to this many clauses are cheaper than any new variables, however small the table."""
 _STEPS_PER_CLAUSE = 20
 _ROWS_PER_STEP = 1_000
-"""A step on a set of so many rows takes twice as long as one on a few."""
+"""A step on a set of this many rows takes twice as long as a step on a few rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,10 @@ Table = Sequence[Column]
 
 
 def allowing(table: Table) -> Formula:
-    """Some row holds. Clauses propagate and compile best, so they are taken where they are few."""
+    """The formula that some row holds.
+
+    It is made of clauses if few are enough, since those propagate and compile best.
+    """
     if not len(table[0].codes):
         return Formula((), FALSE)
     short = merged(table)
@@ -67,7 +70,7 @@ def allowing(table: Table) -> Formula:
 
 
 def forbidding(table: Table) -> Formula:
-    """No row holds. Each is a clause already, unless the rows share much more than that shows."""
+    """The formula that no row holds: a clause for each row, unless a diagram is much smaller."""
     if not len(table[0].codes):
         return Formula((), TRUE)
     short = merged(table)
@@ -159,7 +162,7 @@ def impossible_parts(table: Table, most: int) -> list[_Term]:
 
 
 def diagram(table: Table) -> Formula:
-    """Some row holds, as a tree of the rows' beginnings in which equal subtrees are one.
+    """The formula that some row holds, as a trie of the rows in which equal subtrees are shared.
 
     Cells that overlap stay on branches of their own, so it is never larger than the table.
     """
@@ -206,7 +209,7 @@ class _Gates:
         if FALSE in references:
             self._has_unused = True
             return FALSE
-        # A row that parts from all others is then one gate, and not a chain with one for each cell.
+        # Nested conjunctions are flattened, so the unshared end of a row is one gate, not a chain.
         parts = [self._inputs.get(reference, (reference,)) for reference in references]
         self._has_unused |= max(map(len, parts), default=0) > 1
         inputs = tuple(sorted(set().union(*parts) - {TRUE}))
@@ -247,7 +250,7 @@ def _values_by_rows(column: Column) -> dict[int, tuple[list[int], list[int]]]:
 
 
 def _prefixes(table: Table) -> list[_Codes]:
-    """For each column, a number for each row that tells its cells in the columns before."""
+    """For each column, a number for each row. Rows that agree in all earlier columns share it."""
     prefixes = [np.zeros(len(table[0].codes), np.int64)]
     for column in table[:-1]:
         prefixes.append(_paired(prefixes[-1], column.codes))
@@ -255,5 +258,5 @@ def _prefixes(table: Table) -> list[_Codes]:
 
 
 def _paired(first: _Codes, second: _Codes) -> _Codes:
-    """Numbers from 0, with no gap, that are equal just where both of these are."""
+    """A number for each distinct pair of `first` and `second`, counted from 0 with no gap."""
     return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]

@@ -16,7 +16,7 @@ _TRUE = np.ones(1, np.bool_)
 
 
 class Evaluator:
-    """Tells which of some formulas hold in a model, all literals, terms and clauses in one step."""
+    """Tells which of some formulas hold in a model. Literals, terms and clauses are vectorised."""
 
     def __init__(self, formulas: Sequence[Formula]) -> None:
         literals: list[int] = []

@@ -14,7 +14,7 @@ _MOST_PAIRWISE = 50
 
 
 def is_deterministic(circuit: Circuit, conflicts: int, run: Run) -> bool:
-    """False also if the proof takes more than so many of a SAT solver's conflicts."""
+    """Whether it is proved deterministic within this many conflicts of a SAT solver."""
     doubtful = list(_doubtful_groups(circuit, run))
     if not doubtful:
         return True
@@ -44,7 +44,10 @@ def is_deterministic(circuit: Circuit, conflicts: int, run: Run) -> bool:
 
 
 def _doubtful_groups(circuit: Circuit, run: Run) -> Iterator[list[int]]:
-    """Branches of an OR that no literal tells apart, which one implies and another denies."""
+    """Groups of branches of an OR that may share a model, and so need the SAT solver.
+
+    Two branches need no proof if one implies a literal and the other implies its negation.
+    """
     place = {variable: at for at, variable in enumerate(circuit.variables.tolist())}
     uses = Counter(circuit.children[circuit.children >= FIRST_GATE].tolist())
     live: dict[int, tuple[int, int]] = {}
@@ -66,7 +69,10 @@ def _doubtful_groups(circuit: Circuit, run: Run) -> Iterator[list[int]]:
 
 
 def _unsplit(branches: list[tuple[int, tuple[int, int]]]) -> Iterator[list[int]]:
-    """Split on a variable that all the branches decide, for as long as there is one."""
+    """The groups of branches that no implied literal tells apart.
+
+    A group is split on a variable that all its branches decide, for as long as there is one.
+    """
     groups = [branches]
     while groups:
         group = groups.pop()

@@ -34,7 +34,7 @@ class EliminationTree:
             self._children[parent].append(variable)
             sizes[parent] += sizes[variable]
         for children in self._children:
-            # The largest subtree goes last, when the others no longer need to be remembered.
+            # The largest subtree goes last, so the diagram is narrow while it crosses the others.
             children.sort(key=lambda child: (sizes[child], child))
 
     @property
@@ -78,7 +78,7 @@ def deepest_first(formulas: Sequence[Formula], order: Sequence[int]) -> list[For
 
 
 def _scopes(formula: Formula) -> list[Sequence[int]]:
-    """Sets of variables that belong together. A huge one is only a chain, to stay linear."""
+    """Sets of variables to keep together. A huge formula gives a chain of pairs, to save time."""
     if len(formula.variables) <= _LARGEST_CLIQUE:
         return [list(formula.variables)]
     inputs = (abs(reference) for gate in formula.gates for reference in gate.inputs)
