@@ -88,7 +88,7 @@ def ranked(task: Task, registry: Registry, assess: str = "assess", *more: object
 
 
 def plan(task: Task, registry: Registry, forced: str | None) -> tuple[list[Bid], list[str]]:
-    """The backends to try in order, and words on those that failed even to answer."""
+    """The backends to try in order, and a note for each one whose `assess` failed."""
     bids = ranked(task, registry)
     if forced is not None:
         return [forced_bid(bids, forced, registry)], []
@@ -100,7 +100,7 @@ def plan(task: Task, registry: Registry, forced: str | None) -> tuple[list[Bid],
 
 
 def _explained(bid: Bid) -> Bid:
-    """Its refusal speaks of a constraint that the user never wrote."""
+    """Add to a refusal that it is about the constraint with the limits in it."""
     if bid.verdict.applies or bid.is_faulty:
         return bid
     return replace(bid, verdict=Verdict(False, f"with the limits in the constraint, {bid.reason}"))

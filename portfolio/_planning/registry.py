@@ -88,7 +88,7 @@ class Registry:
         return _rebuilt, (portable, installed, exclude)
 
     def _entry_points(self) -> Iterator[tuple[str, object]]:
-        """Our own plugins first and the others by name, so that a clash always ends alike."""
+        """Our own plugins first and the others by name, so the same one always wins a clash."""
         points = entry_points(group=GROUP)
         packages = {d: f"{d.name} {d.version}" for d in {point.dist for point in points} if d}
         origins = {f"{point.name} ({packages.get(point.dist)})": point for point in points}  # type: ignore[arg-type]

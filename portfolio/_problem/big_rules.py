@@ -1,4 +1,4 @@
-"""A big linear rule is a limit in disguise, so it is kept out of the constraint."""
+"""Big linear rules are kept out of the constraint, which they would blow up, and act as limits."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,9 +14,9 @@ from portfolio._problem.limits import Restriction, Wording
 
 _MOST_DECISIONS = 5_000
 _FEWEST_TERMS = 23
-"""No sum of fewer terms has a diagram much larger than that."""
+"""A sum of fewer terms never has a diagram much larger than `_MOST_DECISIONS`."""
 _MOST_RULES = 8
-"""A problem with more is an integer program, which engines prepare best as a whole."""
+"""With more big rules the problem is an integer program, so they all stay in the constraint."""
 
 
 def separated(rules: Sequence[Rule]) -> tuple[list[Rule], list[Rule]]:
@@ -48,12 +48,12 @@ def separated(rules: Sequence[Rule]) -> tuple[list[Rule], list[Rule]]:
 
 
 def as_limit(rule: Rule, variables: int) -> Restriction:
-    """Its wording has no sides, which tells it from a limit that was asked for."""
+    """The rule as a limit. Its wording has no sides, unlike that of a limit that the user set."""
     return Restriction(Bound.of(rule.formula, variables), 0, Wording(rule.text, (), rule.place))
 
 
 def rejoined(constraint: Constraint, rules: Iterable[Rule]) -> Constraint:
-    """The constraint with the rules in it again, in the language that this leaves it."""
+    """The constraint with the rules put back, and with its language detected again."""
     source = replace(constraint.written, rules=(*constraint.written.rules, *rules))
     whole = replace(constraint, source=source)
     known = detect(whole.conjunction)

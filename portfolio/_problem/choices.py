@@ -37,8 +37,11 @@ class Choice:
     """Aligned with the values. Each is named like `engine=diesel`."""
 
     def find(self, written: ChoiceValue) -> int | None:
-        """The index of the value that is written so, or is the same number, or else of the only
-        one that differs in letter case alone."""
+        """The index of a value, or None.
+
+        An exact match comes first. Else the value may be the same number written differently, or
+        differ in letter case, if only one value does.
+        """
         text = normalized(text_of(written))
         found = self._by_text.get(text, self._by_text.get(text.strip()))
         if found is not None:
@@ -155,7 +158,10 @@ def checked_values(name: str, given: Sequence[object], place: Place) -> Sequence
 
 
 def written_as_a_range(values: Sequence[ChoiceValue]) -> str | None:
-    """A value such as `400..2000`. With a dash it must stand alone: `10-20` can be a class."""
+    """A value that looks like a range, such as `400..2000`, or None.
+
+    One like `10-20` counts only if it is the sole value, since among others it can name a band.
+    """
     for value in values:
         match = _RANGE.fullmatch(value) if isinstance(value, str) else None
         if match and (match["dots"] or len(values) == 1):
@@ -164,7 +170,7 @@ def written_as_a_range(values: Sequence[ChoiceValue]) -> str | None:
 
 
 def _likeness(text: str) -> ChoiceValue:
-    """What the ways to write one value share: its number, or else its folded letters."""
+    """A key that all spellings of a value share: its number, or else its text without case."""
     with suppress(PortfolioError):
         return exact(text)
     return text.strip().casefold()

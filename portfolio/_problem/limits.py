@@ -49,7 +49,7 @@ class Side(NamedTuple):
 
 
 class Wording(NamedTuple):
-    """A limit in its author's terms."""
+    """A limit as the user wrote it."""
 
     subject: str
     sides: tuple[Side, ...]
@@ -60,7 +60,7 @@ class Wording(NamedTuple):
 
 
 class Restriction(NamedTuple):
-    """A limit on one constraint. Its sum is the author's, times ten to the power of `places`."""
+    """A limit on one constraint. Its sum is the user's, times ten to the power of `places`."""
 
     bound: Bound
     places: int
@@ -73,7 +73,7 @@ class Restriction(NamedTuple):
 
 
 def each_limit(limits: object) -> Iterator[tuple[str | Limit, Place]]:
-    """A lone limit is a list of one."""
+    """Each limit, with its place for errors. `limits` is one limit or a list of them."""
     listed = [limits] if isinstance(limits, str | Limit) else limits
     for index, limit in enumerate(expect.sequence(listed, Place(key="limits"))):
         place = Place(key=f"limits[{index}]")

@@ -1,4 +1,4 @@
-"""Measures: named weighted bases, summed. Inside, each is an Objective."""
+"""Measures: totals that the user names, such as price. Each is held as an Objective."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -28,7 +28,7 @@ class Measure:
 
 
 def measure_named(name: str, names: Collection[str], place: Place) -> str:
-    """Letter case does not matter where that leaves no doubt."""
+    """The measure's name as declared. Letter case is ignored if only one measure then matches."""
     if name in names:
         return name
     alike = [other for other in names if other.casefold() == normalized(name).casefold()]
@@ -55,7 +55,11 @@ def directed(
 
 
 def check_direction(name: str, measure: Objective, upwards: bool, place: Place = NOWHERE) -> None:
-    """What a reader has left out might be just what pushes the measure the other way."""
+    """Refuse a direction for which the problem was not read.
+
+    A reader may leave out what cannot improve a measure. That part could matter in the other
+    direction.
+    """
     if measure.only not in (None, upwards):
         verb, side = ("maximised", "below") if measure.only else ("minimised", "above")
         raise PortfolioError(

@@ -1,4 +1,4 @@
-"""The objective as its author states it, and the exact value that it gives to a model."""
+"""The objective as the user states it, and the exact value that it gives to a model."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -64,10 +64,10 @@ class Objective:
     directions: tuple[bool, ...] = ()
     """Where measures are optimised in order: whether each is maximised. The last has priority 0."""
     only: bool | None = None
-    """For a measure of a partial problem: True if it may only be maximised, False if minimised."""
+    """True if it may only be maximised, False if only minimised. See `check_direction`."""
 
     shape: ClassVar[None] = None
-    """No plan is remembered for an objective that is spelled out."""
+    """Only `Weights` have a shape, so no plan is remembered for an Objective."""
 
     def stated(self) -> "Objective":
         return self
@@ -75,7 +75,7 @@ class Objective:
     to_solve = stated
 
     def __reduce__(self) -> tuple[object, ...]:
-        """In columns, which take a fraction of the room of an object for each criterion."""
+        """Pickle the criteria as columns, which is far smaller than an object for each."""
         columns = [[getattr(c, name) for c in self.criteria] for name in Criterion.__slots__]
         formulas = [formula if formula.gates else formula.root for formula in self.formulas]
         return _rebuilt, (columns, formulas, *(getattr(self, f.name) for f in fields(self)[2:]))
@@ -97,7 +97,7 @@ class Objective:
         return [self._level_signs[-1 - criterion.priority] for criterion in self.criteria]
 
     def as_sum(self, definitions: Mapping[Formula, int], variables: int) -> Sum:
-        """The weights as written, made whole by `places` digits. The latest is remembered."""
+        """The weights as written, times `10**places`. The last result is cached."""
         known: tuple[object, Sum] | None = vars(self).get("_sum")
         if known is None or known[0] is not definitions or len(known[1].vector) != variables:
             weights = scaled(self.weights, self.places)

@@ -19,7 +19,10 @@ Vector = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """All that a remembered plan may depend on. There is one of each, so it is quick to look up."""
+    """The facts of a request on which a remembered plan may depend.
+
+    `shape_of` makes only one object for each shape, so shapes compare quickly, by identity.
+    """
 
     aggregator: str
     bundles: int
@@ -31,7 +34,7 @@ SUM = shape_of("sum", 0, 0)
 
 
 class Bundle(NamedTuple):
-    """A term that is a criterion, and the terms under which it is at its best."""
+    """A criterion that is a conjunction, with its `best_case_terms` as a penalty and as a reward."""
 
     literals: Term
     as_penalty: tuple[Term, ...]
@@ -39,6 +42,8 @@ class Bundle(NamedTuple):
 
 
 class _Author(Protocol):
+    """The ObjectiveBuilder that made some Weights, and can convert them to other forms."""
+
     def stated(self, weights: "Weights", *, with_zeros: bool) -> Objective: ...
     def in_whole_numbers(self, weights: "Weights") -> "Weights | Objective": ...
 
@@ -65,7 +70,7 @@ class Weights(NamedTuple):
     given: object
     author: _Author
     span: range | None
-    """If wishes are folded in, as multiples of its length: the sums that the rest can have."""
+    """The range of the sum without wishes, if there are any. Each wish weighs `len(span)`."""
 
     def value(self, total: int) -> Number:
         """A sum of the vector and the bundles, in the caller's units."""

@@ -45,7 +45,7 @@ class ProblemSpec:
         return self.request.objective.stated()
 
     def whole(self) -> "ProblemSpec":
-        """With the big rules in the constraint, for what cannot take them as limits."""
+        """The same problem with the big rules in its constraint, for code that takes no limits."""
         if not self.rules:
             return self
         constraint = big_rules.rejoined(self.constraint, self.rules)

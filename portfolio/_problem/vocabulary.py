@@ -12,7 +12,7 @@ from portfolio._problem.names import normalized, spelled
 from portfolio._problem.tree import Feature
 
 Describe = Callable[[Model], Mapping[str, Sequence[str]]]
-"""A model in the terms of its field: lists of phrases, each under a label."""
+"""Describes a model in the words of the problem's domain, as lists of phrases under labels."""
 
 _NUMBERED = re.compile(r"x([1-9][0-9]{0,9})")
 _TAGS = ("bool", "hidden_bool", "choice_bool", "tristate")  # Kconfig tools add one to each name
@@ -20,7 +20,7 @@ _NONBOOL = re.compile(r"(.+?)\s(?:hidden_|choice_)?nonbool(?:\s.*)?")  # a defau
 
 
 class Vocabulary:
-    """Variables are numbered from 1. While it is open, a new name is a new variable."""
+    """Variables are numbered from 1. Until `closed` is set, a new name makes a new variable."""
 
     def __init__(self) -> None:
         self.names: list[str] = []
@@ -37,7 +37,7 @@ class Vocabulary:
         """The criteria that were compiled in, by their text, which need no parsing again."""
         self.choices: dict[str, Choice] = {}
         self.scope: str | None = None
-        """What answers range over, if the reader has left out a part of its file."""
+        """A note on what the answers cover, if the reader has left out a part of its file."""
         self.describe: Describe | None = None
 
     def __len__(self) -> int:

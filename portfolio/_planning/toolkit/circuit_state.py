@@ -52,7 +52,7 @@ class CircuitState(Instant):
 
 
 def knapsack_of(task: Task) -> Knapsack:
-    """It minimises the base's `costs`."""
+    """The search that minimises the base's `costs` under the task's limits."""
     objective = Sum.of(zip(task.base.formulas, task.base.costs, strict=True), task.variables)
     return Knapsack(task.constraint, objective, _bounds(task))
 

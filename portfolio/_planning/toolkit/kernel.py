@@ -1,4 +1,4 @@
-"""The kernel as a prepared backend: a circuit that is laid out once, and then only swept."""
+"""The kernel as a prepared backend: a circuit that is laid out once, for many passes."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,7 +46,7 @@ class _StandIn(KernelBackend):
 
 
 def stand_in(task: Task) -> Bid:
-    """The kernel itself: for a verdict with `on_kernel`, and for counting where no backend can."""
+    """The kernel as a backend, for a verdict with `on_kernel` or a count that no backend offers."""
     backend = _StandIn()
     return Bid(backend, backend.name, task, backend.assess(task))
 
@@ -110,7 +110,7 @@ class Kernel(CircuitState):
         ]
         goals.sort(reverse=True)
         focus = focus_of(goals)
-        budget = step_budget(self._constraint) // 20  # a long search must be one that can stop
+        budget = step_budget(self._constraint) // 20  # long searches go to `solve`, which can stop
         oracle = branching.Cone(self._program, vector, assumptions, sign, focus)
         found = branching.search(oracle, goals, focus, budget, None)
         if found is None:

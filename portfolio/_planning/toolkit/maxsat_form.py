@@ -139,7 +139,7 @@ def _level(
     weights = {}
     for variable, weight in by_variable.items():
         literal = variable if weight > 0 else -variable
-        if weight and variable in weighted:  # core-guided search likes each level's weights apart
+        if weight and variable in weighted:  # core-guided search is faster if levels share none
             proxy = encoder.fresh()
             encoder.add([-literal, proxy])
             literal = proxy
@@ -170,7 +170,7 @@ def _owa_terms(encoder: Encoder, base: WeightedBase) -> list[tuple[int, int]]:
         if score > 0:
             for literal in [literal for literal, weight in truths if weight == score]:
                 count(literal)
-        else:  # now all reach the score, but for the rewards below it that are won
+        else:  # every criterion reaches this score, except a larger reward that is won
             certain = min(width, sum(weight >= score for weight in base.weights))
             at_least[:] = [TRUE] * (certain + 1) + [FALSE] * (width - certain)
             for literal in [literal for literal, weight in truths if weight < score]:

@@ -70,7 +70,7 @@ class RequestBuilder:
         limits: Iterable[str | Limit] = _NOTHING,
         prefer: Iterable[str] = _NOTHING,
     ) -> Request:
-        # This is the hot path: on a small model, each call or attribute is a visible cost.
+        # This is the hot path: on a small problem, each call or attribute is a visible cost.
         objective: Objective | Weights
         author = self.objectives
         is_row = type(weights) is _ARRAY and weights.dtype is _INT64 and weights.shape == self._row

@@ -69,7 +69,7 @@ class ObjectiveBuilder:
         return self._own
 
     def as_sum(self, weights: object) -> tuple[Sum, int]:
-        """The subject of a limit in whole numbers, and how many decimal places it had."""
+        """The weights of a limit as a Sum of whole numbers, and the decimal places that they had."""
         given = snapshot(weights, self.widths)
         base = self._as_base(given, with_zeros=False) if are_floats(given) else given
         found = self.of_weights(base, "sum", False, None)
@@ -156,7 +156,10 @@ class ObjectiveBuilder:
 
 
 def under_wishes(weights: Weights, wishes: tuple[Wish, ...]) -> Weights | None:
-    """A sum in which each wish outweighs all else, if they are literals and that fits a word."""
+    """The weights with the wishes added in, each outweighing all else.
+
+    None unless the objective is a sum of integers, the wishes are literals, and all fits int64.
+    """
     literals = [wish.formula.root for wish in wishes]
     if weights.shape.aggregator != "sum" or are_floats(weights.vector):
         return None
