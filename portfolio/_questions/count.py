@@ -69,7 +69,7 @@ def model_count(state: SpaceState, request: Request, settings: SolveSettings) ->
 
 
 def _counted(state: SpaceState, request: Request, context: SolveContext) -> Count:
-    """A backend may count a constraint as it was written. Else the core compiles it for them."""
+    """Ask the backends to count the constraint as written, and else compile it and ask again."""
     helpers, forced = _hidden(state), context.settings.backend
     if state.constraint.circuit is None and not helpers:
         bids = offers(context, task_of(state.constraint, request), forced, "assess_count")
@@ -118,7 +118,7 @@ def _on_a_circuit(
     from portfolio._running.compiling.countable import countable  # no other question needs it
 
     assumptions, limits = request.assumptions, request.limits
-    # What speaks of a helper must hold before the helpers are forgotten.
+    # Conditions on helper variables are compiled in, before the helpers are projected away.
     early = [Formula((), literal) for literal in assumptions if abs(literal) in helpers]
     early += [limit.bound.formula() for limit in limits if _mentions(limit.bound.sum, helpers)]
     limits = tuple(limit for limit in limits if not _mentions(limit.bound.sum, helpers))
@@ -139,7 +139,7 @@ def _on_a_circuit(
 
 
 def _hidden(state: SpaceState) -> frozenset[int]:
-    """The helpers, and the compiled criteria that would tell their values apart."""
+    """The variables not to count: the helpers, and the compiled criteria that depend on them."""
     helpers = state.spec.vocabulary.helpers
     definitions = state.constraint.definitions.items() if helpers else ()
     return helpers.union(v for f, v in definitions if not helpers.isdisjoint(f.variables))

@@ -55,7 +55,7 @@ class Optimizer:
             context.note(note)
 
     def answer_and_report(self, follow_up: Callable[[], None], report: Callable[[], T]) -> T:
-        """Answer, and report what there is even after a stop. Ctrl-C is passed on after that."""
+        """Call `answer`, and then `report` even after a stop. Ctrl-C is raised again at the end."""
         with self.context.heeding_interrupts():
             with self.context:
                 self.answer(follow_up)
@@ -64,7 +64,10 @@ class Optimizer:
         return found
 
     def answer(self, follow_up: Callable[[], None] = lambda: None) -> None:
-        """Find the optimum or else the conflict, and go on. If a claim falls, all starts again."""
+        """Find the optimum or else the conflict, and then call `follow_up`.
+
+        If a backend is caught in a false claim, both start again without that backend.
+        """
         self._make_task()
         while not self._is_whole:
             try:
@@ -85,15 +88,16 @@ class Optimizer:
 
     @cached_property
     def distinct_on(self) -> Model:
-        """Marks the variables in which alternatives must differ: the user's, but for helpers."""
+        """Marks the variables in which alternatives must differ: all named ones except helpers."""
         marks = np.arange(self.state.constraint.variables) < len(self.state.names)
         marks[[helper - 1 for helper in self.state.spec.vocabulary.helpers]] = False
         return marks
 
     def offer(self, assess: str, activity: str) -> DirectCall | None:
-        """A call to the backend that solved the task, if its method `assess` applies.
+        """A call to an optional method of the backend that solved the task, or None.
 
-        With `confirm` there is none, since a second engine can only prove single tasks.
+        `assess` names the method that tells whether it applies. With `confirm` the result is None,
+        since a second backend can only confirm single tasks.
         """
         winner, task = self.outcome.bid, self.task
         if winner is None or self.confirmation or self.objective.aggregator == "owa":

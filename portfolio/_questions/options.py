@@ -129,7 +129,10 @@ def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Op
 
 
 def _in_an_instant(state: SpaceState, request: Request, settings: SolveSettings) -> _Table | None:
-    """Never under limits: the sums come without models, so none could be checked against them."""
+    """All what-ifs from an `Instant`, or None.
+
+    It is not used under limits: its sums come without models, so the limits cannot be checked.
+    """
     given = request.objective
     if request.limits or not isinstance(given, Weights) or not (plan := state.plans[given.shape]):
         return None
@@ -198,7 +201,7 @@ class _WhatIfSearch:
             self._optimizer.overturn("gave a what-if that is no whole cost, or beats its optimum")
 
     def _solve_one_by_one(self) -> None:
-        """Each solve is nudged towards the literals that are still open, to settle many."""
+        """Solve for each open literal. The other open ones are hints, so a model may settle many."""
         optimizer, count, hints = self._optimizer, self._count, self._open_literals()
         for slot in sorted(np.flatnonzero(self._unknown).tolist(), key=lambda slot: slot % count):
             if self._unknown[slot]:
@@ -211,7 +214,7 @@ class _WhatIfSearch:
                 optimizer.context.report(f"trying variable {slot % count + 1} of {count}")
 
     def _settle(self, optimum: Model) -> Any:
-        """Every literal of an optimal model has that model's entry, which is returned."""
+        """Give each open literal of an optimal model that model's entry, and return the entry."""
         entry = np.full(1, None, object)
         entry[0] = self._entry(optimum)  # boxed, since a value may be a list
         slots = np.concatenate([optimum[: self._count], ~optimum[: self._count]]) & self._unknown

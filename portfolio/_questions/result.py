@@ -33,7 +33,7 @@ class Confirmed(NamedTuple):
 
 
 class Scoring:
-    """What a result needs of its objective and its constraint, which is not much."""
+    """The few facts of a request and its constraint that a Result needs for its reports."""
 
     def __init__(self, state: SpaceState, request: Request) -> None:
         self._language, self._definitions = state.constraint.language, state.constraint.definitions

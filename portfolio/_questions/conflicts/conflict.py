@@ -159,7 +159,10 @@ def _fewer_under_big_rules(
 def _with_limits(
     state: SpaceState, request: Request, context: SolveContext, deadline: Deadline
 ) -> Conflict:
-    """The constraint and the assumptions have a model, so a limit or a big rule is a member."""
+    """The conflict when the constraint and the assumptions alone have a model.
+
+    A limit or a big rule must then be a member.
+    """
     if not request.limits:
         raise HasModel
     probes, minimal = Probes(state, context, deadline), False
@@ -170,7 +173,7 @@ def _with_limits(
             raise HasModel
         core = probes.minimal_request(core)
         for limit in (limit for limit in core.limits if not limit.is_rule):
-            # If no bound saves the whole request, it is one that ends this conflict.
+            # Prefer a bound that gives the whole request a model, else one that ends this conflict.
             side = probes.nearest(limit, everything) or probes.nearest(limit, core)
             nearest[limit.wording] = side
         core, minimal = probes.with_lines(core), True

@@ -19,10 +19,10 @@ _Core = Callable[[list[int]], list[int] | None]
 
 
 def shrink_cores(pool: PreparedPool, assumptions: Sequence[int], found: Found, run: Run) -> None:
-    """Report ever smaller sets, the last of them minimal. None at all if there is a model.
+    """Pass ever smaller cores to `found`, the last of them minimal. If there is a model, pass none.
 
-    The assumptions shrink first, against the whole constraint. Beside only some of its rules, an
-    assumption can seem needed although the others cannot hold anyway.
+    The assumptions shrink first, against the whole constraint. Against only some of its rules, an
+    assumption can seem needed although the other assumptions already conflict.
     """
     constraint, assumed = pool.constraint, len(assumptions)
     if (source := constraint.source) is None:
@@ -41,7 +41,7 @@ def shrink_cores(pool: PreparedPool, assumptions: Sequence[int], found: Found, r
         core = _shrink(range(assumed), lambda some: whole.core(assumptions, some, None, run), found)
     if core is None:
         return
-    # Each of the many further calls would assign every variable, so they get a solver of their own.
+    # Many calls follow, so they get a small solver that has only the variables of the core.
     needed = [item for item in core if item < assumed]
     parts = [item - assumed for item in core if item >= assumed]
     small = _Switched(source, parts, constraint.variables, run, dense=True)
@@ -121,7 +121,11 @@ class _Switched:
     def core(
         self, assumptions: Sequence[int], kept: list[int], parts: list[int] | None, run: Run
     ) -> list[int] | None:
-        """Here the items after the assumptions are this solver's parts. None stands for all."""
+        """A core among the `kept` assumptions and the `parts`, or None if they have a model.
+
+        Items are numbered with the assumptions first, and then this solver's own parts. If `parts`
+        is None, all of them are on.
+        """
         literals, assumed = self._renamed(assumptions), len(assumptions)
         switches = range(1, self.parts + 1) if parts is None else (i - assumed + 1 for i in parts)
         chosen = [*map(literals.__getitem__, kept), *switches]

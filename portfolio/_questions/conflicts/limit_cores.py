@@ -40,7 +40,10 @@ class Core(NamedTuple):
 
 
 class Probes:
-    """For a request that has a model without its limits. A stop raises Stopped."""
+    """The solves that test parts of a request, which has a model without its limits.
+
+    Each method raises Stopped at the deadline.
+    """
 
     def __init__(self, state: SpaceState, context: SolveContext, deadline: Deadline) -> None:
         self._state, self._outer = state, context
@@ -65,7 +68,11 @@ class Probes:
         return self._without_spare_limits(core._replace(assumptions=kept), are_rules=True)
 
     def with_lines(self, core: Core) -> Core:
-        """Lines are added while a model breaks them, and then dropped. Too many stay a whole."""
+        """The core with the lines of the constraint that it needs.
+
+        Lines are added as long as a model breaks some, and then the needless ones are dropped. If
+        there are too many, the core keeps the constraint as a whole.
+        """
         source = self._state.constraint.source
         lines: tuple[int, ...] = ()
         while (model := self.model(core._replace(lines=lines))) is not None:
@@ -96,7 +103,10 @@ class Probes:
         return min(changes)[2] if changes else None
 
     def _without_spare_limits(self, core: Core, *, are_rules: bool) -> Core:
-        """The big rules of one line go together."""
+        """Drop each limit, or each big rule, that the conflict does not need.
+
+        Big rules that come from one line are dropped together.
+        """
         wordings = (x.wording for x in reversed(core.limits) if x.is_rule == are_rules)
         for wording in dict.fromkeys(wordings):
             fewer = core._replace(limits=tuple(x for x in core.limits if x.wording != wording))
@@ -150,7 +160,7 @@ def _broken(source: Conjunction, model: Model) -> Iterator[int]:
 
 
 def _needed(items: Sequence[int], conflicts: Callable[[tuple[int, ...]], bool]) -> tuple[int, ...]:
-    """A minimal part of items that conflict. Runs of them are dropped, long ones first."""
+    """A minimal subset of the items that still conflicts. It tries to drop long slices first."""
     kept, run = tuple(items), len(items)
     while run:
         for start in reversed(range(0, len(kept), run)):

@@ -38,7 +38,7 @@ _Claim = tuple[Probe, tuple[int, int] | None, str]
 """A probe, the `_key` of its optimum or None for no model, and the backend that says so."""
 _BY_SEARCH = "a solve under limits for each point"
 _OUTLINE = 9
-"""Search first spreads this many points over a long front, so that a stop has an outline of it."""
+"""The search first spreads this many points over a long front, so a stop leaves an outline."""
 _FIRST_EFFORT, _EFFORT_A_POINT = 2.0, 0.05
 """The seconds of counted work for a backend's first try, and more for each point asked for."""
 
@@ -65,7 +65,7 @@ def pareto_front(
 
 
 class _FrontOptimizer(Optimizer):
-    """Its own task is the front's first point, which also tells whether there is any."""
+    """Finds a front. Its `task` is the first point, which also tells whether there is a model."""
 
     def __init__(
         self,
@@ -142,7 +142,11 @@ class _FrontOptimizer(Optimizer):
         return (Restriction(Bound(total, kept, None), 0, Wording("wishes", (Side(">=", kept),))),)
 
     def _solve(self) -> None:
-        """A backend gets a short try first, since most fronts are done by then."""
+        """Ask a backend for the whole front under a small budget, which is mostly enough.
+
+        Otherwise search for the ends and a sample of points. Then ask the backend again without a
+        budget, and as a last resort search for every point.
+        """
         self._claims = []
         count = self._count
         ending = self._ask_for_all(_FIRST_EFFORT + _EFFORT_A_POINT * min(count or 0, 1e6))
@@ -184,7 +188,10 @@ class _FrontOptimizer(Optimizer):
         return [bid for bid in bids if bid.name not in self.evidence.distrusted]
 
     def _is_forced_for_limits(self, task: Task) -> bool:
-        """A forced backend that offers the front may refuse its ends, which have no limit."""
+        """Whether the forced backend offers the front, but refuses this task for having no limit.
+
+        The ends of a front are such tasks, so other backends may solve them.
+        """
         registry, forced = self.state.registry, self.forced
         if forced is None or task.limits or not self._offers(task):
             return False
@@ -220,7 +227,7 @@ class _FrontOptimizer(Optimizer):
         return call.ending
 
     def _probe(self, probe: Probe) -> Values | None:
-        """Each task has its own evidence, since claims are in terms of its objective."""
+        """Solve one probe. It gets its own Evidence, which can only compare under one objective."""
         task, own = self._task_for(probe), self.evidence
         self.evidence = Evidence(task, self.distinct_on, self.context.note)
         self.evidence.distrusted = own.distrusted
@@ -289,7 +296,7 @@ class _FrontOptimizer(Optimizer):
 
     @cached_property
     def _objectives(self) -> list[Objective]:
-        """For each measure: that one first, and then the sum of the others."""
+        """For each measure, the objective that minimises it first, and then the sum of the others."""
         terms = [total.terms() for total in self._sums]
         formulas = tuple(formula for part in terms for formula, _ in part)
         weights = tuple(weight for part in terms for _, weight in part)

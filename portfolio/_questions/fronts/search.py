@@ -30,9 +30,9 @@ class FrontSearch:
         self._solve, self._top = solve, top
         self.found = np.zeros_like(top, shape=(0, len(top)))
         self._boxes = top[np.newaxis]
-        """Any point that is not found yet is at most one of these rows."""
+        """Upper corners of boxes. Each point that is not found yet lies in one of the boxes."""
         self._emptied = self.found
-        """No model is at most any of these rows."""
+        """Upper corners of the boxes that are proved to hold no model."""
 
     @property
     def is_whole(self) -> bool:
@@ -55,9 +55,10 @@ class FrontSearch:
         self.exhaust(count)
 
     def exhaust(self, count: float = np.inf) -> None:
-        """Search box after box. Without a limit on the lead, a solve tells of many.
+        """Search box after box, until none is left or there are `count` points.
 
-        The measure of the widest range leads, since small limits are the easier to solve under.
+        The lead measure gets no limit, so that one solve can rule out many boxes. The measure with
+        the widest range leads, since limits on narrow ranges are easier to solve under.
         """
         lead = int(np.ptp(self.found, axis=0).argmax())
         while len(self.found) < count and not self.is_whole:
@@ -76,7 +77,7 @@ class FrontSearch:
             self._add(wholes(values, self._top.dtype))
 
     def _add(self, point: Wholes) -> None:
-        """What is left of a box that holds the point is a box below it in each measure."""
+        """Each box that holds it splits into one box for each measure, below the point."""
         self.found = np.vstack([self.found, point])
         holds = (point <= self._boxes).all(axis=1)
         split, kept = self._boxes[holds], self._boxes[~holds]
@@ -89,7 +90,7 @@ class FrontSearch:
         self._boxes = kept
 
     def _into_gaps(self) -> Iterator[Probe]:
-        """For pairs of neighbours, first those whose middle is farthest from any point."""
+        """Probes between neighbouring points, first where the middle is farthest from any point."""
         scale, paired = self.found, 0
         pairs: list[tuple[float, int, int, bool]] = []
         while True:

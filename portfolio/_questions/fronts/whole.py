@@ -15,7 +15,10 @@ from portfolio._running.verification import WrongAnswer
 def checked_front(
     found: Points, measures: Sequence[Sum], verify: Callable[[object], Model], backend: str
 ) -> Points:
-    """The points in order. A value that the backend has rounded fails the check of its model."""
+    """The points in lexicographic order.
+
+    If the backend has rounded a value, that shows when the point's model is built and checked.
+    """
     if found.values.shape[1:] != (len(measures),):
         raise TypeError("`front` must return a column of values for each measure")
     exact = found.values if found.values.dtype == np.int64 else list(map(int, found.values.flat))

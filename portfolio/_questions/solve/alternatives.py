@@ -1,4 +1,4 @@
-"""The models after the best, in order, distinct on the user's variables but for helpers."""
+"""The models after the best, in order, each different in a variable that is no helper."""
 
 import heapq
 from collections.abc import Iterator
@@ -23,7 +23,11 @@ from portfolio._running.verification import verified_by_sums
 
 
 def every_model(optimizer: Optimizer) -> Iterator[Result]:
-    """The models come lazily, so a claim that falls later cannot be taken back, and raises."""
+    """All models in order, lazily.
+
+    Models that were yielded cannot be taken back. So if a backend is later caught in a false claim,
+    this raises PluginError.
+    """
     with optimizer.context as context:
         optimizer.answer()
         try:
@@ -62,8 +66,8 @@ def _after(optimizer: Optimizer, best: Model) -> Iterator[Model]:
         yield from _offered(optimizer, call, best, given)
         if call.ending == "done":
             return
-    # Exclusion leaves the table's easy cells. But it takes one solve a model, and so it is better
-    # where each solve is confirmed, or where the search under limits has just given up.
+    # Excluding models by clauses makes an easy task NP-hard, but it needs only one solve a model.
+    # That wins if each solve is confirmed, or if the search under limits has just given up.
     anyone = bool(optimizer.confirmation or (call and task.limits)) and not optimizer.forced
     if anyone or winner.verdict.route is Route.SEARCH:
         bids = ranked(_excluding(optimizer, task, [best]), optimizer.state.registry)
@@ -118,10 +122,11 @@ def _excluding(optimizer: Optimizer, task: Task, models: list[Model]) -> Task:
 
 
 def _by_partition(optimizer: Optimizer, best: Model) -> Iterator[Model]:
-    """Lawler's method, which only adds assumptions, and so keeps a task in its cell.
+    """Lawler's method. It only adds assumptions, so an easy task stays easy.
 
-    What is left of a region after its best model splits by the first free literal that differs.
-    A part is solved only once its parent's value is the least that is waiting.
+    The other models of a region are split into parts, by the first free literal in which they
+    differ from its best model. A part is solved only once no waiting entry has a lower key than
+    that best model.
     """
     serial = count()
     # Each entry: key, whether it is unsolved, serial, and its model or else its parent's.

@@ -65,7 +65,11 @@ def value_of(weights: Weights, total: Total) -> Total | Number | list[Number]:
 def _details(
     state: SpaceState, request: Request, plan: Plan, refuted: SolveSettings | None
 ) -> Details:
-    """`refuted` is the call that found no model. Its budget holds for the conflict too."""
+    """The details of an instant answer, which are built on demand.
+
+    If there was no model, `refuted` has the settings of that call. Its time limit then holds for
+    finding the conflict too.
+    """
     details = Details(Scoring(state, request), plan.reason)
     if refuted is None:
         return details
