@@ -27,7 +27,10 @@ _VARIABLES_PER_CHUNK = 500_000  # bounds the memory of the answers that wait for
 _CENSUS_SECONDS = 1.0
 
 Reply = tuple[bytes, float]
-"""The reports on the first items of a chunk, pickled lest Dask walk them, and the seconds taken."""
+"""The reports on the first items of a chunk, and the seconds that they took.
+
+The reports are pickled, so that Dask does not spend time on looking through them.
+"""
 
 
 class ClusterError(PortfolioError):
@@ -64,11 +67,11 @@ class _Order(NamedTuple):
 
 
 class ChunkSender:
-    """Sends what is waiting whenever the cluster has room, so no item waits for a chunk to fill.
+    """Sends the waiting items whenever the cluster has room, so none waits for a chunk to fill.
 
-    What a chunk leaves unanswered, by a slow query or a failure, is sent again item by item.
-    One thread of its own does all this; the others only post it chores. If `outage` gives a
-    reason, or a worker sends one for a reply, every item still open fails with that reason.
+    A slow query or a failure can leave items of a chunk unanswered. Those are sent again, one by
+    one. A thread of its own does all this; other threads only queue calls for it. If `outage` or a
+    worker gives a reason why the batch cannot go on, every open item fails with that reason.
     """
 
     def __init__(

@@ -25,7 +25,7 @@ class Pool(NamedTuple):
     window: int
     """How many items to read ahead, to keep it busy."""
     obstacle: Callable[[], str | None] = lambda: None
-    """What keeps all work from starting."""
+    """Tells why no work can start, or returns None."""
 
 
 class ConditionEvent(threading.Event):

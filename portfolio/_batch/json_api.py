@@ -22,7 +22,7 @@ _KEYS = sorted({"id", "ask", "time_limit"}.union(*(q.query for q in QUESTIONS.va
 
 
 def _solve_briefly(space: Space, keywords: Json, compact: bool) -> Json:
-    """A plain optimum is told briefly, since its explanation costs far more than finding it."""
+    """A plain optimum gets a short report, since the full one costs far more than solving."""
     result = space.optimize(**keywords)
     if result.status != "optimal" or result.assignment is None or "top" in keywords:
         return result.to_dict(compact=compact)
@@ -82,7 +82,7 @@ def answer_query(
     time_limit: float | None = None,
     compact: bool = False,
 ) -> Json:
-    """Answer on one core. A bad query gets the status `error`. Its own time limit comes first."""
+    """Answer on one core. A bad query gets the status `error`. Its own time limit wins."""
     label: Json = {}
     try:
         keywords = _members(query)

@@ -122,7 +122,7 @@ class SolveContext:
             self.progress(Progress(activity, self.deadline.elapsed, value, bound))
 
     def raise_if_interrupted(self, result: object = None) -> None:
-        """Pass on a Ctrl-C, so that it still ends the host's loop."""
+        """Raise a Ctrl-C that was held back, with the result so far, so that the caller stops too."""
         if self.interrupted:
             raise Interrupted(result)
 
@@ -135,7 +135,7 @@ class SolveContext:
         apart: bool,
         memory_limit: float = float("inf"),
     ) -> tuple[str, Any]:
-        """Run one job to its end, and return how it ended. A limit ends it as `budget`."""
+        """Run one job, and return its ending and payload. Out of time or memory, that is `budget`."""
         events: Events = SimpleQueue()
         job = self.workers.start(work, events, apart=apart, listens=not apart)
         kind = ""

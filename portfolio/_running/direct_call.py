@@ -34,7 +34,7 @@ def offers(
 
 
 class _Spent(Exception):
-    """The effort that the call was given is used up."""
+    """The call has used up its `effort`."""
 
 
 class DirectCall(Run):

@@ -18,7 +18,7 @@ Key = tuple[int, ...]
 
 
 class Overturned(Exception):
-    """A claim has fallen, and with it all that its engine has said. The question starts again."""
+    """A model has refuted a claim. Its engine is distrusted, and the question starts again."""
 
 
 class Shown(NamedTuple):
@@ -32,9 +32,10 @@ class Shown(NamedTuple):
 
 
 class _Claim(NamedTuple):
-    """No model with the assumptions, but for the first so many excluded, is better than `key`.
+    """An engine's claim that no model with the assumptions is better than `key`.
 
-    With no key, there is no such model at all.
+    With no key, it claims that there is no such model at all. The claim is not about the models
+    that had been excluded by then. `excluded` is how many those were.
     """
 
     key: Key | None
@@ -47,7 +48,7 @@ class Evidence:
     def __init__(self, task: Task, distinct_on: Model, note: Callable[[str], None]) -> None:
         """Models that agree on the variables that `distinct_on` marks are excluded together."""
         self.distrusted: dict[str, str] = {}
-        """The engines that were caught, each with the words that say how."""
+        """The engines that were caught in a false claim, each with a note that says how."""
         self._task, self._distinct_on, self._note = task, np.flatnonzero(distinct_on), note
         self._shown: dict[bytes, Shown] = {}
         self._claims: list[_Claim] = []

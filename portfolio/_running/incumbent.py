@@ -1,4 +1,4 @@
-"""The best model and bound in one race, from the reports of engines that nobody believes."""
+"""The best model and bound in one race, from reports of engines that must be checked."""
 
 from dataclasses import dataclass
 
@@ -31,7 +31,7 @@ class Incumbent:
     def __init__(self, task: Task, evidence: Evidence, first: Bid) -> None:
         self.outcome = Outcome(bid=first)
         self.unchecked: dict[Bid, Shown] = {}
-        """Each engine's best offer. A check can take longer than finding the next."""
+        """Each engine's best model. Checks are put off, as one can take longer than the next find."""
         self._task, self._evidence = task, evidence
         self._bounds: dict[Bid, int] = {}
 

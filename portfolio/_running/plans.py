@@ -24,7 +24,7 @@ class Plan:
 
 
 class Plans(dict[Shape | None, Plan | None]):
-    """For each shape of request the first backend, if that answers in an instant."""
+    """For each shape of request, the likeliest backend if it has an `Instant`, and else None."""
 
     def __init__(self, pool: PreparedPool, registry: Registry) -> None:
         super().__init__({None: None})

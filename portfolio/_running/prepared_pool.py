@@ -26,7 +26,10 @@ class PreparedPool:
 
     @contextmanager
     def lending(self, key: object, make: Callable[[], T]) -> Iterator[T]:
-        """A thing for this thread alone. An exception may leave it half changed, and drops it."""
+        """Lend an idle object, or a new one, to this thread alone.
+
+        After an exception the object is dropped, since it may be half changed.
+        """
         idle = self._idle[key]
         try:
             thing = idle.pop()

@@ -36,7 +36,7 @@ FIRST_TURN = 0.5
 _EASY = 1.0
 """An engine that expects to need more seconds than this gets no head start."""
 _HOPELESS = 50
-"""Under limits, an engine that expects to be so many times slower waits for the others to end."""
+"""Under limits, an engine whose estimate is this many times the best runs only after the rest."""
 _PATIENT_MEMORY = 4 * 2**30
 
 
@@ -119,7 +119,7 @@ class Race:
             self._start(waiting.pop(0), cores // racers, apart=True)
 
     def _pass_the_turn(self) -> None:
-        """To an engine that has had none, or else to the one that has waited longest."""
+        """Give the core to an engine that has had no turn, or else to the one that waited longest."""
         if newcomer := next(filter(self._takes_turns, self._waiting), None):
             self._waiting.remove(newcomer)
             self._start(newcomer, 1, apart=False)
@@ -133,7 +133,7 @@ class Race:
         return can and self._context.jobs == 1 and bid.verdict.route is Route.SEARCH
 
     def _start(self, bid: Bid, cores: int, *, apart: bool | None) -> None:
-        """`apart` None means in this process, come what may."""
+        """`apart` asks for a worker process. None forces a thread, even against `verdict.isolate`."""
         state = self._state
         solve = partial(state.pool.solve, bid.backend) if self._prepares else bid.backend.solve
         has_rivals = self._paused or any(map(self._takes_turns, self._waiting))
@@ -229,7 +229,7 @@ class Race:
 
 
 def _without_a_chance(bids: list[Bid]) -> list[Bid]:
-    """They would spend a core on unfolding a sum that another engine takes as it is."""
+    """The searches that expect to be far slower than the best, as when they must encode a limit."""
     costs = {bid: bid.verdict.cost for bid in bids if bid.verdict.route is Route.SEARCH}
     most = _HOPELESS * max(min(costs.values(), default=0), HEAD_START)
     return [bid for bid, cost in costs.items() if cost > most]

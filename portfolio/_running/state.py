@@ -24,9 +24,9 @@ class SpaceState:
         self.spec, self.registry = spec, registry or default_registry()
         self.names = tuple(spec.vocabulary.names)
         self.notes = notes
-        """What every result of a search repeats."""
+        """Notes that every result of a search repeats."""
         self.caveats = (scope,) if (scope := spec.vocabulary.scope) else ()
-        """What answers range over, if that is not all of the file."""
+        """A note on what the answers cover, if the reader has left out a part of the file."""
         self.is_kept = is_kept
         """Whether many tasks will be solved, so that it pays to keep what backends prepare."""
         self.winners: dict[object, str] = {}

@@ -10,7 +10,7 @@ from portfolio._problem.request import Request
 
 
 class WrongAnswer(Exception):
-    """Carries what was wrong, as words that can follow a backend's name."""
+    """A backend's answer is wrong. The message continues the sentence "The backend X ..."."""
 
 
 def truth_values(task: Task, answer: object) -> Model:
@@ -45,6 +45,6 @@ def verified_by_sums(task: Task, request: Request, answer: object) -> Model:
 
 
 def check_limits(request: Request, model: Model) -> None:
-    """By adding up arrays, which is far quicker than evaluating a task's formulas."""
+    """Check the limits by their sums, which is far quicker than evaluating a task's formulas."""
     if not all(limit.bound.holds(model) for limit in request.limits):
         raise WrongAnswer("returned a model that breaks a limit")

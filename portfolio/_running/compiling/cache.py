@@ -27,7 +27,7 @@ from portfolio._reading.formats.pfc import pfc_bytes, read_pfc
 
 _LAYOUT = 1
 _SAME_SECONDS = 1.1
-"""Reading the problem comes off the time limit, so no two runs have quite the same budget."""
+"""Budgets within this factor count as equal, since reading a problem takes a varying time."""
 
 
 class Budget(NamedTuple):
@@ -59,14 +59,14 @@ class Record(NamedTuple):
     built: Recognition | None
     notes: tuple[str, ...]
     fell_short_at: Budget | None
-    """The budget that gave no circuit, or no proof that it is complete."""
+    """The budget, if it was too small for a circuit or for the proof that the circuit is complete."""
 
     def settles(self, budget: Budget) -> bool:
         return self.fell_short_at is None or self.fell_short_at.covers(budget)
 
 
 class Entry:
-    """The place in the cache for one constraint, one target and one line-up of compilers."""
+    """The place in the cache for one constraint, one target and one list of compilers."""
 
     def __init__(
         self,

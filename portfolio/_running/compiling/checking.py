@@ -1,6 +1,6 @@
-"""No compiler is believed. Every model of its circuit is proved to satisfy the source.
+"""Checks of a compiler's circuit. Every model of it is proved to satisfy the source.
 
-The converse is tested here on sampled models, which stands where `completeness` runs out of time.
+The converse is only tested here, on sampled models. `completeness` proves it if time allows.
 """
 
 import random

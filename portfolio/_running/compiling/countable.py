@@ -21,7 +21,10 @@ _CONFLICTS_AT_LAST = 5_000_000
 def countable(
     context: SolveContext, constraint: Constraint, helpers: Collection[int]
 ) -> Constraint:
-    """It may have further variables, each a function of the others. The helpers are left free."""
+    """The constraint as a deterministic circuit that does not mention the helpers.
+
+    It may have further variables, each a function of the others, so they change no count.
+    """
     deadline = context.deadline
     deadline = deadline if deadline.is_set else deadline.within(DEFAULT_SECONDS)
     if constraint.circuit is None:
@@ -31,7 +34,7 @@ def countable(
         constraint = Constraint(constraint.variables, "dnnf", None, circuit)
     if _is_deterministic(context, constraint, _CONFLICTS, deadline):
         return constraint
-    # With the encoding's variables left in, a compiler's decisions stay plain to see.
+    # With the encoding's variables kept, each OR visibly decides one, so the proof is easy.
     context.note("the circuit could not be proved deterministic, so it was compiled again")
     encoding = encode_constraint(constraint, deadline.check)
     clauses = Constraint(encoding.variables, "cnf", Conjunction(Clauses.of(encoding.clauses)))

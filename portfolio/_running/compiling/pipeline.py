@@ -59,7 +59,7 @@ def compiled(
     attempt = _Attempt(context, source, target, deadline, memory_limit)
     built = attempt.first_circuit(able)
     if built is None and entry and (known := entry.recall()) and known.built:
-        return _recalled(context, source, known)  # an unproved one, or another run's
+        return _recalled(context, source, known)  # not proved complete, or from another run
     if entry and (built or attempt.is_failure_lasting) and not attempt.was_called_off:
         try:
             entry.keep(Record(built, tuple(attempt.notes), None if attempt.is_proved else budget))
@@ -114,7 +114,7 @@ class _Attempt:
 
     @property
     def is_failure_lasting(self) -> bool:
-        """A crash may be the machine's doing, so it is worth another try unless that is dear."""
+        """Whether to cache the failure. A crash may not recur, so it is cached only if time ran out."""
         return not self.has_fault or self.deadline.passed
 
     def first_circuit(self, able: list[tuple[Compiler, Installed]]) -> Recognition | None:

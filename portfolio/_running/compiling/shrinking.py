@@ -84,8 +84,11 @@ def _with_shared_pairs(circuit: Circuit) -> Circuit:
 def _merge_neighbours(
     owners: Integers, members: Integers, first_new: int, random: "np.random.Generator"
 ) -> tuple[Integers, Integers, list[list[int]]]:
-    """One round. Children that tend to occur together are about equally frequent, so each AND's
-    are sorted by frequency, and only neighbours are tried as pairs."""
+    """One round of merging pairs of children.
+
+    Children that tend to occur together are about equally frequent. So the children of each AND are
+    sorted by frequency, and only neighbours are tried as pairs.
+    """
     if len(members) < 4:
         return owners, members, []
     distinct, index, counts = np.unique(members, return_inverse=True, return_counts=True)

@@ -82,7 +82,7 @@ def _work(inbox: "SimpleQueue[tuple[bytes, bytes, Run]]", send: Send) -> None:
             send("started", None)
             send(*perform(work, run))
     finally:
-        os._exit(1)  # as when only the parent can import a plugin
+        os._exit(1)  # for example if a job needs a plugin that only the parent can import
 
 
 def _die_with(parent: int) -> None:

@@ -28,7 +28,7 @@ class Job(ABC):
     def stop(self) -> None: ...
 
     def memory(self) -> int:
-        """The bytes that the job holds, where that can be told apart from the host's."""
+        """The bytes that the job holds, or 0 if it has no process of its own."""
         return 0
 
 
@@ -95,7 +95,8 @@ class ProcessJob(Job):
 class WorkerPool:
     """Worker processes that are used again and again. Threads may share it.
 
-    The `residents` travel to each worker once, and jobs that mention them get the worker's copy.
+    The `residents` are large objects that are sent to each worker only once. A job that refers to
+    one gets the worker's copy.
     """
 
     def __init__(self, residents: tuple[object, ...] = ()) -> None:
