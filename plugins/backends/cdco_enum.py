@@ -76,7 +76,7 @@ class _Circuit(Kernel):
 
 
 class _PrimeImplicates(Prepared):
-    """A term is consistent with all the prime implicates just when it falsifies none outright."""
+    """Literals are consistent with the prime implicates unless they falsify all of some clause."""
 
     def __init__(self, constraint: Constraint) -> None:
         self._variables = constraint.variables
@@ -114,7 +114,11 @@ def _best_by_owa(task: Task, extend: Extend, run: Run) -> Model | None:
     tests = count()
 
     def bound(truths: tuple[bool, ...]) -> int:
-        """Each rank's score lies between what it is with all open criteria at either extreme."""
+        """A lower bound on the OWA value, once the first criteria have these truth values.
+
+        Each rank's score is lowest if every undecided criterion takes its lower score, and highest
+        if every one takes its higher score.
+        """
         settled = [weight * truth for weight, truth in zip(weights, truths, strict=False)]
         undecided = weights[len(truths) :]
         lows = sorted(settled + [min(weight, 0) for weight in undecided], reverse=True)

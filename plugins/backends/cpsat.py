@@ -36,9 +36,9 @@ _SECONDS_PER_UNIT = 1.0
 _MODEST = 2**30
 """Presolve runs, and several levels share a solve, while no sum can pass this."""
 _LONG = 500
-"""On a longer limit with little else to simplify, presolve takes far longer than the search."""
+"""Presolve is off for a limit of more literals, if the problem has little else to simplify."""
 _DIGIT = 20
-"""The bits that one row takes of the weights of a very large sum."""
+"""A very large sum is split into rows, each of which takes this many bits of the weights."""
 
 
 class CpSat(PreparingBackend):
@@ -64,7 +64,7 @@ class CpSat(PreparingBackend):
 
 
 class _Modelled(Prepared):
-    """CP-SAT keeps nothing between solves, but the constraint's model need be built only once."""
+    """CP-SAT keeps nothing between solves, but the constraint need be translated only once."""
 
     def __init__(self, encoding: Encoding, run: Run) -> None:
         from ortools.sat.python import cp_model
@@ -152,13 +152,13 @@ def _add_wide(model: Any, limit: Formula) -> None:
 
 
 def _add_by_digits(model: Any, weights: Sequence[int], literals: Sequence[int], most: int) -> None:
-    """`sum <= most` as in long addition: a row for each digit, which passes its excess up.
+    """Add `sum <= most` as in long addition: a row for each digit, with a carry to the next row.
 
     Unlike an adder in clauses, the top row gives the linear relaxation nearly all of the bound.
     """
     carry: list[int] = []
     while True:
-        # The last cut leaves the top row a whole digit.
+        # The last digit that is cut off may be short, so that the top row keeps _DIGIT bits.
         base = 2 ** min(_DIGIT, max(max(weights).bit_length() - _DIGIT, 0))
         digits = [weight % base for weight in weights] if base > 1 else weights
         variables, coefficients, constant = _over_variables(digits, literals)
@@ -212,7 +212,7 @@ def _extend(model: Any, encoding: Encoding, run: Run) -> int:
 def _over_variables(
     weights: Collection[int], literals: Collection[int]
 ) -> tuple[list[int], list[int], int]:
-    """A sum of literals as one of CP-SAT's variables, which count from 0, and a constant."""
+    """A sum of literals as CP-SAT's variables (from 0), their coefficients, and a constant."""
     coefficients: dict[int, int] = {}
     constant = 0
     for weight, literal in zip(weights, literals, strict=True):
@@ -233,7 +233,10 @@ def _add_linear(
 
 
 def _objectives(encoding: Encoding) -> Iterator[tuple[dict[int, int], int]]:
-    """The sums to minimise in turn, each with the unit of its last level."""
+    """The sums to minimise in turn. Levels are packed into one sum while its numbers stay small.
+
+    Each sum comes with the divisor that was taken out of the weights of its last level.
+    """
     packed: dict[int, int] = {}
     unit = 1
     for level in encoding.levels:

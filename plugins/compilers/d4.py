@@ -52,7 +52,7 @@ class D4(Compiler):
 
 
 def _require_address_space() -> None:
-    """Without it d4 aborts or runs out of memory, on however small a constraint."""
+    """Give up if `ulimit -v` is too low for d4, which would then fail on any constraint."""
     import resource
 
     allowed, _ = resource.getrlimit(resource.RLIMIT_AS)

@@ -147,7 +147,7 @@ class ObddLinearize(_NeedsOxidd, Backend):
         constraint, definitions = task.constraint, defining_variables(task)
         assert constraint.circuit is not None
         level = {v: at for at, v in enumerate(_completed(constraint.order or (), task.variables))}
-        # Just below its formula's last variable, a definition need not be remembered for long.
+        # A defined variable goes just below its formula's last variable, to keep the OBDD narrow.
         level |= {v: max(map(level.__getitem__, f.variables)) for f, v in definitions.items()}
         with _diagrams(sorted(level, key=level.__getitem__), run) as diagrams:
             root = diagrams.fold(constraint.circuit.formula())

@@ -22,7 +22,10 @@ class Bisection:
         self.lower = 0
 
     def step(self, lower: int, upper: int) -> bool:
-        """Ask in turn for half the gap and for any gain. True if the oracle has a better model."""
+        """Ask for a better model, and return whether the oracle has found one.
+
+        Calls alternate between asking for the middle of the two bounds, and for any improvement.
+        """
         self._is_bold, self.lower = not self._is_bold, max(lower, self.lower)
         target = (self.lower + upper - 1) // 2 if self._is_bold else upper - 1
         has_model = self._oracle.allows([self.at_most(target)], _CONFLICTS)

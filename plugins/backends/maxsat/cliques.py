@@ -8,7 +8,10 @@ _MOST_PAIRS = 2_000_000
 
 
 def exclusive_groups(oracle: Oracle, literals: Collection[int]) -> Iterator[list[int]]:
-    """Disjoint groups in which at most one can hold. A literal that is alone cannot hold at all."""
+    """Disjoint groups of literals, in each of which at most one can hold.
+
+    A group of one is a literal that cannot hold at all.
+    """
     rivals: dict[int, set[int]] = {literal: set() for literal in literals}
     negations, pairs = {-literal for literal in literals}, 0
     impossible = []

@@ -65,7 +65,7 @@ class CoreSearch:
         self._bisect_at = oracle.spent + _EASY_SECONDS + _SECONDS_PER_ADDER * adders
 
     def minimize(self, start: Model | None) -> Model | None:
-        """An optimal model, or None if there is no model. Any that is known saves a call."""
+        """An optimal model, or None if there is no model. A known model as `start` saves a SAT call."""
         if start is not None:
             self._consider(start)
         elif not self._is_easy(len(self._softs)) and not self._find_any_model():
@@ -106,7 +106,7 @@ class CoreSearch:
             self._bisect_at += 3 * (oracle.spent - before)
 
     def _is_easy(self, softs: int) -> bool:
-        """With few soft literals, the calls that find a model are the main cost."""
+        """Whether the search is so small that extra SAT calls to improve cores would not pay."""
         oracle = self._oracle
         return softs <= min(_FEW_SOFTS, oracle.variables // 50) and oracle.spent < _EASY_SECONDS
 
@@ -130,11 +130,11 @@ class CoreSearch:
     def _satisfy(self, softs: list[int]) -> bool:
         """Take out cores until the other soft literals hold. True if there was none.
 
-        Counters make the solver's work harder, so they are added only after the last core.
+        Totalizers make the solver's work harder, so they are added only after the last core.
         """
         is_whole = True
         while self._is_open:
-            # A stop should have a model to give, before any long call.
+            # Find some model before any long call, so that a stop has one to report.
             patience = _CONFLICTS_BEFORE_A_MODEL if self._best is None else None
             has_model = self._oracle.allows(softs, patience)
             if has_model:
@@ -153,7 +153,7 @@ class CoreSearch:
         return is_whole
 
     def _next_floor(self, floor: int | None) -> int:
-        """Heavy soft literals go first, since a core yields only its least weight."""
+        """The least weight of the next stratum. Heavy ones go first, as a core pays its lightest."""
         lighter = [weight for weight in self._softs.values() if floor is None or weight < floor]
         if not lighter and floor is not None and self._is_open:
             raise RuntimeError("all soft literals hold in a model that costs more than the bound")
@@ -220,7 +220,7 @@ class CoreSearch:
             totalizer = ITotalizer([-soft for soft in core], 1, self._oracle.variables)
             self._add_definitions(totalizer, totalizer.cnf.clauses)
             soft = self._soft_for(_Count(totalizer, 1, weight))
-            # Often more than one must fail, and asking that alone is quick.
+            # Core exhaustion: often several members must fail, and testing that is quick.
             while (
                 soft
                 and len(core) > 2

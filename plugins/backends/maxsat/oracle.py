@@ -35,7 +35,7 @@ class Oracle:
 
     @property
     def is_worn(self) -> bool:
-        """It has no guard left, or so many idle variables that they slow every call."""
+        """Whether to replace it: no guard is left, or its unused variables slow every call."""
         return not self._guards or self._solver.nof_vars() > 1.5 * self._lasting + 1_000
 
     @contextmanager
@@ -72,7 +72,7 @@ class Oracle:
                 return has_model
 
     def core(self) -> list[int]:
-        """Those of the literals just refused that no model has together."""
+        """After `allows` has said no: a subset of its literals that no model has together."""
         return [literal for literal in self._solver.get_core() or () if literal not in self._guard]
 
     def model(self) -> Model:
@@ -89,7 +89,7 @@ class Oracle:
         return derived if is_consistent else None
 
     def _spend(self, steps: int) -> None:
-        """This also ends an interrupted call, which must not be taken for an answer."""
+        """Count the work of a call. After a stop this raises, so an interrupted call is not used."""
         before, self._propagations = self._propagations, self._solver.accum_stats()["propagations"]
         seconds = _SECONDS_PER_CALL + _SECONDS_PER_STEP * (steps + self._propagations - before)
         self.spent += seconds
