@@ -18,14 +18,14 @@ def calling_on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread() or not callable(handler):
         yield
         return
-    first: list[float] = []
+    times: list[float] = []
 
     def handle(number: int, frame: FrameType | None) -> None:
         try:
             handler(number, frame)
         except KeyboardInterrupt:
-            first.append(time.monotonic())
-            if first[-1] - first[0] > PATIENCE:
+            times.append(time.monotonic())
+            if times[-1] - times[0] > PATIENCE:
                 raise
             stop()
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from portfolio._problem.spec import Compilation, ProblemSpec
 from portfolio._reading.drafts import assembly
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.drafts.typos import slips_in_rules, stray_assumptions, stray_criteria
+from portfolio._reading.drafts.typos import stray_assumptions, stray_criteria, typos_in_rules
 from portfolio._reading.requests.builder import with_request
 from portfolio._reading.syntax.lookup import literals_in
 
@@ -22,7 +22,7 @@ def spec_from(draft: Draft, parent: ProblemSpec | None = None) -> ProblemSpec:
         draft.warnings += stray_assumptions(draft, known, how)
     objective = assembly.objective_of(draft)
     if parent is None:
-        draft.warnings += slips_in_rules(draft)
+        draft.warnings += typos_in_rules(draft)
         assembly.set_big_rules_aside(draft)
         constraint, target = assembly.constraint_of(draft)
         spec = ProblemSpec(vocabulary, constraint, target=target, rules=tuple(draft.big_rules))

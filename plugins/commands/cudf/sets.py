@@ -16,7 +16,7 @@ _VERBS = {
 class PackageSet:
     def __init__(self, name: str, universe: Universe) -> None:
         self._name, self._universe = name, universe
-        self.can_hold = _test(name, universe)
+        self.can_hold = _membership_test(name, universe)
         """Whether a package may be a member, in some solution."""
 
     def holds(self, package: int, variables: Mapping[int, int]) -> Expression:
@@ -28,7 +28,7 @@ class PackageSet:
         return -variables[package] if is_inverse else variables[package]
 
 
-def _test(name: str, universe: Universe) -> Callable[[int], bool]:
+def _membership_test(name: str, universe: Universe) -> Callable[[int], bool]:
     names, versions, before = universe.names, universe.versions, universe.before
     match name:
         case "solution" | "changed":

@@ -49,7 +49,7 @@ class UvlReader(Reader):
 
     def read(self, source: Source, draft: Draft) -> None:
         draft.expect_variables(count_features(source.text), source.place())
-        model = _Model(source, draft)
+        model = _FeatureModel(source, draft)
         for section in sections(source):
             keyword = re.split(r'[\s"]', section.text)[0]
             if keyword not in _SECTIONS or (keyword != "namespace" and section.text != keyword):
@@ -81,7 +81,7 @@ def _check_preamble(source: Source, section: Line) -> None:
             )
 
 
-class _Model:
+class _FeatureModel:
     def __init__(self, source: Source, draft: Draft) -> None:
         self._source, self._draft = source, draft
         self._features: dict[str, int] = {}

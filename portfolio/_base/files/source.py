@@ -73,7 +73,7 @@ class Source:
         """The name that tells the format, and the unpacked bytes."""
         try:
             with open_to_read(self.path) as stream:
-                data = self._read_within_limit(stream, os.fstat(stream.fileno()).st_size)
+                data = self._read_within_cap(stream, os.fstat(stream.fileno()).st_size)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise PortfolioError(
@@ -101,7 +101,7 @@ class Source:
                 packer = _packer_of(raw.peek())
                 stream = import_module(packer).open(raw) if packer else raw
                 if raw.peek().startswith(ZIP_MARKS):
-                    unzipped = self._unzipped(self._read_within_limit(raw))[1]
+                    unzipped = self._unzipped(self._read_within_cap(raw))[1]
                     stream = io.BufferedReader(io.BytesIO(unzipped))
                 encoding = _marked_encoding(stream.peek(400)[:400]) or "utf-8"
                 errors = "surrogateescape" if encoding == "utf-8" else "replace"
@@ -168,7 +168,7 @@ class Source:
         """Warn the user about a line of this file."""
         self._warn(f"{self.place(line)}: {message}")
 
-    def _read_within_limit(self, stream: IO[bytes], expected: int = 0) -> bytes:
+    def _read_within_cap(self, stream: IO[bytes], expected: int = 0) -> bytes:
         """A file of the expected size comes in one piece, which saves a copy."""
         pieces, size = [], 0
         while piece := stream.read(max(2**22, min(expected, caps.FILE_BYTES) - size)):
@@ -190,13 +190,13 @@ class Source:
             member = archives.only_file(archive, self.place())
             name = Path(member.filename)
             with archive.open(member) as stream:
-                content = self._read_within_limit(stream)
+                content = self._read_within_cap(stream)
             return name if name.suffix else Path(self.path.stem), content
 
     def _unpacked(self, data: bytes, packer: str) -> bytes:
         try:
             with import_module(packer).open(io.BytesIO(data)) as stream:
-                return self._read_within_limit(stream)
+                return self._read_within_cap(stream)
         except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
             raise self.error(f"the compressed file is truncated or damaged ({error})") from None
 

@@ -29,10 +29,10 @@ def write_atomically(path: PathLike, data: bytes) -> None:
         data = import_module(packer).compress(data)
     try:
         if (descriptor := named_descriptor(path)) is not None:  # it may be open for appending
-            _pour(data, open(descriptor, "wb", closefd=False))  # noqa: SIM115
+            _write_in_place(data, open(descriptor, "wb", closefd=False))  # noqa: SIM115
             return
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            _pour(data, path.open("wb"))
+            _write_in_place(data, path.open("wb"))
             return
         target = Path(os.path.realpath(path))
         scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
@@ -50,7 +50,7 @@ def write_atomically(path: PathLike, data: bytes) -> None:
         raise PortfolioError(f"cannot write {path}: {error.strerror or error}") from None
 
 
-def _pour(data: bytes, stream: BinaryIO) -> None:
+def _write_in_place(data: bytes, stream: BinaryIO) -> None:
     """What has entered a pipe cannot be taken back, so a first Ctrl-C lets the rest follow."""
     with calling_on_interrupt(lambda: None), stream:
         stream.write(data)

@@ -1,7 +1,7 @@
 """The claims about decision diagrams: BDD, FBDD and OBDD.
 
 A node is a choice `x & high | !x & low`. Constants are left out, so a plain conjunction of
-literals with at most one further node is a chain of choices whose other branches are false.
+literals with at most one further node is a chain of candidates whose other branches are false.
 """
 
 from collections import Counter, defaultdict
@@ -15,7 +15,7 @@ from portfolio._problem.languages.witness import Refuted, Spell
 
 
 class _Node(NamedTuple):
-    choices: list[int]
+    candidates: list[int]
     """The variables that an OR could be deciding on. An AND has none."""
     branches: list[tuple[list[int], int | None]]
     """For each branch, its literals and the node under them."""
@@ -43,13 +43,13 @@ def decision_nodes(circuit: Circuit, spell: Spell) -> dict[int, _Node]:
     nodes = {}
     for node, (is_or, children) in enumerate(gates, FIRST_GATE):
         branches = list(map(branch, children if is_or else [node]))
-        choices = []
+        candidates = []
         if is_or and len(branches) == 2:
             opposite = {-literal for literal in branches[1][0]}
-            choices = [abs(literal) for literal in branches[0][0] if literal in opposite]
-        if is_or and not choices:
+            candidates = [abs(literal) for literal in branches[0][0] if literal in opposite]
+        if is_or and not candidates:
             raise refuted(node, "is a disjunction that is not of the form `x & ... | !x & ...`")
-        nodes[node] = _Node(choices, branches)
+        nodes[node] = _Node(candidates, branches)
     return nodes
 
 
@@ -61,7 +61,7 @@ def verified_order(circuit: Circuit, given: Sequence[int] | None, spell: Spell) 
     order = tuple(dict.fromkeys([*given, *circuit.variables.tolist()]))
     rank = {variable: at for at, variable in enumerate(order)}
     top: dict[int | None, int] = {None: len(order)}
-    for node, (choices, branches) in nodes.items():
+    for node, (candidates, branches) in nodes.items():
         levels = [[rank[abs(literal)] for literal in literals] for literals, _ in branches]
         top[node] = min(map(min, levels))
         misplaced = [
@@ -69,8 +69,8 @@ def verified_order(circuit: Circuit, given: Sequence[int] | None, spell: Spell) 
             for tested, (_, below) in zip(levels, branches, strict=True)
             if max(tested) > top[below]
         ]
-        if choices and order[top[node]] not in choices:
-            misplaced.append((rank[choices[0]], top[node]))
+        if candidates and order[top[node]] not in candidates:
+            misplaced.append((rank[candidates[0]], top[node]))
         for upper, lower in misplaced:
             raise Refuted(
                 f"a path tests `{spell(order[upper])}` before `{spell(order[lower])}`, "
@@ -82,7 +82,7 @@ def verified_order(circuit: Circuit, given: Sequence[int] | None, spell: Spell) 
 def _some_order(nodes: dict[int, _Node], root: int, spell: Spell) -> list[int]:
     """A variable can come next once every node that tests it is ready to.
 
-    A node is ready for its choices when all that is tested above it has been placed, and for
+    A node is ready for its candidates when all that is tested above it has been placed, and for
     its other literals when one choice has. Placing never hinders, so being greedy is exact.
     """
     # An AND that is only ever a branch of an OR is already part of that node.
@@ -100,28 +100,28 @@ def _some_order(nodes: dict[int, _Node], root: int, spell: Spell) -> list[int]:
     order: list[int] = []
     decided: set[int] = set()
 
-    def release(at: int, *, choices: bool) -> None:
-        """Make the node ready for its choices, or else for its other literals."""
-        among = set(nodes[at].choices)
+    def release(at: int, *, candidates: bool) -> None:
+        """Make the node ready for its candidates, or else for its other literals."""
+        among = set(nodes[at].candidates)
         for literals, _ in nodes[at].branches:
             for variable in map(abs, literals):
-                if (not among or variable in among) == choices:
+                if (not among or variable in among) == candidates:
                     unready[variable] -= 1
                     order.extend([] if unready[variable] else [variable])
 
     if root in nodes:
-        release(root, choices=True)
+        release(root, candidates=True)
     for variable in order:  # grows
         for at, side in tests[variable]:
             if at not in decided:
                 decided.add(at)
-                release(at, choices=False)
+                release(at, candidates=False)
             unplaced[at, side] -= 1
             below = nodes[at].branches[side][1]
             if not unplaced[at, side] and below is not None:
                 arcs_into[below] -= 1
                 if not arcs_into[below]:
-                    release(below, choices=True)
+                    release(below, candidates=True)
     if stuck := [v for v, count in unready.items() if 0 < count < len(tests[v])]:
         names = " and ".join(f"`{spell(variable)}`" for variable in sorted(stuck)[:6])
         raise Refuted(f"its paths test {names} in different orders")

@@ -36,7 +36,7 @@ class NearNames:
         Short words are alike by chance, so `is_strict` asks for words that are a letter longer.
         Several names that differ in a replaced letter are a series, such as `trima` and `trimb`.
         """
-        found = [o for o in dict.fromkeys(self._candidates(name)) if _is_slip(name, o, is_strict)]
+        found = [o for o in dict.fromkeys(self._candidates(name)) if _is_typo(name, o, is_strict)]
         as_long = [other for other in found if len(other) == len(name)]
         return [] if len(as_long) > 1 else found
 
@@ -60,7 +60,7 @@ def _shortened(run: str) -> list[str]:
     return [run, *(run[:at] + run[at + 1 :] for at in places)]
 
 
-def _is_slip(name: str, other: str, is_strict: bool) -> bool:
+def _is_typo(name: str, other: str, is_strict: bool) -> bool:
     shorter, longer = sorted((name, other), key=len)
     short, long = shorter.lower(), longer.lower()
     at = next((at for at, letter in enumerate(short) if letter != long[at : at + 1]), len(short))

@@ -13,12 +13,12 @@ from portfolio._reading.drafts.near_names import NearNames
 _MOST_EXAMINED = 20
 _MOST_EXPLAINED = 5
 _MOST_NAMED = 100
-_MOST_USES_OF_A_SLIP = 2
+_MOST_USES_OF_A_TYPO = 2
 _ALIKE = 0.8
 _SUM = re.compile(r"(sub)?total|sum", re.IGNORECASE)
 
 
-def compactly(
+def warnings_for(
     findings: Mapping[str, Place], explain: Callable[[str], str], likewise: str
 ) -> Iterator[str]:
     """A warning on each of the first few names, and one that lists the others."""
@@ -43,16 +43,16 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
         return
     constrained = variables_of(rule.formula for rule in (*draft.rules, *draft.big_rules))
     constrained.update(range(1, max(inherited, vocabulary.numbered) + 1))
-    told: set[int] = set()
+    seen: set[int] = set()
     for formulas in (draft.formulas, *draft.measured):
         priced = variables_of(formulas)
-        yield from _strays(draft, priced, constrained, told)
-        told |= priced
+        yield from _strays(draft, priced, constrained, seen)
+        seen |= priced
 
 
-def _strays(draft: Draft, priced: set[int], constrained: set[int], told: set[int]) -> Iterator[str]:
+def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int]) -> Iterator[str]:
     """Words on the variables of one base, but for those that an earlier base has."""
-    names, new = draft.vocabulary.names, priced - told
+    names, new = draft.vocabulary.names, priced - seen
     unpriced = [names[variable - 1] for variable in sorted(constrained - priced)]
     strays = [names[variable - 1] for variable in sorted(new - constrained)]
     rows = {names[v - 1]: at for v, at in draft.priced_strays.items() if v in new}
@@ -65,7 +65,7 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], told: set[int
     for name in filter(_SUM.fullmatch, strays):
         rows.pop(name, None)
         yield f"{excerpt(name)} is read as a free variable; remove the row if it is a total"
-    yield from compactly(
+    yield from warnings_for(
         rows,
         lambda name: (
             f"{excerpt(name)} is no variable of the constraint, so it is free."
@@ -79,7 +79,7 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], told: set[int
             yield f"{excerpt(name)} occurs in a criterion, but not in the constraint.{hint}"
 
 
-def slips_in_rules(draft: Draft) -> Iterator[str]:
+def typos_in_rules(draft: Draft) -> Iterator[str]:
     """Words on names that only rules have, and that are one slip from a name with as many uses."""
     vocabulary, rules = draft.vocabulary, (*draft.rules, *draft.big_rules)
     if vocabulary.closed or not rules:
@@ -89,12 +89,12 @@ def slips_in_rules(draft: Draft) -> Iterator[str]:
     vouched = _vouched_for(draft)
     # If the rules have none of the names with a weight, `stray_criteria` blames the weights.
     meant = _likely_meant(uses, vouched if any(map(uses.get, vouched)) else set())
-    slips = {vocabulary.numbers[n]: n for n in meant if not _is_told(n, meant[n], draft.warnings)}
+    typos = {vocabulary.numbers[n]: n for n in meant if not _is_warned(n, meant[n], draft.warnings)}
     places: dict[str, Place] = {}
-    for rule in rules if slips else ():
-        for variable in sorted(slips.keys() & rule.formula.variables):
-            places.setdefault(slips[variable], rule.place)
-    yield from compactly(
+    for rule in rules if typos else ():
+        for variable in sorted(typos.keys() & rule.formula.variables):
+            places.setdefault(typos[variable], rule.place)
+    yield from warnings_for(
         places,
         lambda name: (
             f"{excerpt(name)} is read as a variable of its own. "
@@ -112,7 +112,7 @@ def _likely_meant(uses: Counter[str], vouched: set[str]) -> dict[str, str]:
         if name in vouched or not count:
             continue
         others = near.respelled(name) if len(name) > 1 or count == 1 else []
-        is_rare = count <= _MOST_USES_OF_A_SLIP
+        is_rare = count <= _MOST_USES_OF_A_TYPO
         if is_rare or vouched:
             strictly = near.mistyped(name, is_strict=True)
             others += [other for other in strictly if is_rare or other in vouched]
@@ -133,7 +133,7 @@ def _vouched_for(draft: Draft) -> set[str]:
     return {*vocabulary.choices, *(vocabulary.names[variable - 1] for variable in variables)}
 
 
-def _is_told(name: str, other: str, warnings: list[str]) -> bool:
+def _is_warned(name: str, other: str, warnings: list[str]) -> bool:
     return any(excerpt(name) in words and excerpt(other) in words for words in warnings)
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._problem.names import normalized
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.drafts.typos import compactly
+from portfolio._reading.drafts.typos import warnings_for
 
 
 def read_attribute(draft: Draft, attribute: str, place: Place) -> None:
@@ -35,7 +35,7 @@ def read_attribute(draft: Draft, attribute: str, place: Place) -> None:
 
 def _left_out(draft: Draft, spelling: str, attribute: str) -> Iterator[str]:
     names, holders = draft.vocabulary.names, draft.attributes[spelling]
-    return compactly(
+    return warnings_for(
         {names[variable - 1]: held.place for variable, held in holders.items()},
         lambda name: (
             f"the {excerpt(spelling)} of {excerpt(name)} is left out, since the weights are "
@@ -47,7 +47,7 @@ def _left_out(draft: Draft, spelling: str, attribute: str) -> Iterator[str]:
 
 def repeated_attributes(draft: Draft) -> Iterator[str]:
     names = draft.vocabulary.names
-    return compactly(
+    return warnings_for(
         {
             f"{names[variable - 1]}.{attribute}": held.place
             for attribute, holders in draft.attributes.items()

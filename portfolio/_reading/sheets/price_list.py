@@ -8,7 +8,7 @@ from portfolio._base.expect import priority as priority_of
 from portfolio._base.files.source import Source
 from portfolio._logic.formula import Formula, variables_of
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.drafts.typos import compactly
+from portfolio._reading.drafts.typos import warnings_for
 from portfolio._reading.sheets.amounts import is_amount, parse_amounts
 from portfolio._reading.sheets.cells import shown
 from portfolio._reading.sheets.headings import USE_MEASURES, Header, likely_weights
@@ -83,7 +83,7 @@ def _warn_of_repeats(draft: Draft, places: list[Place]) -> None:
         if first != place and text not in repeats:
             repeats[text] = place
             originals[text] = f"on line {first.line}" if first.line else f"in {first.key}"
-    draft.warnings += compactly(
+    draft.warnings += warnings_for(
         repeats,
         lambda text: f"{excerpt(text)} also stands {originals[text]}, and each row counts",
         "these stand more than once too",

@@ -17,7 +17,7 @@ _BINARY = {"_AND", "_OR", "_XOR", "_IMPLIES", "_IFF"}
 
 
 def parse(state: ParseState) -> None:
-    pattern, lark = _machinery()
+    pattern, lark = _lexer_and_parser()
     feed = lark.parse_interactive("").feed_token
     previous = Token("END", "", 0, state)
     for token in tokenize(state.text, pattern, state):
@@ -30,7 +30,7 @@ def parse(state: ParseState) -> None:
 
 
 @cache
-def _machinery() -> tuple[re.Pattern[str], Lark]:
+def _lexer_and_parser() -> tuple[re.Pattern[str], Lark]:
     lark = parser()
     return terminal_pattern(lark.terminals), lark
 
