@@ -37,7 +37,11 @@ class Candidate:
 
 @dataclass(eq=False, slots=True)
 class Bid:
-    """A backend's verdict on a task, which is in the form that the backend understands."""
+    """A backend's verdict on a task: whether it can solve the task, and at what cost.
+
+    The cheapest bid of the best route is tried first. `task` is in the form that the backend takes,
+    which may have the limits moved into the constraint.
+    """
 
     backend: Backend
     name: str

@@ -34,7 +34,7 @@ SUM = shape_of("sum", 0, 0)
 
 
 class Bundle(NamedTuple):
-    """A criterion that is a conjunction, with its `best_case_terms` as a penalty and as a reward."""
+    """A conjunction as a criterion, with its `best_case_terms` as a penalty and as a reward."""
 
     literals: Term
     as_penalty: tuple[Term, ...]

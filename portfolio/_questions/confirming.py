@@ -38,7 +38,7 @@ class Confirmation:
         return None
 
     def engine_for(self, status: str) -> str | None:
-        """The names of the backends that confirmed the result, or None if any claim is unconfirmed."""
+        """The backends that confirmed the result, or None if any claim is unconfirmed."""
         if status not in ("optimal", "infeasible"):
             self._give_up("there is no proof to confirm")
         return None if self._has_gap else ", ".join(self._engines)

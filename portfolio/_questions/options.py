@@ -201,7 +201,7 @@ class _WhatIfSearch:
             self._optimizer.overturn("gave a what-if that is no whole cost, or beats its optimum")
 
     def _solve_one_by_one(self) -> None:
-        """Solve for each open literal. The other open ones are hints, so a model may settle many."""
+        """Solve for each open literal. The others are hints, so one model may settle many."""
         optimizer, count, hints = self._optimizer, self._count, self._open_literals()
         for slot in sorted(np.flatnonzero(self._unknown).tolist(), key=lambda slot: slot % count):
             if self._unknown[slot]:

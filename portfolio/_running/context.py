@@ -122,7 +122,7 @@ class SolveContext:
             self.progress(Progress(activity, self.deadline.elapsed, value, bound))
 
     def raise_if_interrupted(self, result: object = None) -> None:
-        """Raise a Ctrl-C that was held back, with the result so far, so that the caller stops too."""
+        """Raise a Ctrl-C that was held back, with the result so far, to stop the caller too."""
         if self.interrupted:
             raise Interrupted(result)
 
@@ -135,7 +135,10 @@ class SolveContext:
         apart: bool,
         memory_limit: float = float("inf"),
     ) -> tuple[str, Any]:
-        """Run one job, and return its ending and payload. Out of time or memory, that is `budget`."""
+        """Run one job, and return how it ended and its payload.
+
+        If it runs out of time or memory, it ends as `budget`.
+        """
         events: Events = SimpleQueue()
         job = self.workers.start(work, events, apart=apart, listens=not apart)
         kind = ""

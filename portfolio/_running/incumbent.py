@@ -31,7 +31,7 @@ class Incumbent:
     def __init__(self, task: Task, evidence: Evidence, first: Bid) -> None:
         self.outcome = Outcome(bid=first)
         self.unchecked: dict[Bid, Shown] = {}
-        """Each engine's best model. Checks are put off, as one can take longer than the next find."""
+        """Each engine's best model. Checking one can take longer than finding the next."""
         self._task, self._evidence = task, evidence
         self._bounds: dict[Bid, int] = {}
 

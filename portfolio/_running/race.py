@@ -119,7 +119,7 @@ class Race:
             self._start(waiting.pop(0), cores // racers, apart=True)
 
     def _pass_the_turn(self) -> None:
-        """Give the core to an engine that has had no turn, or else to the one that waited longest."""
+        """Run an engine that has had no turn, or else the one that has waited longest."""
         if newcomer := next(filter(self._takes_turns, self._waiting), None):
             self._waiting.remove(newcomer)
             self._start(newcomer, 1, apart=False)
@@ -133,7 +133,7 @@ class Race:
         return can and self._context.jobs == 1 and bid.verdict.route is Route.SEARCH
 
     def _start(self, bid: Bid, cores: int, *, apart: bool | None) -> None:
-        """`apart` asks for a worker process. None forces a thread, even against `verdict.isolate`."""
+        """`apart` asks for a process. None forces a thread, even against `verdict.isolate`."""
         state = self._state
         solve = partial(state.pool.solve, bid.backend) if self._prepares else bid.backend.solve
         has_rivals = self._paused or any(map(self._takes_turns, self._waiting))

@@ -65,7 +65,7 @@ class CoreSearch:
         self._bisect_at = oracle.spent + _EASY_SECONDS + _SECONDS_PER_ADDER * adders
 
     def minimize(self, start: Model | None) -> Model | None:
-        """An optimal model, or None if there is no model. A known model as `start` saves a SAT call."""
+        """An optimal model, or None if there is none. A model as `start` saves a SAT call."""
         if start is not None:
             self._consider(start)
         elif not self._is_easy(len(self._softs)) and not self._find_any_model():
@@ -153,7 +153,10 @@ class CoreSearch:
         return is_whole
 
     def _next_floor(self, floor: int | None) -> int:
-        """The least weight of the next stratum. Heavy ones go first, as a core pays its lightest."""
+        """The least weight of the next stratum of soft literals.
+
+        Heavy ones go first, since a core raises the bound only by its least weight.
+        """
         lighter = [weight for weight in self._softs.values() if floor is None or weight < floor]
         if not lighter and floor is not None and self._is_open:
             raise RuntimeError("all soft literals hold in a model that costs more than the bound")

@@ -89,7 +89,7 @@ class Oracle:
         return derived if is_consistent else None
 
     def _spend(self, steps: int) -> None:
-        """Count the work of a call. After a stop this raises, so an interrupted call is not used."""
+        """Count the work of a call. After a stop this raises, since the call has no answer."""
         before, self._propagations = self._propagations, self._solver.accum_stats()["propagations"]
         seconds = _SECONDS_PER_CALL + _SECONDS_PER_STEP * (steps + self._propagations - before)
         self.spent += seconds

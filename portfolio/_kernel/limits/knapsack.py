@@ -87,7 +87,7 @@ class Knapsack:
         return _Search(self.constraint, self.matrix, effort, below).run(assumptions)
 
     def lower_bounds(self, assumptions: Term) -> Reals:
-        """A scaled lower bound on the cost under each literal, by slot. See `matrix.whole_bound`."""
+        """A scaled lower bound on the cost under each literal, by slot. See `whole_bound`."""
         matrix, literals = self.matrix, packed(assumptions)
         offsets = matrix.scaled(matrix.constants)
         relaxation = relax(

@@ -59,7 +59,7 @@ class LinearPart:
 
     @cached_property
     def as_sum(self) -> tuple[list[int], Any, int]:
-        """The base's `costs` by variable as a list, the same in int64 if they fit, and a constant."""
+        """The `costs` by variable as a list, the same in int64 or else None, and a constant."""
         deltas, constant = folded(self._base.formulas, enumerate(self._base.costs))
         weights = [0] * self.constraint.variables
         for variable, delta in deltas.items():

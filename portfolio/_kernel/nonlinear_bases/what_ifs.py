@@ -60,7 +60,7 @@ class CircuitWhatIfs:
         return int(least), -(index + 1) if model[index] else index + 1
 
     def _least(self, assumptions: Term, ceiling_of: Callable[[Wholes], int]) -> Wholes:
-        """The least cost under each literal, by slot. Costs above `ceiling_of(costs)` may be inexact."""
+        """The least costs by slot. Those above `ceiling_of(costs)` may be inexact."""
         linear, goals = self._search.linear, self._search.goals
         self._check()
         if not goals:

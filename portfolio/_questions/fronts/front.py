@@ -296,7 +296,7 @@ class _FrontOptimizer(Optimizer):
 
     @cached_property
     def _objectives(self) -> list[Objective]:
-        """For each measure, the objective that minimises it first, and then the sum of the others."""
+        """For each measure, an objective that minimises it, and then the sum of the others."""
         terms = [total.terms() for total in self._sums]
         formulas = tuple(formula for part in terms for formula, _ in part)
         weights = tuple(weight for part in terms for _, weight in part)

@@ -69,7 +69,7 @@ class ObjectiveBuilder:
         return self._own
 
     def as_sum(self, weights: object) -> tuple[Sum, int]:
-        """The weights of a limit as a Sum of whole numbers, and the decimal places that they had."""
+        """A limit's weights as a Sum of whole numbers, and the decimal places that they had."""
         given = snapshot(weights, self.widths)
         base = self._as_base(given, with_zeros=False) if are_floats(given) else given
         found = self.of_weights(base, "sum", False, None)

@@ -59,7 +59,7 @@ class Record(NamedTuple):
     built: Recognition | None
     notes: tuple[str, ...]
     fell_short_at: Budget | None
-    """The budget, if it was too small for a circuit or for the proof that the circuit is complete."""
+    """The budget, if it gave no circuit, or no proof that the circuit is complete."""
 
     def settles(self, budget: Budget) -> bool:
         return self.fell_short_at is None or self.fell_short_at.covers(budget)

@@ -114,7 +114,10 @@ class _Attempt:
 
     @property
     def is_failure_lasting(self) -> bool:
-        """Whether to cache the failure. A crash may not recur, so it is cached only if time ran out."""
+        """Whether to cache the failure.
+
+        A crash may not recur, so it is cached only if the attempt also used up its time.
+        """
         return not self.has_fault or self.deadline.passed
 
     def first_circuit(self, able: list[tuple[Compiler, Installed]]) -> Recognition | None:
