@@ -1,6 +1,6 @@
-"""Finding the names that are one slip of the hand apart, in about linear time.
+"""Finding the names that are one typo apart, in about linear time.
 
-Digits never slip, and nor do the letters of a very short word: `x1` and `x2`, or `size_s` and
+A difference in digits or in a very short word is no typo: `x1` and `x2`, or `size_s` and
 `size_xs`, are different names on purpose.
 """
 
@@ -13,6 +13,7 @@ _LONGEST = 40
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![^\W\d_A-Z])")
 """`roofRack` has two words."""
 _FEWEST_IF_SWAPPED, _FEWEST_IF_ADDED, _FEWEST_IF_REPLACED = 3, 4, 5
+"""The fewest letters that a word needs for each kind of difference to count as a typo."""
 
 
 class NearNames:
@@ -20,7 +21,7 @@ class NearNames:
         self._by_spelling: dict[str, list[str]] = {}
         for name in names:
             self._by_spelling.setdefault(_spelling(name), []).append(name)
-        # Two runs of letters are one slip apart only if they have a shortened form in common.
+        # Two runs of letters are one typo apart only if they share a form from `_shortened`.
         self._runs: dict[str, list[str]] = {}
         for run in sorted(set(_LETTERS.findall(" ".join(names).lower()))):
             for form in _shortened(run):
@@ -55,7 +56,7 @@ def _spelling(name: str) -> str:
 
 
 def _shortened(run: str) -> list[str]:
-    """Itself, and itself without each letter."""
+    """The run, and each form of it with one letter deleted."""
     places = range(len(run) if len(run) <= _LONGEST else 0)
     return [run, *(run[:at] + run[at + 1 :] for at in places)]
 

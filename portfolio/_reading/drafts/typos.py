@@ -1,4 +1,8 @@
-"""Warnings on likely slips. Where any new name is a free variable, a mistyped one is no error."""
+"""Warnings of likely typos.
+
+Unless the variables are fixed, any new name is a new variable. So a mistyped name raises no error.
+A *stray* is a name that a criterion or an assumption has, and the constraint lacks.
+"""
 
 import re
 from collections import Counter
@@ -11,10 +15,19 @@ from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.near_names import NearNames
 
 _MOST_EXAMINED = 20
+"""Only the first twenty strays are compared with the known names, since comparing is slow."""
 _MOST_EXPLAINED = 5
+"""The first five findings are explained, each in a warning of its own."""
 _MOST_NAMED = 100
+"""A hundred more findings are named in one last warning. Any others are only counted."""
 _MOST_USES_OF_A_TYPO = 2
+"""A name in more rules than this is taken as meant, so a typo repeated in three rules may pass.
+
+It is still caught if it differs from another name only in case, spaces or `_`, or if it is close
+to a name that is declared or has a weight.
+"""
 _ALIKE = 0.8
+"""How similar a known name must be to a stray to be suggested, from 0 to 1."""
 _SUM = re.compile(r"(sub)?total|sum", re.IGNORECASE)
 
 
@@ -32,7 +45,10 @@ def warnings_for(
 
 
 def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
-    """Words on names that only criteria have. The first `inherited` are the constraint's."""
+    """Warnings of names that only criteria have.
+
+    The first `inherited` variables come from a parent problem, and count as the constraint's.
+    """
     vocabulary = draft.vocabulary
     if vocabulary.closed:
         return
@@ -51,7 +67,7 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
 
 
 def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int]) -> Iterator[str]:
-    """Words on the variables of one base, but for those that an earlier base has."""
+    """Warnings of the strays in one base. The variables `seen` in earlier bases are skipped."""
     names, new = draft.vocabulary.names, priced - seen
     unpriced = [names[variable - 1] for variable in sorted(constrained - priced)]
     strays = [names[variable - 1] for variable in sorted(new - constrained)]
@@ -80,14 +96,17 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int
 
 
 def typos_in_rules(draft: Draft) -> Iterator[str]:
-    """Words on names that only rules have, and that are one slip from a name with as many uses."""
+    """Warnings of names that only rules have, and that look like a typo for another name.
+
+    That other name must be declared, have a weight, or occur in at least as many rules.
+    """
     vocabulary, rules = draft.vocabulary, (*draft.rules, *draft.big_rules)
     if vocabulary.closed or not rules:
         return
     counts = Counter(chain.from_iterable(rule.formula.variables for rule in rules))
     uses = Counter({name: counts[at] for at, name in enumerate(vocabulary.names, 1)})
     vouched = _vouched_for(draft)
-    # If the rules have none of the names with a weight, `stray_criteria` blames the weights.
+    # If no rule has a name with a weight, suspect the weights. `stray_criteria` warns of those.
     meant = _likely_meant(uses, vouched if any(map(uses.get, vouched)) else set())
     typos = {vocabulary.numbers[n]: n for n in meant if not _is_warned(n, meant[n], draft.warnings)}
     places: dict[str, Place] = {}
@@ -105,7 +124,7 @@ def typos_in_rules(draft: Draft) -> Iterator[str]:
 
 
 def _likely_meant(uses: Counter[str], vouched: set[str]) -> dict[str, str]:
-    """For each name that looks like a slip, the other name. `uses` counts the rules of each."""
+    """Map each likely typo to the name that was meant. `uses` counts the rules with each name."""
     near = NearNames(list(dict.fromkeys([*uses, *sorted(vouched)])))
     meant: dict[str, str] = {}
     for name, count in reversed(uses.items()):  # of two names with equal uses, the later is blamed
@@ -138,7 +157,7 @@ def _is_warned(name: str, other: str, warnings: list[str]) -> bool:
 
 
 def stray_assumptions(draft: Draft, known: int, how: str) -> Iterator[str]:
-    """Words on the variables after the first `known`, which only assumptions have brought in."""
+    """Warnings of the variables after the first `known`, which only assumptions or wishes have."""
     names = draft.vocabulary.names
     for name in names[known:][:_MOST_EXAMINED]:
         hint = suggestion(name, names[:known])
