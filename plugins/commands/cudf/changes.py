@@ -1,4 +1,4 @@
-"""A solution as a person wants it: what it changes."""
+"""A solution, reported as the packages that it installs, removes, upgrades and downgrades."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ class Changes:
     packages: Sequence[tuple[str, int]]
     """The name and version of each variable."""
     before: Mapping[str, Sequence[int]]
+    """The versions that were installed at the start, by name."""
 
     def __call__(self, model: Model) -> dict[str, list[str]]:
         after: dict[str, list[int]] = {}

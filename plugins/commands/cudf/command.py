@@ -65,7 +65,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _criteria(arguments: Namespace) -> str | None:
-    """What follows OUT may hold options too."""
+    """The criteria among the words after OUT. Any options among those go into `arguments`."""
     parser = ArgumentParser("portfolio cudf", add_help=False)
     _declare_options(parser)
     words = [word for word in parser.parse_known_args(arguments.rest, arguments)[1] if word != "--"]
@@ -75,7 +75,7 @@ def _criteria(arguments: Namespace) -> str | None:
 
 
 def _load(path: str, criteria: str | None, seconds: float | None) -> portfolio.Problem | None:
-    """In a thread, because a pipe may stay silent for longer than the time limit."""
+    """The problem, or None if time runs out. A thread reads it, since a pipe may stay silent."""
     outcomes: list[portfolio.Problem | BaseException] = []
 
     def load() -> None:

@@ -1,8 +1,8 @@
 """The `conflicts` of the packages.
 
-A conflict with a few packages is a clause for each pair, which explains itself best. But each of
-2,000 versions may conflict with all the others, so the packages that conflict with the same large
-set share a few rules.
+A conflict with a few packages becomes a clause for each pair, which gives the best explanations.
+But each of 2,000 versions may conflict with all the others, and pairs would then be too many.
+So the packages that conflict with the same large set form a group, which shares a few rules.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,6 +21,7 @@ Clause = tuple[list[int], str, int]
 class _Group:
     line: int
     holders: dict[int, None] = field(default_factory=dict)
+    """The packages that state the conflict, as an ordered set."""
 
 
 class Conflicts:
@@ -48,7 +49,7 @@ class Conflicts:
         return list(self._pairs.values())
 
     def rules(self) -> Iterator[tuple[Expression, str, int]]:
-        """No holder is installed beside another package of its set."""
+        """For each group: no holder is installed with another package that it conflicts with."""
         universe = self._universe
         for targets, group in self._groups.items():
             inside = [package for package in targets if package in group.holders]
@@ -63,7 +64,7 @@ class Conflicts:
                     yield at_most_one([holders, others], self._variables), text, group.line
 
     def _group_for(self, package: int, atom: str, line: int, shared: dict[str, _Group]) -> _Group:
-        """`shared` has the groups of the atoms that mean the same set for every holder."""
+        """The group for a conflict. `shared` caches it by atom, unless it depends on the holder."""
         if atom in shared:
             return shared[atom]
         targets = self._variables.keys() & self._universe.meeting(atom)

@@ -1,8 +1,8 @@
-"""The packages that can matter.
+"""The packages that can affect the optimum. All others are left out of the problem.
 
 Take any solution, and drop from it the packages that are not found here. It still meets every
-demand and dependency, since all that could meet one are found. It has no new conflict. And it is no
-worse by any measure. So every optimum, and every point of a front, is reached without them.
+demand and dependency, since every package that could meet one is found. It has no new conflict,
+and no measure gets worse. So every optimum, and every point of a front, is still reached.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,10 @@ from .universe import Universe, items
 def packages_that_matter(
     universe: Universe, demands: Iterable[Demand], measures: Sequence[Measure]
 ) -> dict[int, list[str]]:
-    """Each with its dependencies, the nearest to the request first, so that conflicts read well."""
+    """Each such package, with its `depends`.
+
+    Those nearest to the request come first, so that a conflict is explained from the request on.
+    """
     found: dict[int, list[str]] = {}
     followed: set[str] = set()
     for seeds in (

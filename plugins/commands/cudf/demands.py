@@ -7,19 +7,22 @@ from typing import NamedTuple
 from .universe import Universe, items, parsed
 
 FEW_PACKAGES = 64
-"""Up to so many packages that exclude each other are stated pair by pair."""
+"""The most packages whose mutual exclusion is written as a clause for each pair."""
 _MOST_NAMED = 6
 
 
 class Demand(NamedTuple):
-    """One of `present` is installed, or one of `absent` is not. Or else it has `rivals`."""
+    """A clause: one of `present` is installed, or one of `absent` is not.
+
+    A demand that has `rivals` is no clause, and only its `rivals` count.
+    """
 
     text: str
     line: int
     present: Sequence[int] = ()
     absent: Sequence[int] = ()
     rivals: Sequence[Sequence[int]] = ()
-    """Sets of packages, of which at most one has any installed."""
+    """Sets of packages. At most one of the sets may have an installed package."""
 
 
 def demands(universe: Universe) -> Iterator[Demand]:
@@ -37,7 +40,7 @@ def demands(universe: Universe) -> Iterator[Demand]:
 
 
 def worded(requirement: str, universe: Universe) -> str:
-    """A requirement with the packages that meet it."""
+    """Text for a requirement and the packages that meet it, such as `mta (exim=4 or ssmtp=2)`."""
     packages = universe.meeting(requirement)
     return f"{requirement} ({listed(packages, universe)})"
 
@@ -49,7 +52,10 @@ def listed(packages: Sequence[int], universe: Universe) -> str:
 
 
 def _upgrade(atom: str, line: int, universe: Universe) -> Iterator[Demand]:
-    """One version of the name is left, own or provided, and it is no older than any before."""
+    """After an upgrade, the name is offered in exactly one version, no older than any before.
+
+    A package offers a name by having it, or through `provides`.
+    """
     name, admits = parsed(atom)
     offered: dict[int, set[int | None]] = {}
     for package, version in universe.offers(name):

@@ -1,4 +1,4 @@
-"""A CUDF file, checked as a whole. A value is taken apart only when it is asked for."""
+"""A CUDF file. All of its syntax is checked at once, but a value is parsed only on demand."""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from .lines import Indices, Lines
 from .properties import IDENT, OF_A_PACKAGE, OF_THE_PREAMBLE, OF_THE_REQUEST, Property, declared
 
 _BATCH = 4096
-"""So many values are checked at once, which keeps them in the processor's cache."""
+"""How many values are checked at a time. A batch of this size fits the processor's cache."""
 _KEYED = re.compile(rf"({IDENT}):(?: |$)(.*)")
 
 

@@ -1,4 +1,4 @@
-"""The `key: value` lines of a file, as arrays of offsets: a million of them make no objects."""
+"""The `key: value` lines of a file, as arrays of offsets. An object a line would be too slow."""
 
 import codecs
 
@@ -12,7 +12,7 @@ Indices = NDArray[np.intp]
 _NEWLINE, _SPACE = b"\n "
 _WORD = 8
 _SHORT = 24
-"""Up to so many bytes a value, gathering them one by one beats a slice for each."""
+"""Up to this mean length in bytes, NumPy gathers values faster than Python slices them."""
 _CHUNK = 2**18
 
 
@@ -82,7 +82,7 @@ class Lines:
     def _words_at(self, offsets: Indices) -> NDArray[np.uint64]:
         """The eight bytes at each of the ascending offsets, with zeros past the end of the data."""
         data = self._data.ljust(_WORD, b"\0")
-        # As opaque items, since NumPy is slow to gather numbers that are not aligned.
+        # The words are read as raw bytes, since NumPy is slow to gather unaligned numbers.
         every: NDArray[np.void] = np.ndarray(len(data) - _WORD + 1, "V8", data, strides=(1,))
         inside = np.searchsorted(offsets, len(every))
         last = [int.from_bytes(data[at : at + _WORD], "little") for at in offsets[inside:]]
@@ -91,7 +91,10 @@ class Lines:
         return words
 
     def _unfold(self, odd: list[int]) -> None:
-        """Each cut begins at the newline before its line, so the text starts with one more."""
+        """Drop comments and join continuations. The `odd` lines begin with a space, tab or `#`.
+
+        A line is cut out with the newline before it. So `data` gets a newline before line 1 too.
+        """
         data, pieces, dropped, at = b"\n" + self._data, [], [], 0
         previous, is_open = -1, False
         for line in odd:
@@ -114,7 +117,7 @@ class Lines:
 
 
 def _is_plain_utf8(data: bytes) -> bool:
-    """Whether the bytes are the text already, which saves three copies of a large file."""
+    """Whether the bytes need no decoding or cleaning. Using them as they are saves three copies."""
     if data.startswith(codecs.BOM_UTF8) or data.endswith(b"\x1a") or b"\r" in data or b"\0" in data:
         return False
     decoder = codecs.getincrementaldecoder("utf-8")()

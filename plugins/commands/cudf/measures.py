@@ -16,7 +16,10 @@ Term = tuple[Expression, int, str]
 
 
 class Measure(ABC):
-    """Taking packages out of a solution makes it no worse, but for those `rewarded` or `wanted`."""
+    """A criterion, as a sum of weighted conditions on packages.
+
+    Uninstalling a package never worsens the measure, unless `rewarded` or `wanted` lists it.
+    """
 
     def __init__(self, criterion: Criterion, universe: Universe) -> None:
         self.criterion, self.universe = criterion, universe
@@ -32,7 +35,7 @@ class Measure(ABC):
 
     @abstractmethod
     def terms(self, variables: Mapping[int, int]) -> Iterator[Term]:
-        """The measure, where only the packages that have variables can be installed."""
+        """The terms of the sum. A package that is not in `variables` counts as not installed."""
 
     def members(self, packages: Iterable[int] | None = None) -> Iterator[int]:
         packages = range(len(self.universe)) if packages is None else packages
@@ -108,7 +111,10 @@ class _UnsatRecommends(Measure):
 
 
 class _Aligned(Measure):
-    """Each cluster of the first property counts its values of the second, but for one."""
+    """Packages with the same first property form a cluster.
+
+    A cluster costs the number of distinct values that the second property has in it, minus one.
+    """
 
     def __init__(self, criterion: Criterion, universe: Universe) -> None:
         super().__init__(criterion, universe)

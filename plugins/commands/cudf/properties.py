@@ -32,12 +32,12 @@ _DECLARATION = re.compile(
 
 
 class Property(NamedTuple):
-    """One without a default is mandatory."""
+    """The type and default of a property. A property without a default is mandatory."""
 
     type: str
     default: str | None = None
     values: tuple[str, ...] = ()
-    """Those of an enumeration."""
+    """The allowed values, if the type is an enumeration."""
 
     @property
     def is_integer(self) -> bool:

@@ -20,7 +20,7 @@ class PackageSet:
         """Whether a package may be a member, in some solution."""
 
     def holds(self, package: int, variables: Mapping[int, int]) -> Expression:
-        """The condition under which such a package is a member."""
+        """The condition under which a package is a member. It must have passed `can_hold`."""
         universe = self._universe
         if self._name == "removed":
             return all_of(-variables[other] for other in universe.named(universe.names[package]))

@@ -77,7 +77,7 @@ class Universe:
         return self._offers[name]
 
     def meeting(self, requirement: str) -> list[int]:
-        """The packages of which any one meets a requirement such as `mta | exim >= 4`."""
+        """The packages that each meet a requirement such as `mta | exim >= 4`."""
         found = self._meeting.get(requirement)
         if found is None:
             if "|" in requirement:
@@ -91,7 +91,11 @@ class Universe:
         return found
 
     def _index_offers(self) -> None:
-        """An *entry* is a package under its own name, or after those, one item of a `provides`."""
+        """Index by name all that is offered, as numbered *entries*.
+
+        The first entries are the packages, under their own names. Then comes an entry for each
+        item of a `provides`. A name is identified by the number of its first entry.
+        """
         owners, text = self.document.written("provides")
         provided = text.encode().translate(None, b" \t")
         marks = np.frombuffer(provided, np.uint8)

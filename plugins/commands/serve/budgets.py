@@ -1,7 +1,7 @@
-"""The server's budgets, and the holding of a body to them.
+"""The server's budgets on work and caps on input, and the checks of a request's body.
 
 The library heeds a deadline while it searches, but not while it reads a query or writes an answer.
-So those two are bounded by size, here.
+So this module caps the size of the query and of the answer.
 """
 
 import re
@@ -23,7 +23,7 @@ _NUMERAL = re.compile(r"\s*[-+−]?[0-9.]+([eE][-+−]?[0-9]+)?\s*")
 @dataclass(frozen=True)
 class Query:
     members: dict[str, object]
-    """As `portfolio.answer` takes them, but for the time limit."""
+    """The query for `portfolio.answer`, without its time limit."""
     seconds: float
     compact: bool
     may_compile: bool
@@ -34,11 +34,11 @@ class Budgets:
     seconds: float
     variables: int
     literals: frozenset[str]
-    """The texts that take no parser, with or without a `!`."""
+    """The spellings of the variables. They need no parsing, so the cap on formulas skips them."""
 
     @property
     def models(self) -> int:
-        """The most that one answer may list."""
+        """The most models that one answer may list."""
         return max(10, min(_MOST_MODELS, _MOST_VALUES // max(1, self.variables)))
 
     def query(self, question: str, body: bytes) -> Query:
@@ -108,7 +108,7 @@ class Budgets:
 
 
 def _leaves(value: object) -> Iterator[object]:
-    """The keys, texts and numbers in it, a level at a time."""
+    """The keys, texts and numbers in a JSON value, breadth first. Deep nesting is refused."""
     level = [value]
     for _ in range(_NESTING):
         below: list[object] = []

@@ -64,7 +64,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _bound(host: str, port: int) -> socket.socket:
-    """Not listening yet, so that a client is refused until there is an answer for it."""
+    """A socket that is bound but not listening, so clients are refused until the server is up."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     # asyncio turns Nagle's delay off only where the protocol is named.
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)

@@ -47,7 +47,7 @@ class Dispatcher:
         except BaseException:
             self._cancels.discard(cancel)
             raise
-        # A place is taken for as long as the thread works, whether or not anyone waits for it.
+        # A request counts against the capacity until its thread ends, even if the client has left.
         job.add_done_callback(lambda _: self._cancels.discard(cancel))
         work, departure = asyncio.wrap_future(job), asyncio.create_task(_departure(request))
         try:

@@ -37,7 +37,7 @@ class Guard:
         headers = Headers(scope=scope)
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         address, name = (scope.get("server") or ("",))[0], _name_in(host)
-        # A foreign name that resolves to this machine would make its pages our own origin.
+        # DNS rebinding: a site whose name resolves to this machine would pass the Origin check.
         if _is_local(address) and not (_is_local(name) or name in self._hosts):
             return f"the Host `{host[:100]}` is foreign; --allow-host admits a name"
         if origin is None or origin in self._origins or "*" in self._origins:

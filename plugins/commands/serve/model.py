@@ -1,4 +1,4 @@
-"""What `GET /model` tells."""
+"""The description of the problem that `GET /model` returns."""
 
 from portfolio import Problem, Space
 from portfolio.plugin import dumps

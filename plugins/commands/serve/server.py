@@ -1,4 +1,4 @@
-"""Uvicorn, which tells its address when it is ready and stops the work when it is told to end."""
+"""A Uvicorn server that prints its address when ready, and cancels all work at shutdown."""
 
 import gc
 import socket
@@ -30,10 +30,10 @@ class _Server(uvicorn.Server):
 
 
 def serve(app: Starlette, listener: socket.socket, name: str) -> None:
-    """Until Ctrl-C or SIGTERM."""
+    """Serve until Ctrl-C or SIGTERM."""
     host, port = listener.getsockname()[:2]
     address = f"[{host}]" if ":" in host else host
     sys.setswitchinterval(_SWITCH_SECONDS)
-    gc.freeze()  # the model stays, so no collection needs to walk it
+    gc.freeze()  # the problem is never freed, so the garbage collector can skip it
     with suppress(KeyboardInterrupt):  # uvicorn passes the signal on once it has ended
         _Server(app, f"Serving {name} at http://{address}:{port}/").run([listener])

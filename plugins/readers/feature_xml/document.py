@@ -38,13 +38,13 @@ class Element:
                 pending = []
 
     def elements(self, source: Source) -> list["Element"]:
-        """The children of an element in which text would be lost."""
+        """The child elements. Text between them is an error, since it would be ignored."""
         for line, text in self.lines():
             raise source.error(f"the text `{text.strip()[:60]}` is astray in <{self.tag}>", line)
         return self.children
 
     def leaf(self, source: Source) -> "Element":
-        """Itself, where a child would be lost."""
+        """This element. A child element is an error, since it would be ignored."""
         for child in self.children:
             raise source.error(f"<{child.tag}> cannot stand in <{self.tag}>", child.line)
         return self
@@ -88,7 +88,7 @@ def parse(whole: str, source: Source, roots: Container[str]) -> Element:
 
 
 def count_within(text: str, tag: str, pattern: re.Pattern[str]) -> int:
-    """The matches in an element, outside comments. It takes a small part of the time of parsing."""
+    """Count the pattern's matches inside `<tag>`, outside comments. Far faster than parsing."""
     start, end = text.find(f"<{tag}"), text.rfind(f"</{tag}")
     count = 0
     while 0 <= start < end:
@@ -99,7 +99,10 @@ def count_within(text: str, tag: str, pattern: re.Pattern[str]) -> int:
 
 
 def decoded(source: Source) -> str:
-    """Editors save as UTF-8 and leave the declaration, so that only counts for other bytes."""
+    """The file's text. Its declared encoding is used only if the bytes are not valid UTF-8.
+
+    Editors often save a file as UTF-8 and leave the old declaration in it.
+    """
     try:
         source.data.decode()
     except UnicodeDecodeError:

@@ -81,7 +81,7 @@ def _features(lines: list[tuple[int, str]], source: Source) -> list[_Entry]:
 
 
 def _above(previous: _Entry | None, margin: str, line: int, source: Source) -> _Entry | None:
-    """What a line is indented below. The members of a group need not line up with each other."""
+    """The entry that a line is indented under. The members of a group need not line up."""
     above = closed = previous
     while above and len(above.margin) >= len(margin):
         closed, above = above, above.above
@@ -114,10 +114,12 @@ def _entry(text: str, line: int, margin: str, above: _Entry | None, source: Sour
 
 
 def _names(features: list[_Entry], source: Source) -> dict[str, list[str]]:
-    """The features that a clause can mean by each identifier, or by a name that has none.
+    """Make the features' names unique. Return the names that each word in a clause can mean.
 
-    Features that share a name get their identifiers added. The name itself serves for a missing
-    one, unless several lack theirs: those get their parents' names.
+    A clause refers to a feature by its identifier, or by its name if it has no identifier.
+
+    Features that share a name are renamed to `name(identifier)`. If just one of them has no
+    identifier, it becomes `name(name)`. If several have none, they become `name(parent)`.
     """
     uses = Counter(entry.name for entry in features)
     unidentified = Counter(entry.name for entry in features if not entry.identifier)

@@ -70,7 +70,7 @@ class UvlReader(Reader):
 
 
 def _check_preamble(source: Source, section: Line) -> None:
-    """These sections change no meaning, so whatever has strayed into one would be lost."""
+    """Refuse stray lines under `namespace` or `include`, since those sections are ignored."""
     for line in section.children:
         is_level = section.text == "include" and _LEVEL.fullmatch(line.text)
         for stray in line.children if is_level else [line]:
@@ -177,7 +177,7 @@ class _FeatureModel:
         return str(name)
 
     def _collect_constraints(self, attributes: ParseTree, line: Line) -> None:
-        """They hold for the model at whatever depth of attributes they stand."""
+        """Collect the constraints among a feature's attributes, however deeply they are nested."""
         nodes = [attributes]
         for node in nodes:  # grows
             if node.data == "constraints":

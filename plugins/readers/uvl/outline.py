@@ -60,7 +60,7 @@ class _Outline:
         self.parents: list[int] = []
         self.misaligned: list[tuple[Line, Line]] = []
         self.is_tree = True
-        """Whether features and groups take turns, under one root."""
+        """Whether there is one root, and levels of features alternate with levels of groups."""
         path = [Line(0, -1, "", self.sections)]
         for number, margin, text in lines:
             line = Line(number, len(margin.expandtabs(tab)), text)
@@ -69,8 +69,8 @@ class _Outline:
                 closed = path.pop()
                 self.is_tree &= bool(closed.children) or not closed.is_group
             if len(path) > 2 and path[1].text == "features" and closed.indent != line.indent:
-                # The official lexer rounds down to the level before. Where that cannot parse,
-                # the line can only be meant for the level after.
+                # The indentation lies between two levels. The official lexer takes the outer one.
+                # If that puts a feature under a feature, or a group under a group, take the inner.
                 if line.is_group == path[-1].is_group:
                     line.indent = path.pop().indent
                 self.misaligned.append((line, path[-1]))
@@ -85,7 +85,7 @@ class _Outline:
 
 
 def count_features(text: str) -> int:
-    """About how many there are, in a small part of the time that reading them takes."""
+    """An estimate of the number of features, which is far faster than reading them."""
     if not (tree := _TREE.search(text)):
         return 0
     end = after.start() if (after := _NEXT_SECTION.search(text, tree.end())) else len(text)
@@ -93,7 +93,10 @@ def count_features(text: str) -> int:
 
 
 def sections(source: Source) -> list[Line]:
-    """Tabs stop as in the official lexer, unless only an editor's narrower ones give a tree."""
+    """The top-level lines, each with the lines under it.
+
+    A tab is 8 columns wide, as in the official lexer. It is 4 if only that gives a valid tree.
+    """
     lines = list(_logical_lines(source))
     outline = _Outline(lines, _TAB)
     if {" ", "\t"} <= set("".join(margin for _, margin, _ in lines)):
