@@ -1,1 +1,1 @@
-"""Errors, limits, exact numbers and files in and out."""
+"""Errors, caps on input, exact numbers, deadlines, and files in and out."""

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from types import FrameType
 
 PATIENCE = 3.0
-"""Seconds after the first Ctrl-C in which further ones change nothing. Later ones raise."""
+"""For this many seconds after a Ctrl-C, another counts as the same one. After that it raises."""
 
 
 @contextmanager
@@ -40,7 +40,7 @@ def calling_on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
 
 
 def merge_repeated_interrupts() -> None:
-    """For a program of our own: SIGTERM is Ctrl-C, and a quick second one is the same one."""
+    """Treat SIGTERM as Ctrl-C, and ignore quick repeats. Only our own programs may call this."""
     raised_at = -PATIENCE
 
     def handle(number: int, frame: FrameType | None) -> None:

@@ -9,7 +9,10 @@ from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.numbers import exact, numeral
 
 _MARK = os.urandom(12).hex()
-"""A decimal passes the encoder as a string between two of these, which no user's text can guess."""
+"""A decimal is encoded as a string between two marks. `dumps` then strips the marks and quotes.
+
+The mark is random, so that no user's text contains it.
+"""
 
 
 def dumps(value: object) -> str:

@@ -1,4 +1,4 @@
-"""The line between running work and whoever waits for it."""
+"""How running work reports to its caller, and how the caller pauses or stops it."""
 
 import math
 import threading
@@ -22,7 +22,7 @@ class Run:
         self.jobs = jobs
         """How many cores the work may use."""
         self.turn = math.inf
-        """How much the work may still `spend` before another engine has the core."""
+        """The seconds that the work may still `spend` before it pauses for another engine."""
         self._send = send
         self._stopped = False
         self._interrupt: Callable[[], object] | None = None
@@ -34,7 +34,10 @@ class Run:
             raise Stopped
 
     def spend(self, seconds: float) -> None:
-        """Report work, as counted and not as timed. At the end of a turn, wait for the next."""
+        """Report work done, in seconds estimated from a count of steps and not from a clock.
+
+        If that uses up the `turn`, the call waits for the next one.
+        """
         self.turn -= seconds
         if self.turn <= 0:
             self._send("paused", None)

@@ -1,8 +1,8 @@
-"""Arrays of whole numbers that NumPy cannot round. Weights and their sums live in no other kind.
+"""Arrays of whole numbers that NumPy cannot round. All weights and their sums are kept in these.
 
-Left to itself, NumPy turns the list `[2**63, 1]` into floats, and likewise a sum of int64 and
-uint64. It does so without a word, even to compare the list with an array of Python's integers.
-The arrays from `wholes` convert whatever they meet themselves, before NumPy can guess.
+NumPy silently turns the list `[2**63, 1]` into floats, and likewise a sum of int64 and uint64.
+It does so even to compare that list with an array of Python's integers.
+So an array from `wholes` converts the other operands itself, before NumPy can pick a type.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Wholes = NDArray[Any]
-"""Of int64 where their magnitudes add up to less than WORD, and else of Python's integers."""
+"""An array of int64 if the magnitudes add up to less than WORD, and else of Python's integers."""
 WORD = 2**61
 """A quarter of the range of int64, so that a few such sums can be added without overflow."""
 
@@ -48,7 +48,7 @@ def _fit_a_word(numbers: NDArray[Any]) -> bool:
 
 
 class _WholeArray(np.ndarray[Any, np.dtype[Any]]):
-    """What is computed from it is one too, but for truth values and the results of division."""
+    """An array whose operations never round. Their integer results are of this class too."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if "out" in options:

@@ -38,7 +38,7 @@ def with_criteria_attached(words: Sequence[str]) -> list[str]:
 
 
 def parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    """The plugins are loaded only if the words begin with no command of the core's."""
+    """The parser for these words. Plugins are not loaded if the first word is a core command."""
     top = argparse.ArgumentParser(
         prog="portfolio",
         description="Find the best option under Boolean constraints, exactly.",

@@ -39,7 +39,7 @@ def pareto_front(front: portfolio.Front, whole: bool, asked: int | None) -> list
 
 
 def _fitted(words: list[str], room: int | None) -> str:
-    """As many as there is room for, and one at least."""
+    """As many words as fit in `room` columns, but at least one, and a count of the rest."""
     if room is None or len(words) < 2 or len(" ".join(words)) <= room:
         return " ".join(words)
     ends = accumulate(len(word) + 1 for word in words)

@@ -43,7 +43,7 @@ def run(words: Sequence[str] | None = None) -> int:
 
 
 def main() -> int:
-    # We do no linear algebra and make few cycles, so neither should cost start-up time.
+    # BLAS threads and garbage collection slow start-up, and we have little use for either.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)
     if isinstance(getattr(sys.stdout, "buffer", None), io.FileIO):

@@ -32,7 +32,7 @@ _MANY = 2_000
 
 
 def check(path: str) -> None:
-    """Refuse before the work, and not after it."""
+    """Refuse a plot that could not be written, before any time is spent on the front."""
     if Path(path).suffix.lower() not in (".svg", ".png"):
         raise portfolio.PortfolioError(f"--plot writes .svg or .png, not {excerpt(path)}")
     if not Path(path).parent.is_dir():

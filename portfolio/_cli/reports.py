@@ -1,4 +1,4 @@
-"""Results as text for a person: whole for five variables, and still one screen for 5,000."""
+"""Results as text for a person. Long lists are cut to about a screen, unless `whole` is set."""
 
 from __future__ import annotations
 
@@ -174,7 +174,7 @@ def what_ifs(options: portfolio.Options, choices: _Choices, whole: bool) -> list
 
 
 def _values(options: portfolio.Options, choices: _Choices) -> list[tuple[str, str, str, str]]:
-    """A row for each settled value, with its choice's name in the first."""
+    """A row for each value whose what-if is known. Only a choice's first row has its name."""
     rows, chosen = [], options.best.choices or {}
     for name, values in choices.items():
         settled = [value for value in values if f"{name}={_word(value)}" in options]

@@ -35,7 +35,7 @@ def load(arguments: Namespace) -> portfolio.Problem:
 
 
 def load_in_time(arguments: Namespace) -> tuple[portfolio.Problem | None, float | None]:
-    """The problem and the seconds that are left, or None if reading it was stopped."""
+    """The problem, and the seconds left of any time limit. Both are None if reading was stopped."""
     start, limit = time.monotonic(), arguments.time_limit
     outcome: SimpleQueue[Any] = SimpleQueue()
 
@@ -57,7 +57,7 @@ def load_in_time(arguments: Namespace) -> tuple[portfolio.Problem | None, float 
 
 
 def ask(question: Callable[..., T], problem: object, arguments: Namespace, **keywords: Any) -> T:
-    """Pass on the command's flags for how to work. After Ctrl-C, return the best so far."""
+    """Ask with the command's flags, such as `--jobs`. After Ctrl-C, return the best so far."""
     given = vars(arguments)
     keywords |= {key: given[key] for key in given.keys() & {"backend", "jobs", "confirm", "cache"}}
     if not portfolio.KERNEL_IS_COMPILED:

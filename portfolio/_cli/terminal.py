@@ -1,4 +1,4 @@
-"""Writing to the standard streams, safely for any name, and a progress line on a terminal."""
+"""Writing to the standard streams with control characters escaped, and the progress line."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def shown(value: object, most: int | None = 12) -> str:
 
 
 def json_line(report: object) -> str:
-    from portfolio._base.json_text import dumps  # as in `shown`
+    from portfolio._base.json_text import dumps  # it brings NumPy too
 
     return dumps(report)
 
@@ -38,7 +38,7 @@ def say(*lines: str) -> None:
     try:
         print("\n".join(map(printable, lines)), flush=True)
     except OSError as error:
-        # Or else the flush at exit would fail too.
+        # Discard further output, so that Python's flush at exit does not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             raise

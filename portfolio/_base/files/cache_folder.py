@@ -1,4 +1,4 @@
-"""A folder of checksummed entries that any number of processes may share, and may lose."""
+"""A folder of checksummed entries. Processes may share it, and any entry may vanish."""
 
 import hashlib
 import os
@@ -14,7 +14,7 @@ from portfolio._base.files.writing import write_atomically
 
 MOST_BYTES = 2**30
 _SUFFIX = ".portfolio-cache"
-# The second form is what a run leaves that is killed while it writes.
+# The second form is the temporary file of a run that was killed while writing.
 _OURS = re.compile(rf"[0-9a-f]{{64}}\{_SUFFIX}|\.[0-9a-f]{{64}}\{_SUFFIX}\.[0-9a-f]+\.tmp")
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
@@ -94,5 +94,5 @@ class CacheFolder:
 
 
 def _checksum(key: str, data: bytes) -> bytes:
-    """It covers the key, so that an entry is worthless under another's name."""
+    """The checksum covers the key too, so an entry that was renamed is rejected."""
     return hashlib.sha256(key.encode() + data).digest()

@@ -16,7 +16,7 @@ def named_descriptor(path: Path) -> int | None:
 
 
 def open_to_read(file: Path | int) -> io.BufferedReader:
-    """Closing the stream leaves open a descriptor that was given or named."""
+    """Open a path or a descriptor. Closing the stream never closes an existing descriptor."""
     if isinstance(file, int):
         return io.BufferedReader(_Borrowed(file))
     try:
@@ -28,7 +28,10 @@ def open_to_read(file: Path | int) -> io.BufferedReader:
 
 
 class _Borrowed(io.RawIOBase):
-    """Waits for input even on a non-blocking descriptor, where a pause would pass for the end."""
+    """Reads a descriptor without owning it.
+
+    It waits for input even on a non-blocking descriptor, where a pause would look like the end.
+    """
 
     def __init__(self, descriptor: int) -> None:
         self._descriptor = descriptor

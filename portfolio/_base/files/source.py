@@ -169,7 +169,7 @@ class Source:
         self._warn(f"{self.place(line)}: {message}")
 
     def _read_within_cap(self, stream: IO[bytes], expected: int = 0) -> bytes:
-        """A file of the expected size comes in one piece, which saves a copy."""
+        """Read it all. A stream of the `expected` size is read in one piece, which saves a copy."""
         pieces, size = [], 0
         while piece := stream.read(max(2**22, min(expected, caps.FILE_BYTES) - size)):
             size += len(piece)
@@ -207,7 +207,7 @@ class Source:
             return data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
-            # Whole multi-byte characters elsewhere show damaged UTF-8, not a code page.
+            # A file with any valid multi-byte character is damaged UTF-8, and not Windows-1252.
             if encoding or not data.decode("utf-8", "ignore").isascii():
                 raise self.error(
                     f"the text is not valid {error.encoding.upper()}; is the file truncated, or "

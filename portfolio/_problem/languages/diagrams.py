@@ -1,7 +1,7 @@
-"""The claims about decision diagrams: BDD, FBDD and OBDD.
+"""Verifying that a circuit is a decision diagram: a BDD, FBDD or OBDD.
 
-A node is a choice `x & high | !x & low`. Constants are left out, so a plain conjunction of
-literals with at most one further node is a chain of candidates whose other branches are false.
+A decision node has the form `x & high | !x & low`. Circuits have no constants inside. So a chain
+of decisions that each have a false branch appears as an AND of literals and at most one more node.
 """
 
 from collections import Counter, defaultdict
@@ -80,10 +80,12 @@ def verified_order(circuit: Circuit, given: Sequence[int] | None, spell: Spell) 
 
 
 def _some_order(nodes: dict[int, _Node], root: int, spell: Spell) -> list[int]:
-    """A variable can come next once every node that tests it is ready to.
+    """A variable order that all paths follow, found as in a topological sort.
 
-    A node is ready for its candidates when all that is tested above it has been placed, and for
-    its other literals when one choice has. Placing never hinders, so being greedy is exact.
+    A variable can be placed next once every node that tests it is ready for it. A node is ready
+    for its candidates once all variables tested above it are placed. It is ready for its other
+    literals once one candidate is placed. Placing a variable never blocks another, so this greedy
+    method finds an order if there is one.
     """
     # An AND that is only ever a branch of an OR is already part of that node.
     standing = {root, *(below for node in nodes.values() for _, below in node.branches)}

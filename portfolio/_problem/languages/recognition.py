@@ -27,7 +27,7 @@ class Recognition:
 
 
 def detect(written: Conjunction | Circuit) -> Recognition:
-    """The language among `dnf`, `dnnf`, `cnf` and `nnf`; all others must be claimed."""
+    """Which of `dnf`, `dnnf`, `cnf` and `nnf` it is in. Other languages are only ever claimed."""
     shared = None
     if isinstance(written, Conjunction):
         shared = decomposable.shared_between_conjuncts(written)
@@ -93,7 +93,7 @@ def _verify_decomposable(
         order = known.order or (known.vtree.order if known.vtree else None)
         return replace(known, order=diagrams.verified_order(circuit, order, spell))
     elif language == "sdd" and not is_within(known.language, "sdd"):
-        # That primes form a partition is not plain from an NNF, except in an OBDD.
+        # An SDD's primes must form a partition. An NNF's syntax shows that only if it is an OBDD.
         known = _verify_decomposable(circuit, known, "obdd", spell)
     if is_within(language, "sdnnf"):
         vtree = known.vtree or (known.order and Vtree.right_linear(known.order))
@@ -129,7 +129,7 @@ def _under_inner_or(circuit: Circuit) -> int:
 
 
 def _first_non_clause(written: Conjunction | Circuit) -> str | None:
-    """Words for the first part that is not a conjunction of clauses."""
+    """A phrase that names the first part that is not in CNF, or None if all parts are."""
     if isinstance(written, Circuit):
         is_nested = written.nests(or_under_and=False)
         return "it has a conjunction under a disjunction" if is_nested else None

@@ -13,7 +13,7 @@ _SEARCH_BUDGET = 20_000_000
 
 
 def check_structured(circuit: Circuit, vtree: Vtree, spell: Spell) -> None:
-    """The children of each AND must lie in subtrees of which none holds another."""
+    """Check that the children of each AND lie in disjoint subtrees of the vtree."""
     for variable in circuit.variables.tolist():
         if variable not in vtree.leaves:
             raise Refuted(f"the vtree lacks the variable `{spell(variable)}`")
@@ -37,8 +37,9 @@ def check_structured(circuit: Circuit, vtree: Vtree, spell: Spell) -> None:
 def find_vtree(circuit: Circuit, spell: Spell) -> Vtree:
     """A vtree that the circuit respects, by the BUILD algorithm of Aho, Sagiv, Szymanski, Ullman.
 
-    Within a set of variables, the scope of one child of an AND must stay on one side. That glues
-    the set into groups, which can be split in any way and are then taken in turn.
+    It splits the variables from the top down. The variables under one child of an AND must stay
+    together, so overlapping children merge into groups. Any tree over the groups will do, and each
+    group is then split in the same way. Sets of variables are bit masks.
     """
     order = depth_first_variables(circuit)
     splits = list({tuple(masks) for is_or, _, masks, _ in scopes(circuit, order) if not is_or})

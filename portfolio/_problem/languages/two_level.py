@@ -25,8 +25,10 @@ def check_models(terms: list[_Set], spell: Spell) -> None:
 
 
 def check_prime(sets: list[_Set], spell: Spell, *, are_terms: bool) -> None:
-    """Clauses are all the prime implicates just when none contains another, and each resolvent
-    contains one. Terms and prime implicants are the dual case."""
+    """Check that the sets are exactly the prime implicates, or for terms the prime implicants.
+
+    That holds just when no set contains another, and each resolvent contains one of the sets.
+    """
     noun, role = ("term", "implicant") if are_terms else ("clause", "implicate")
     holding: dict[int, list[_Set]] = defaultdict(list)
     for members in sets:
