@@ -23,7 +23,7 @@ def add_request(
     for limit, place in each_limit(limits):
         if not isinstance(limit, str) and not isinstance(limit.weights, str):
             limit = replace(limit, weights=_by_name(limit.weights, draft))
-            with draft.measure(str(place), place):  # declares its names, and warns of strays
+            with draft.measure(str(place), place):  # only to declare its names and check for typos
                 add_base(draft, limit.weights)
             del draft.measures[str(place)]
         draft.conditions["limits"].append((limit, place))
@@ -55,7 +55,7 @@ def _named(given: object, key: str, what: str) -> Mapping[Any, Any]:
 
 
 def _by_name(weights: object, draft: Draft) -> Any:
-    """Any base, or an array that is aligned with the variables."""
+    """The weights as a base. An array, which is in the variables' order, gets their names."""
     columns = [*draft.vocabulary.names, *draft.vocabulary.compiled]
     given = snapshot(weights, (len(draft.vocabulary), len(columns)))
     is_array = hasattr(given, "tolist")
@@ -64,7 +64,7 @@ def _by_name(weights: object, draft: Draft) -> Any:
 
 def constraint_text(constraint: object) -> str:
     place = Place(key="constraint")
-    # `model.cnf` is also a well-formed variable, which would be solved without a word.
+    # `model.cnf` is also a well-formed variable, so a path would silently be solved.
     is_file = isinstance(constraint, str) and "." in constraint and os.path.isfile(constraint)
     if is_file or isinstance(constraint, os.PathLike):
         raise PortfolioError(

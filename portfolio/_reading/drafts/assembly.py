@@ -60,7 +60,10 @@ def _aimed(draft: Draft, wanted: object, place: Place) -> Objective:
 
 
 def set_big_rules_aside(draft: Draft) -> None:
-    """A language that is claimed, and not compiled to, is a claim on all that was written."""
+    """Move the big rules out of the constraint, to `draft.big_rules`.
+
+    They stay if a language is claimed without `compile`, since that claim covers every rule.
+    """
     if draft.settings.get("compile") or not draft.settings.get("language"):
         draft.rules, big = separated(draft.rules)
         draft.big_rules += big
@@ -72,7 +75,7 @@ def constraint_of(draft: Draft) -> tuple[Constraint, str | None]:
     written = _written(draft)
     known = replace(detect(written), order=draft.order, vtree=draft.vtree)
     if draft.circuit_language:
-        # A reader's "sdd" rests on its file's syntax, which the circuit no longer shows.
+        # Only the file's syntax shows that it is an SDD, so that much is taken from the reader.
         known = replace(known, language=draft.circuit_language)
         known = _verified(draft, written, known, draft.circuit_language)
     claim, target = draft.settings.get("language"), None

@@ -72,13 +72,13 @@ class Draft:
         self.asked_criteria: tuple[str, Place] | None = None
         """An objective in the language of the file's format, until a reader takes it."""
         self.measured: list[list[Formula]] = []
-        """The formulas of each measure that was written, rather than taken over."""
+        """The formulas of each measure that was defined here, and not inherited."""
         self.settings: dict[str, Any] = {}
         self.setting_places: dict[str, Place] = {}
         self.warnings: list[str] = []
 
     def variable(self, name: str) -> int:
-        """The number of the variable with this name, which is added unless they are closed."""
+        """The number of the variable with this name. Until `close_variables`, it may be new."""
         return self.vocabulary.resolve(name)
 
     def number_variables(
@@ -119,7 +119,7 @@ class Draft:
         return choice
 
     def mark_helpers(self, variables: Iterable[int]) -> None:
-        """These variables only serve an encoding, so alternatives must differ in another."""
+        """Mark variables that only serve an encoding. Alternatives must differ in some other."""
         self.vocabulary.helpers = self.vocabulary.helpers.union(variables)
 
     def set_tree(self, features: Iterable[Feature]) -> None:
@@ -240,7 +240,7 @@ class Draft:
         self.vocabulary.describe = describe
 
     def drop_objective(self) -> str | None:
-        """Make room for another objective, and tell in words what there was."""
+        """Remove the objective. Return a phrase that names what was removed, if anything was."""
         count, aim = len(self.criteria), self.aim
         self.criteria, self.formulas, self.weights, self.aim = [], [], [], None
         if aim:

@@ -1,4 +1,4 @@
-"""Weights from the attributes that a reader has recorded for a model's features."""
+"""Weights from the attributes that a reader has recorded for features."""
 
 from collections.abc import Iterator
 from decimal import Decimal

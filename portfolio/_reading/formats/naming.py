@@ -38,7 +38,11 @@ class Naming(NamedTuple):
 
 
 def read_naming(source: Source, count: int | None) -> Naming:
-    """Prose can begin with a number too, so each variable takes its likeliest comment."""
+    """The names and helpers that the comments declare.
+
+    Prose such as `c 12 clauses` can look like a name too. So a comment in a run of consecutive
+    numbers is trusted most, and one that reads like a count is trusted least.
+    """
     named = [(int(number), name.strip()) for number, name in _NAMING.findall(source.text)]
     helpers = frozenset(map(int, _HELPER.findall(source.text))) - {0}
     in_run: dict[int, str] = {}
@@ -68,7 +72,7 @@ def read_naming(source: Source, count: int | None) -> Naming:
 
 
 def _shown(source: Source, count: int | None) -> frozenset[int] | None:
-    """A line that cannot be understood is still a comment, so it only gets a warning."""
+    """The variables that `c p show` and `c ind` list, if any. A malformed line only warns."""
     lists, last = [], count or caps.VARIABLES
     faulty: list[re.Match[str]] = []
     for comment in _SHOWN.finditer(source.text):
@@ -93,13 +97,13 @@ def _line(comment: re.Match[str]) -> int:
 
 
 def _only_counts(text: str) -> bool:
-    """As `clauses` and `variables, 5 clauses` do."""
+    """Whether the text after a number is surely a count: `clauses`, or `variables, 5 clauses`."""
     counted = _COUNTED.match(text)
     return bool(counted and _REST_OF_A_COUNT.match(text, counted.end()))
 
 
 def _could_count(text: str) -> bool:
-    """As `clauses follow` could, and `variable speed` could not."""
+    """Whether the text after a number may be a count: `clauses follow`, not `variable speed`."""
     counted = _COUNTED.match(text)
     return bool(counted and counted[1]) or _only_counts(text)
 

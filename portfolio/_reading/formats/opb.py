@@ -67,7 +67,7 @@ def _add_objective(draft: Draft, body: str, place: Place) -> None:
 
 
 def _statements(source: Source) -> Iterator[tuple[Place, str | None, str]]:
-    """The place, label and body of each. In a file with no semicolon at all, each is a line."""
+    """The place, label and body of each statement. Without any `;`, each line is a statement."""
     text = _COMMENT.sub("", source.text)
     if ";" not in text and not _may_be_cut(text):
         text = text.replace("\n", ";\n") + ";"
@@ -88,7 +88,7 @@ def _statements(source: Source) -> Iterator[tuple[Place, str | None, str]]:
 
 
 def _may_be_cut(text: str) -> bool:
-    """A lone line with no line end is just what a cut before the first semicolon would leave."""
+    """Whether the text is one unfinished line, as in a file truncated before its first `;`."""
     return "\n" not in text.lstrip()
 
 

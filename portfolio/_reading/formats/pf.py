@@ -62,7 +62,7 @@ class _ProblemParseState(ParseState):
         self.tables: list[tuple[str, Source]] = []
         self.measures: list[_Measure] = []
         self._open: _Measure | None = None
-        """The measure that criteria now belong to, if not to the objective."""
+        """The measure that the next criteria belong to. With None, they go to the objective."""
 
     def criterion(
         self, weight: Number, colon: Token, expression: Expression, statement: Token

@@ -93,7 +93,10 @@ def pfc_bytes(
 
 
 def _stored_measures(measures: Mapping[str, Objective], names: list[str]) -> list[object]:
-    """In columns. Measures from one sheet have the same rows, which only the first keeps."""
+    """The measures as JSON, each with its `rows` (formulas, texts, names) and its `weights`.
+
+    Measures from one sheet have the same rows. The first stores them, and the others its index.
+    """
     stored: list[object] = []
     first_with: dict[object, int] = {}
     for at, (name, measure) in enumerate(measures.items()):

@@ -33,12 +33,12 @@ class Document:
         return Place(self.source.name, line, key=f"{table}.{key}" if table else key)
 
     def heading(self, table: str) -> Place:
-        """Where a table inside another begins."""
+        """The place where a nested table such as `measures.price` begins."""
         found = self._heading(table) or self._find(*table.split(".", 1))
         return Place(self.source.name, self._line(found.end()) if found else None, key=table)
 
     def origin(self, table: str, key: str, value: str) -> Place:
-        """Where a string begins, with a column only if it stands there letter for letter."""
+        """Where a string value begins, with a column only if the file has the string verbatim."""
         text, place = self.source.text, self.place(table, key)
         if found := self._find(table, key):
             opening = re.compile(r"""\s*("{3}\n?|'{3}\n?|["'])""").match(text, found.end())

@@ -169,7 +169,10 @@ def _rename(draft: Draft, source: Source, place: Place) -> None:
 
 
 def _list_variables(draft: Draft, names: list[str], place: Place) -> None:
-    """The list names the variables of a file that only numbers them, and else adds to them."""
+    """Apply `variables = [...]` to a constraint file.
+
+    If the file only numbers its variables, the list names them. Otherwise it adds to them.
+    """
     vocabulary = draft.vocabulary
     count = len(vocabulary)
     numbers = [vocabulary.numbers.get(normalized(name)) for name in names]

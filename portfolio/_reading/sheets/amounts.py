@@ -31,10 +31,11 @@ def parse_amounts(
     comma_separated: bool,
     home: str = "under [objective]",
 ) -> list[Number]:
-    """A column of numbers. Unless the decimal `mark` is given, the column must reveal it.
+    """A column of numbers. Unless the decimal `mark` is given, some cell must reveal it.
 
-    `1,234` alone could be either of two numbers. So could `1.234`, except in a file that commas
-    separate, where a point is what it is everywhere else in a problem, unless it is in euros.
+    If no cell does, `1,234` and `1.234` are refused as ambiguous. There is one exception: in a
+    comma-separated file, a point is a decimal point unless the amount is in euros.
+    `home` tells the user where to set `decimal`.
     """
     currencies: dict[str, str] = {}
     readings = [_readings(cell, place, currencies) for cell, place in cells]
@@ -71,7 +72,7 @@ def is_amount(cell: str) -> bool:
 
 
 def _readings(cell: str, place: Place, currencies: dict[str, str]) -> dict[str, str]:
-    """The plain numeral that the cell is, under each decimal mark that makes it one."""
+    """Map each decimal mark under which the cell is a number to that number, written plainly."""
     if isinstance(cell, Numeral) or _PLAIN.fullmatch(cell):
         return {".": cell, ",": cell}
     if not cell:

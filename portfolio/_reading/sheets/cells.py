@@ -1,4 +1,4 @@
-"""Every cell is text. These kinds of text keep what a workbook knows beyond that."""
+"""Every cell is a `str`. These subclasses keep what else a workbook knows about a cell."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -56,7 +56,7 @@ def trimmed(cell: str) -> str:
 
 
 def text_of_cell(text: str) -> str:
-    """With its line ends as in a text file."""
+    """The text, trimmed, with every line end as a line feed."""
     return trimmed(text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
@@ -71,7 +71,7 @@ def shown(cell: str) -> str:
 
 
 def as_name(cell: str, is_known: Callable[[str], object]) -> str:
-    """A code is named as it is shown, unless only its bare number is known."""
+    """The cell as a name. A `Code` gives `00417` as shown, unless only `417` is a known name."""
     if isinstance(cell, Code) and (is_known(cell.shown) or not is_known(cell)):
         return cell.shown
     return cell

@@ -87,7 +87,7 @@ class Header:
         return found[0]
 
     def beside(self, numbers: Collection[int]) -> dict[str, int]:
-        """The column of each role, in a sheet whose columns of numbers are known."""
+        """The column of each other role, given that the columns `numbers` hold the measures."""
         cells = ["" if at in numbers else cell for at, cell in enumerate(self.cells)]
         if _ranked(cells, "formula", is_loose=True):
             columns = {"formula": self._formulas(cells)}
@@ -102,7 +102,7 @@ class Header:
         return columns
 
     def columns(self) -> dict[str, int]:
-        """The column of each role that is filled."""
+        """The column of each role that the price list has, such as `formula` and `weight`."""
         columns = {"formula": self._formulas(self.cells)}
         columns["weight"] = self._weights(self._without(columns))
         for role in ("name", "priority", "currency", "remark"):
@@ -177,7 +177,7 @@ def _folded(heading: str) -> str:
 
 
 def _words(heading: str) -> list[str]:
-    """A unit in brackets, or a plural, does not matter."""
+    """The words of a heading, in lower case, without a plural `s` or a unit in brackets."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _UNIT.sub("", heading))
     return [word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", spaced.casefold())]
 

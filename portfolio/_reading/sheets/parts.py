@@ -82,7 +82,7 @@ def _identity(column: Column) -> tuple[str, str | None]:
 
 def _sheet_with(wanted: list[Column]) -> Sheet:
     def as_header(cells: list[str], below: list[str]) -> tuple[int, ...] | None:
-        """Even a header that lacks the columns is found, so that the nearest can be named."""
+        """Rank a row. It may lack the wanted columns, so that an error can suggest others."""
         found = sum(bool(headed(cells, column.heading)) for column in wanted)
         if len(cells) < 2 or (not found and any(map(is_amount, cells))):
             return None

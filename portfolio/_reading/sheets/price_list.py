@@ -47,7 +47,7 @@ def read_price_list(source: Source, draft: Draft, known: int, decimal_mark: str 
 
 
 def _as_header(cells: list[str], below: list[str]) -> tuple[bool, bool] | None:
-    """A title can look like a header, but has no number below it."""
+    """Rank a row as a header. A title can look like one, but has no number below it."""
     ranks = (
         (not any(is_amount(below[at]) for at in weights if at < len(below)), is_loose)
         for is_loose in (False, True)
@@ -63,7 +63,7 @@ def mixed_currencies(cells: list[Cell]) -> Iterator[PortfolioError]:
 
 
 def review_rows(draft: Draft, places: list[Place], known: int) -> None:
-    """Note the repeats and strays among the draft's last criteria, which stand at these places."""
+    """Check the criteria just added, one for each place, for repeats and unknown variables."""
     _warn_of_repeats(draft, places)
     if known and not draft.vocabulary.closed:  # a constraint without variables leaves all free
         conditions = draft.formulas[len(draft.formulas) - len(places) :]

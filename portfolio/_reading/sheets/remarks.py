@@ -1,6 +1,6 @@
 """Telling a table's column of remarks from one whose heading is mistyped.
 
-Skipping a column loosens the table, so a column that could mean anything else is not skipped.
+Skipping a real column would change the rule. So a column is skipped only if it is plainly remarks.
 """
 
 import math
@@ -24,7 +24,7 @@ _PROSE = re.compile(r"[^\W\d_]{2}|[^\W\x00-\x7f]|[0-9]{2}[-./][0-9]{1,2}[-./][0-
 def is_remarks(
     heading: str, cells: Sequence[object], names: Collection[str], choices: Collection[Choice]
 ) -> bool:
-    """`names` and `choices` are those that the table's other columns have not taken."""
+    """Whether a column is free text. `names` and `choices` are those that head no other column."""
     if heading and ("=" in heading or _resembles(heading, names)):
         return False
     filled = list(islice(filterfalse(_is_blank, cells), _MOST_EXAMINED))

@@ -25,7 +25,7 @@ Row = tuple[int, list[str]]
 """A line, and the trimmed cells that begin on it."""
 Cell = tuple[str, Place]
 HeaderRank = Callable[[list[str], list[str]], tuple[int, ...] | None]
-"""From a row and the next: None if it is no header, and else the lower, the likelier."""
+"""Ranks a row as a header, given the row below it. The lowest rank wins. None means no header."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Sheet:
     line: int
     header: list[str]
     rows: list[Row]
-    """None is empty or shorter than the header."""
+    """No row is empty, or shorter than the header."""
     comma_separated: bool
     numbers: tuple[int, ...] = ()
-    """In a workbook, each column's number there, since empty columns are left out."""
+    """Each column's number in the workbook, since empty columns are left out. CSV has none."""
     repeats: tuple[int, ...] = ()
     """The lines that equal the header, which `rows` lacks."""
 
@@ -61,7 +61,7 @@ class Sheet:
                     raise PortfolioError(cell.fault, self.place(line, at))
 
     def check_no_number_spills(self, column: int, remarks: int | None) -> None:
-        """An unquoted `1,299.00` runs into the next column, and only an empty cell may show it."""
+        """Catch an unquoted `1,299.00` in a CSV file, whose comma splits it over two columns."""
         after = column + 1
         for line, cells in self.rows if self.comma_separated else ():
             if after < len(cells) and _DIGITS.fullmatch(cells[after]):
@@ -74,9 +74,10 @@ class Sheet:
 
 
 def read_sheet(source: Source, rank: HeaderRank, *, is_list: bool = False) -> Sheet | None:
-    """The likeliest header near the top begins it. None if there is none.
+    """The sheet from the best-ranked header near the top, or None if there is no header.
 
-    A list may have captions between its rows, and any number of rows. The other kind is a table.
+    `is_list` is for price lists and parts sheets. Unlike tables of combinations, they may have
+    captions between their rows, and as CSV they have no cap on rows.
     """
     refuse_other_workbooks(source)
     if _is_workbook(source):

@@ -32,7 +32,7 @@ class _Written:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     place_of: Callable[[int, int], Place]
-    """Of a cell, from the indices of its row and column."""
+    """The place of a cell, from the indices of its row and column."""
     check_readable: Callable[[Sequence[int]], None] = lambda _: None
     """Refuses the errors and dates of a workbook in these columns."""
 
@@ -64,7 +64,7 @@ class Tables:
         self._add(kind, table)
 
     def take(self, kind: str, tables: object) -> None:
-        """The argument of this name, in Python."""
+        """Add the tables that were given in Python as the argument `allowed` or `forbidden`."""
         is_file = isinstance(tables, str | os.PathLike | Mapping)
         listed = [tables] if is_file else expect.sequence(tables, Place(key=kind))
         for index, table in enumerate(listed):
@@ -75,7 +75,10 @@ class Tables:
                 self._add(kind, _in_memory(table, place))
 
     def _is_own_value(self, heading: str) -> bool:
-        """As where the choice `towbar` has the values `towbar` and `none`."""
+        """Whether a heading is also a value of its choice, as `towbar` is in `towbar, none`.
+
+        A row that repeats such headings is data, and no second header.
+        """
         meaning = self._meaning(heading, self._draft.place)
         return isinstance(meaning, Choice) and meaning.find(heading) is not None
 
@@ -112,7 +115,7 @@ class Tables:
         self._draft.rules.append(Rule(formula, f"{kind}: {table.name}", place))
 
     def _without_remarks(self, table: _Written) -> tuple[_Written, list[int]]:
-        """The indices of the other columns, and the table without the rows that only remark."""
+        """The table without rows that hold only remarks, and the indices of its real columns."""
         every = range(len(table.header))
         meanings = [self._meaning(h, table.place) if h else None for h in table.header]
         unknown = [at for at in every if meanings[at] is None]
@@ -182,7 +185,7 @@ class Tables:
         draft = self._draft
         if draft.vocabulary.closed or heading.partition("=")[0].strip() in draft.vocabulary.choices:
             raise self._unknown(heading, place)
-        stem = heading.rstrip("0123456789")  # x1 is no slip for x2
+        stem = heading.rstrip("0123456789")  # x1 is no typo for x2
         others = (name for name in self._names() if name.rstrip("0123456789") != stem)
         if hint := suggestion(heading, others, _ALIKE):
             draft.warn(f"{place}: the heading {excerpt(heading)} is read as a new variable.{hint}")
@@ -256,7 +259,7 @@ def _cells(row: object, place: Place) -> list[object]:
 
 
 def _hashable(cell: object) -> object:
-    """A truth value becomes its word, as Python would take it for equal to a number."""
+    """The cell as a dictionary key. A truth value becomes text, since `True == 1` in Python."""
     if isinstance(cell, bool | np.bool_):
         return str(cell)
     if isinstance(cell, Iterable) and not isinstance(cell, str):

@@ -1,4 +1,4 @@
-"""What came of reading a problem's tables, kept from one run to the next."""
+"""A cache of the rules, variables and warnings that reading a problem's tables gives."""
 
 import hashlib
 import json
@@ -14,7 +14,7 @@ from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.table import Tables
 
 _LAYOUT = 2
-"""Raise it whenever the same file comes to be read differently."""
+"""Part of the cache key. Increase it whenever a change makes the same file read differently."""
 
 
 def read_tables(named: Sequence[tuple[str, Source]], draft: Draft) -> None:

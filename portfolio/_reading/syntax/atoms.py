@@ -24,7 +24,10 @@ PREDICATE = re.compile(
 
 
 def condition(choice: Choice, predicate: re.Match[str]) -> Expression:
-    """A literal, or else that no other value is taken, which is a term and so can be assumed."""
+    """The atom as a literal, or else as "none of the other values".
+
+    That form is a conjunction of literals, so it can be an assumption too.
+    """
     relation = predicate["relation"]
     if relation is None:
         words = re.findall(rf"{_GAP}({_VALUE}){_GAP},?", predicate["values"])

@@ -11,7 +11,7 @@ _UNEQUAL = ("!=", "≠", "=\u0338")  # the last is `≠`, decomposed
 def compared(
     terms: Sequence[tuple[Number, Expression]], relation: str, bound: Number
 ) -> Expression:
-    """All numbers are scaled to whole ones, so a strict bound lies exactly one further."""
+    """The condition `sum relation bound`. Numbers are scaled to integers, so `< n` is `<= n-1`."""
     numbers = [bound, *(coefficient for coefficient, _ in terms)]
     whole, *coefficients = scaled(numbers, decimal_places(numbers))
     low = None if relation in ("<", "<=", "≤") else whole + (relation == ">")

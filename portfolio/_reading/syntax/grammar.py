@@ -117,8 +117,9 @@ class _Build(Transformer[Token, object]):
 
 def parser() -> Lark:
     folder = Path(portfolio_grammars.__file__).parent
-    # Building the tables takes longer than solving a small problem. They are kept with the
-    # bytecode, which is as trusted as they must be; Lark goes on where it cannot write there.
+    # Building the parser's tables takes longer than solving a small problem, so Lark caches them.
+    # The cache is a pickle, so it goes in `__pycache__`, which Python trusts already.
+    # Lark still works if it cannot write there.
     with suppress(OSError):
         (folder / "__pycache__").mkdir(exist_ok=True)
     return Lark(

@@ -47,10 +47,12 @@ class Token(lark.Token):
 
 
 class ParseState:
-    """One pass over one text, which collects its constraints. Subclasses take the other lines.
+    """One pass over one text, which collects its constraints.
 
-    Where `origin` has a column, the text starts at that very spot in its file. Otherwise the
-    origin only tells which text this is.
+    Criteria, settings, measures and choices are errors here. The subclass for `.pf` takes them.
+
+    If `origin` has a column, the text starts exactly there in its file, and errors give places in
+    the file. Otherwise they give places within the text.
     """
 
     def __init__(
@@ -96,7 +98,7 @@ class ParseState:
             raise token.error(error.message) from None
 
     def mistaken_choice(self, relation: int) -> PortfolioError | None:
-        """The error for a variable that stands before this offset as only a choice can."""
+        """An error if the name before the offset `relation` is a variable used like a choice."""
         name = self._latest
         if not self.choices or name is None or self.text[name.end : relation].strip():
             return None

@@ -24,7 +24,7 @@ def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
         for terminal in sorted(terminals, key=lambda terminal: -terminal.priority)
     }
     skipped = "|".join(by_name.pop(name) for name in _IGNORED)
-    # Punctuation begins no other terminal, and is so frequent that it pays to try it first.
+    # Parentheses are frequent and begin no other terminal, so they are tried first.
     names = dict.fromkeys(["LPAR", "RPAR", *by_name])
     named = "|".join(f"(?P<{name}>{by_name[name]})" for name in names)
     return re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")

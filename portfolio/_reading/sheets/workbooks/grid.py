@@ -30,7 +30,7 @@ class Area(NamedTuple):
 
 @dataclass
 class Grid:
-    """Repeated cells are not spelled out, so that a sheet past a cap is refused before it grows."""
+    """A sheet with repeated cells stored once, so that the caps can be checked before expanding."""
 
     rows: list[tuple[range, list[Run]]] = field(default_factory=list)
     """The lines of equal rows, and their filled cells. All are in order."""

@@ -1,4 +1,4 @@
-"""The two things that an `.xlsx` number format can add to a number: it is a date, or a code."""
+"""What an `.xlsx` number format tells: whether a number is a date, or a code such as `00417`."""
 
 import re
 from contextlib import suppress
@@ -39,7 +39,10 @@ class NumberFormat:
         return number.shown_as(self._shown(number)) if is_code else number
 
     def _shown(self, digits: str) -> str:
-        """The digits fill the format's places from the right, and the first takes all the rest."""
+        """The digits as formatted. They fill the format's placeholders from the right.
+
+        The leftmost placeholder takes all the digits that remain.
+        """
         places = sum(piece["sign"] in _DIGITS for piece in self._pieces)
         shown = ""
         for piece in reversed(self._pieces):

@@ -75,7 +75,7 @@ class Ods:
                 self._sums.setdefault((self._title, line), []).append((column, summed))
 
     def _find_totals(self, address: str) -> None:
-        """The format has no mark for a table's totals row. Its formulas give it away."""
+        """Find a table's totals row by its formulas, since the format has no mark for one."""
         if match := _RANGE.fullmatch(address):
             title, area = match[2] or match[1].replace("''", "'"), Area.between(match[3], match[4])
             last, before = (self._has_total(title, area, area.bottom - up) for up in (0, 1))

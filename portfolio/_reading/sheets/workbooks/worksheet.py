@@ -18,7 +18,7 @@ _SIGNS_OF_DAMAGE = (ExpatError, ParseError, LookupError, ValueError, ArithmeticE
 
 
 class Worksheet(Source):
-    """Its places name the sheet, and a row or a cell."""
+    """One sheet of a workbook as a source. Errors name the sheet, and a row or a cell."""
 
     def __init__(self, book: Source) -> None:
         vars(self).update(vars(book))
@@ -29,7 +29,7 @@ class Worksheet(Source):
         self.columns = sorted({at for first, count in widths for at in range(first, first + count)})
         """The numbers of the columns that are not empty. The rows have no others."""
         self.filled = dict(self._spelled_out(grid))
-        """The rows that are not empty, in order. A merged cell's value runs down them."""
+        """The rows that are not empty, in order. A merged cell is repeated in each of its rows."""
         self._drop_totals(grid.totals)
         for area, cells in self._covered(grid.merged):
             for at in self._within(area)[:1]:
@@ -40,7 +40,7 @@ class Worksheet(Source):
         return Place(self.name, key=f"sheet {excerpt(self.sheet)}{within if line else ''}")
 
     def drop_captions(self, header_line: int, headed: list[int]) -> None:
-        """A text that is merged across all the headed columns only divides the rows."""
+        """Drop each caption, which is a text that is merged across all the headed columns."""
         for area in self._merged:
             spans = headed[0] in self._within(area) and headed[-1] in self._within(area)
             if spans and area.top > header_line and (caption := self._value(area)):
@@ -57,6 +57,7 @@ class Worksheet(Source):
                 self._put(cells, at, self._value(area))
 
     def spend(self, cells: int) -> None:
+        """Count cells against the cap on a sheet's size."""
         self._span += cells
         check_span(self._span, self)
 
@@ -84,7 +85,7 @@ class Worksheet(Source):
                 self._put(cells, at, "")
         for area in totals:
             self.warn("this is the totals row of a table, and is skipped", area.top)
-        # What is left on such a line is a note on the totals, unless another list runs beside them.
+        # Drop the rest of a totals line too, unless it continues a list beside the table.
         for line in sorted({area.top for area in totals} & self.filled.keys()):
             above = self.filled.get(line - 1, [])
             if sum(map(all, zip(self.filled[line], above, strict=False))) < 2:

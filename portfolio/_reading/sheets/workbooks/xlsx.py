@@ -19,7 +19,7 @@ from portfolio._reading.sheets.workbooks.markup import local_name, walk
 from portfolio._reading.sheets.workbooks.number_formats import BUILT_IN_DATES, NumberFormat
 
 _ESCAPES = re.compile(r"(?:_x(?i:00[01][0-9a-f]|0020|005f|d[89a-f][0-9a-f]{2}|fff[ef])_)+")
-"""Only what writers need to escape, since some leave a name such as `door_x1200_oak` as it is."""
+"""Matches only the characters that need escaping. Some writers leave `door_x1200_oak` unescaped."""
 _YES = ("1", "true")
 _GENERAL = NumberFormat()
 
@@ -112,7 +112,7 @@ class Xlsx:
 
     @cached_property
     def _formats(self) -> dict[str, NumberFormat]:
-        """By the number of the style. Styles never decide whether a workbook opens."""
+        """The number format of each style, by the style's number. Damaged styles only warn."""
         part = _first(self._links, "styles", "xl/styles.xml")
         codes = dict.fromkeys(map(str, BUILT_IN_DATES), "d")
         used: list[str] = []
