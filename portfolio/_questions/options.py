@@ -183,7 +183,7 @@ class _WhatIfSearch:
         assert optimum is not None
         least = self._settle(optimum)
         self._unknown[np.isin(-self._literals, optimizer.task.assumptions)] = False
-        if call := optimizer.offer("assess_what_ifs", "trying each variable"):
+        if call := optimizer.offer("assess_what_ifs", "finding all what-ifs at once"):
             self._take_from(call, least)
         self._solve_one_by_one()
 

@@ -79,9 +79,9 @@ class DirectCall(Run):
         except _Spent:
             self.ending = "spent"
         except BudgetExceeded as error:
-            self.ending, cause = "budget", f"gave up: {error.message}"
+            self.ending, cause = "budget", f"gave up {self._activity}: {error.message}"
         except MemoryError:
-            self.ending, cause = "memory", "gave up: it passed its memory budget"
+            self.ending, cause = "memory", f"gave up {self._activity}: it passed its memory budget"
         except WrongAnswer as error:
             cause = str(error)
         except (Exception, SystemExit) as error:

@@ -30,7 +30,7 @@ class CircuitWhatIfs:
         self.never = sum(map(abs, base.costs)) + 1
         """Stands for the cost of a literal that no model has."""
         if prod(len(terms) + 1 for _, terms in self._search.goals) > _MOST_WAYS:
-            raise BudgetExceeded("the non-linear criteria are too many for all what-ifs at once")
+            raise BudgetExceeded("the non-linear criteria are too many to branch on")
 
     def best(self, assumptions: Term) -> Model:
         found = self._search.best(assumptions, self._run)

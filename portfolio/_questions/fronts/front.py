@@ -212,7 +212,9 @@ class _FrontOptimizer(Optimizer):
                 if kind == "model":
                     self._keep(verify(answer), bid.name)
 
-        call = DirectCall(self.state.pool, self.context, bid, "finding the front", effort, listen)
+        call = DirectCall(
+            self.state.pool, self.context, bid, "finding the whole front at once", effort, listen
+        )
         found = call.one(
             lambda state: checked_front(state.front(bid.task, sums, call), sums, verify, bid.name)
         )

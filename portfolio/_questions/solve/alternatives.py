@@ -62,7 +62,7 @@ def _after(optimizer: Optimizer, best: Model) -> Iterator[Model]:
     task, winner = optimizer.task, optimizer.outcome.bid
     assert winner is not None
     given = {_identity(optimizer, best): best}
-    if call := optimizer.offer("assess_alternatives", "listing alternatives"):
+    if call := optimizer.offer("assess_alternatives", "listing the alternatives by itself"):
         yield from _offered(optimizer, call, best, given)
         if call.ending == "done":
             return
