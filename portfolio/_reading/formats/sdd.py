@@ -68,7 +68,8 @@ def read_sdd(source: Source, draft: Draft) -> None:
 
 
 def _vtree_beside(source: Source) -> Vtree:
-    stem = source.path.name[: source.path.name.lower().rindex(".sdd")]
+    end = source.path.name.lower().rfind(".sdd")  # a zip's own name may lack the suffix
+    stem = source.path.stem if end < 0 else source.path.name[:end]
     for packing in ("", *PACKED_SUFFIXES):
         candidate = source.beside(f"{stem}.vtree{packing}")
         if candidate.path.is_file():

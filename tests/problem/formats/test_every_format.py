@@ -5,6 +5,7 @@ import gzip
 import lzma
 import random
 import re
+import zipfile
 
 import pytest
 from samples import FILES, VTREE
@@ -177,3 +178,12 @@ def test_fuzzing_gives_a_problem_or_a_portfolio_error(write, name, rounds=400):
             assert not isinstance(error, portfolio.PluginError), text
             outcomes.add("refused")
     assert {"optimal", "refused"} <= outcomes
+
+
+def test_an_sdd_in_a_zip_of_another_name_looks_for_its_vtree(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "model.zip", "w") as archive:
+        archive.writestr("inner.sdd", "sdd 1\nL 0 0 1\n")
+    with pytest.raises(portfolio.PortfolioError, match=r"put model\.vtree beside it"):
+        portfolio.load(path)
+    (tmp_path / "model.vtree").write_text("vtree 1\nL 0 1\n")
+    assert portfolio.count(portfolio.load(path)) == 1
