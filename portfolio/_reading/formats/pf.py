@@ -88,7 +88,7 @@ class _ProblemParseState(ParseState):
         column = None
         if "file" in given:
             mark = given.get("decimal")
-            mark = mark and choice(mark, ".,", "decimal mark", place)
+            mark = None if mark is None else choice(mark, ".,", "decimal mark", place)
             sheet = self._source.beside(given["file"], place, given.get("sheet"))
             column = Column(sheet, given.get("column", title), mark, place)
         elif given.keys() & _OF_A_SHEET:
