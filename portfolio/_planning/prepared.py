@@ -20,7 +20,7 @@ from portfolio._problem.request import Request, Vector
 
 Total = int | float | list[int] | list[float]
 Optimum = tuple[Total, Model] | tuple[None, None]
-NOT_OFFERED = Verdict(False, "it finds one model at a time")
+NOT_OFFERED = Verdict(False, "it does not offer that question")
 
 
 class Points(NamedTuple):
@@ -62,7 +62,7 @@ class Prepared(ABC):
         The cost is None if no model has the literal. The pairs may come in any order, and the core
         solves for any literal that is left out. The task has a model, and is never under OWA.
         """
-        raise NotImplementedError
+        raise NotImplementedError("the state has no method `what_ifs`")
 
     def alternatives(self, task: Task, best: Model, distinct: Model, run: Run) -> Iterable[Model]:
         """Every other model of the task after the optimal model `best`, the cheapest first.
@@ -70,11 +70,11 @@ class Prepared(ABC):
         `distinct` marks some variables. Of the models that agree on all of those, only a cheapest
         one counts. The core may stop iterating at any point, and still use the state again.
         """
-        raise NotImplementedError
+        raise NotImplementedError("the state has no method `alternatives`")
 
     def count(self, task: Task, run: Run) -> int:
         """How many assignments satisfy the task's constraint, assumptions and limits."""
-        raise NotImplementedError
+        raise NotImplementedError("the state has no method `count`")
 
     def front(self, task: Task, measures: Sequence[Sum], run: Run) -> Points:
         """The Pareto front of the measures, of which less is better. `task.base` plays no part.
@@ -83,7 +83,7 @@ class Prepared(ABC):
         Models that it passes to `run.offer` count among the points after a stop. Raising
         MemoryError ends the question as a stop, since search would not hold such a front either.
         """
-        raise NotImplementedError
+        raise NotImplementedError("the state has no method `front`")
 
 
 class Instant(Prepared):

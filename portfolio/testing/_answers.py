@@ -36,7 +36,7 @@ def check_answer(
     values = feasible.values(task.base)
     best, least = task.base.key(feasible.rows[values.argmin()]), int(values.min())
     if key != best:
-        raise WrongAnswer(f"returned a feasible but suboptimal model: {key} against {best}")
+        raise WrongAnswer(f"returned a feasible but suboptimal model: its key is {key}, not {best}")
     for kind, content in reports:
         if kind == "model":
             verified(task, content)

@@ -33,7 +33,7 @@ _FAMILIES = [any_cell] * 10 + [large_coefficients] * 3 + [large_weights, near_ti
 _SERIES_EVERY = 7
 """Coprime to the number of families, so that each has its share."""
 _FRONTS = 3
-_REQUEST = "The request, in which x1, x2, ... are the variables in order:"
+_REQUEST = "The request, which replaces the problem's own. Its x1, x2, ... are the variables:"
 
 
 def check_backend(
@@ -66,6 +66,8 @@ def check_backend(
         if applies := _verdict(backend, task).applies:
             check_solve(backend.solve, task)
         if wants_series and next(is_due):
+            if applies and (backend.takes_limits or not task.limits):
+                _check_follow_ups(backend, _prepared(backend, task.constraint), task)
             applies |= _check_series(backend, task.constraint, dice)
             applies |= _check_fronts_and_counts(backend, task.constraint, dice)
         return applies
@@ -108,11 +110,12 @@ def _check_series(backend: Backend, constraint: Constraint, dice: random.Random)
             lines = [str(fault), _REQUEST, asked.words]
             with suppress(WrongAnswer, BudgetExceeded):
                 _check_request(backend, _prepared(backend, constraint), asked, verdict)
-                lines[0] = (
-                    f"lets one request leak into the next: after the requests below it {fault}"
-                )
+                lines[0] = f"lets one request leak: after the requests below, it {fault}"
                 lines += ["A fresh state answers it rightly. The requests before it:", *earlier]
             raise WrongAnswer("\n".join(lines)) from None
+        except Exception as error:
+            error.add_note(f"{_REQUEST}\n{asked.words}")
+            raise
     return bool(earlier)
 
 
@@ -127,9 +130,8 @@ def _check_fronts_and_counts(backend: Backend, constraint: Constraint, dice: ran
         try:
             if backend.assess_front(task, measures).applies:
                 with blaming("front"):
-                    check_front(
-                        state := state or backend.prepare(constraint, Run()), task, measures
-                    )
+                    state = state or backend.prepare(constraint, Run())
+                    check_front(state, task, measures)
                 answered = True
             if is_countable and backend.assess_count(task).applies:
                 with blaming("count"):
@@ -157,15 +159,13 @@ def _check_request(
     if verdict.instant:
         assert isinstance(state, Instant), "for `instant`, `prepare` must return an Instant"
         check_instant(state, asked.request, task)
-    if (
-        isinstance(state, Prepared)
-        and task.base.aggregator != "owa"
-        and (models := models_of(task))
-    ):
-        for method, check in {
-            "what_ifs": check_what_ifs,
-            "alternatives": check_alternatives,
-        }.items():
-            if getattr(backend, f"assess_{method}")(task).applies:
-                with blaming(method):
+    _check_follow_ups(backend, state, task)
+
+
+def _check_follow_ups(backend: Backend, state: Prepared | Backend, task: Task) -> None:
+    """The optional methods that the core calls after `solve` has found a model."""
+    for method, check in (("what_ifs", check_what_ifs), ("alternatives", check_alternatives)):
+        if isinstance(state, Prepared) and getattr(backend, f"assess_{method}")(task).applies:
+            with blaming(method):
+                if task.base.aggregator != "owa" and task.variables and (models := models_of(task)):
                     check(state, task, models)

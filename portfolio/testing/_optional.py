@@ -19,10 +19,12 @@ _MOST_ALTERNATIVES = 8
 
 def check_what_ifs(state: Prepared, task: Task, models: Assignments) -> None:
     costs, variables = models.values(task.base), range(1, task.variables + 1)
-    for literal, cost in state.what_ifs(task, [*variables, *(-v for v in variables)], Run()):
+    literals = [*variables, *(-variable for variable in variables)]
+    for literal, cost in dict(state.what_ifs(task, literals, Run())).items():
         least = min(costs[models.literal(literal)].tolist(), default=None)
         if cost != least or not isinstance(cost, int | np.integer | None):
-            raise WrongAnswer(f"gave the cost {cost!r} for the literal {literal}, not {least}")
+            name = f"{'!' * (literal < 0)}x{abs(literal)}"
+            raise WrongAnswer(f"gave the cost {cost!r} for the literal {name}, not {least}")
 
 
 def check_alternatives(state: Prepared, task: Task, models: Assignments) -> None:

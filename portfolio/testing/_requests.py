@@ -89,7 +89,8 @@ class Series:
     def _weights(self) -> Any:
         dice, kind = self._dice, self._dice.random()
         if kind < 0.3:
-            return any_base(dice, self._names)
+            constants = [(word, dice.randint(-9, 9)) for word in ("true", "false") if kind < 0.1]
+            return any_base(dice, self._names) + constants
         if kind < 0.5:
             terms = (" & ".join(self._literals(dice.choice([1, 1, 2]))) for _ in range(4))
             return {term: dice.randint(-9, 9) for term in terms}

@@ -40,7 +40,10 @@ def count_passed(
             pass
         except WrongAnswer as fault:
             what, newline, details = str(fault).partition("\n")
-            raise AssertionError(f"`{plugin.name}` {what} on {recipe}{newline}{details}") from None
+            raise AssertionError(f"`{plugin.name}` {what}, on {recipe}{newline}{details}") from None
+        except Exception as error:
+            error.add_note(f"It was raised on {recipe}")
+            raise
     assert passed, f"`{plugin.name}` solved none of the problems; pass some that it accepts"
     return passed
 

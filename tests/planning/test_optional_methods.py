@@ -221,8 +221,35 @@ def test_the_kit_passes_a_right_state():
     ],
 )
 def test_the_kit_names_a_wrong_method_and_lays_out_the_input(method, wrong, words):
-    with pytest.raises(AssertionError, match=f"{words}.*in `{method}` on Problem") as caught:
+    with pytest.raises(AssertionError, match=f"{words}.*in `{method}`, on Problem") as caught:
         check_backend(Listing(**{method: wrong}))
-    recipe, request = str(caught.value).split(" on ", 1)[1].split("\nThe request")
+    recipe, request = str(caught.value).split(", on ", 1)[1].split("\nThe request")
     assert eval(recipe, vars(portfolio) | {n: getattr(portfolio, n) for n in portfolio.__all__})
     assert "'assume'" in request
+
+
+def forgetting(formula):
+    def what_ifs(self, task, literals, run):
+        pairs = zip(task.base.formulas, task.base.costs, strict=True)
+        lost = sum(cost for other, cost in pairs if other.term == formula)
+        return {x: cost and cost - lost for x, cost in Listed.what_ifs(self, task, literals, run)}
+
+    return Listing(what_ifs=what_ifs)
+
+
+def test_the_kit_weighs_the_constant_true():
+    with pytest.raises(AssertionError, match="in `what_ifs`"):
+        check_backend(forgetting(()))
+
+
+def test_the_kit_asks_for_the_what_ifs_of_the_author_s_own_objective():
+    problem = portfolio.Problem("a | b | c | d", {"a & b & c & d": -3})
+    assert check_backend(forgetting((1, 2, 3, 4)), cases=0, problems=[portfolio.Problem("a | b")])
+    with pytest.raises(AssertionError, match="in `what_ifs`"):
+        check_backend(forgetting((1, 2, 3, 4)), cases=0, problems=[problem])
+
+
+def test_the_kit_adds_the_input_to_a_plugin_s_own_exception():
+    with pytest.raises(NotImplementedError, match="no method `what_ifs`") as caught:
+        check_backend(Listing(what_ifs=Prepared.what_ifs))
+    assert "constraint=" in caught.value.__notes__[-1]
