@@ -71,9 +71,10 @@ def model_count(state: SpaceState, request: Request, settings: SolveSettings) ->
 def _counted(state: SpaceState, request: Request, context: SolveContext) -> Count:
     """Ask the backends to count the constraint as written, and else compile it and ask again."""
     helpers, forced = _hidden(state), context.settings.backend
-    if state.constraint.circuit is None and not helpers:
+    if state.constraint.circuit is None and not helpers and (forced or not state.spec.target):
         bids = offers(context, task_of(state.constraint, request), forced, "assess_count")
         if (count := _first_count(state.pool, context, bids)) is not None:
+            context.note(f"`{count.backend}` counted the constraint as it was written")
             return count
     if forced is not None:  # refuse before a long compilation
         expected = task_of(replace(state.constraint, language="d-dnnf"), request)

@@ -162,12 +162,13 @@ def _value_of_cost(objective: Objective, cost: int | None) -> Value | None:
     return None if cost is None else objective.value_of_cost(int(cost))
 
 
-def _are_costs(entries: NDArray[Any], least: int) -> bool:
-    """Whether each is None, `...` for not yet known, or a whole number from `least` up."""
+def _fault_in(entries: NDArray[Any], least: int) -> str | None:
+    """Each must be None, `...` for not yet known, or a whole number from `least` up."""
     try:
-        return all(operator.index(cost) >= least for cost in set(entries.tolist()) - {None, ...})
+        lowest = min(map(operator.index, set(entries.tolist()) - {None, ...}), default=least)
     except TypeError:
-        return False
+        return "gave a what-if whose cost is no integer"
+    return f"gave a what-if of cost {lowest}, below its optimum {least}" if lowest < least else None
 
 
 class _WhatIfSearch:
@@ -195,10 +196,12 @@ class _WhatIfSearch:
             call.one(lambda state: costs.update(state.what_ifs(call.bid.task, wanted, call)))
         finally:
             entries = np.fromiter(costs.values(), object, len(wanted))
-            if is_sound := _are_costs(entries, least):
+            if not (fault := _fault_in(entries, least)):
                 self._entries[slots], self._unknown[slots] = entries, entries == ...
-        if not is_sound:
-            self._optimizer.overturn("gave a what-if that is no whole cost, or beats its optimum")
+        if fault:
+            self._optimizer.overturn(fault)
+        if call.ending == "done" and (left := np.count_nonzero(self._unknown)):
+            self._optimizer.context.note(f"`{call.bid.name}` left {left} what-ifs to single solves")
 
     def _solve_one_by_one(self) -> None:
         """Solve for each open literal. The others are hints, so one model may settle many."""

@@ -127,7 +127,7 @@ def test_a_state_whose_alternatives_were_cut_short_is_used_again():
 def test_the_core_solves_for_the_what_ifs_that_are_left_out(ending):
     options = space_of(Listing(**only_the_first("what_ifs", ending))).options(PRICES)
     assert (options.status, dict(options)) == ("optimal", one_by_one()[0])
-    assert any("`listing`" in note for note in options.best.notes) == bool(ending)
+    assert any("`listing`" in note for note in options.best.notes)
 
 
 @pytest.mark.parametrize("limits", [[], [portfolio.Limit({"a": 2, "c": 3, "d": 4}, at_most=6)]])
@@ -253,3 +253,12 @@ def test_the_kit_adds_the_input_to_a_plugin_s_own_exception():
     with pytest.raises(NotImplementedError, match="no method `what_ifs`") as caught:
         check_backend(Listing(what_ifs=Prepared.what_ifs))
     assert "constraint=" in caught.value.__notes__[-1]
+
+
+def test_a_count_without_compiling_names_its_backend_unless_compiling_was_asked_for():
+    registry, text = portfolio.Registry([Listing()]), "a | b; !a | c; b | c | d"
+    note = "`listing` counted the constraint as it was written"
+    assert portfolio.count(portfolio.Problem(text), registry=registry).notes == (note,)
+    compiled = portfolio.count(portfolio.Problem(text, compile=True), registry=registry)
+    assert compiled == 7
+    assert note not in compiled.notes
