@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right, insort
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Generic, TypeVar
 
@@ -44,12 +45,17 @@ class Algebra(ABC, Generic[T]):
         order = sorted(range(len(operands)), key=lambda index: -gate.coefficients[index])
         coefficients = [gate.coefficients[index] for index in order]
         built = [self.disjoin([]), self.conjoin([])]
-        for depth, then, otherwise in _decisions(coefficients, gate, self.linear_budget):
+        pause = partial(self.conjoin, built[1:])  # where a subclass can end the work
+        for depth, then, otherwise in _decisions(coefficients, gate, self.linear_budget, pause):
             built.append(self.choose(operands[order[depth]], built[then], built[otherwise]))
         return built[-1] if len(built) > 2 else built[0]
 
     def fold(self, formula: Formula) -> T:
-        """The formula, in your representation."""
+        """The formula, in your representation.
+
+        It calls `conjoin` often, so call `run.check()` there. It raises BudgetExceeded if a linear
+        constraint needs more decisions than `linear_budget`.
+        """
         return self.fold_inputs(formula.gates, [formula.root])[0]
 
     def fold_inputs(self, gates: Sequence[Gate], references: Sequence[int]) -> list[T]:
@@ -83,7 +89,9 @@ def unfolds_within(gate: Gate, budget: int) -> bool:
     return True
 
 
-def _decisions(coefficients: list[int], gate: Gate, budget: int) -> list[tuple[int, int, int]]:
+def _decisions(
+    coefficients: list[int], gate: Gate, budget: int, pause: Callable[[], object] = lambda: None
+) -> list[tuple[int, int, int]]:
     """The reduced decision diagram of a linear gate, as (depth, then, otherwise), root last.
 
     Nodes 0 and 1 are false and true. Each node stands for a whole interval of partial sums.
@@ -112,7 +120,8 @@ def _decisions(coefficients: list[int], gate: Gate, budget: int) -> list[tuple[i
             pending.append((depth + 1, total + step if then is None else total))
             continue
         pending.pop()
-        budget -= 1
+        if not (budget := budget - 1) % 1024:
+            pause()
         if budget < 0:
             raise BudgetExceeded("a linear constraint is too large to unfold into decisions")
         node = then[2]

@@ -9,6 +9,8 @@ from pysat.solvers import Glucose4
 from support import needs, refusal
 
 import portfolio
+import portfolio.plugin
+import portfolio.testing
 from portfolio._logic.cnf import Encoder
 from portfolio._reading.problem import spec_of
 
@@ -64,3 +66,21 @@ def test_only_sums_can_be_exported():
     assert "single sum" in refusal(
         portfolio.export, portfolio.Problem("a", {"a": 1}, aggregator="leximax")
     )
+
+
+def test_an_algebra_can_end_the_unfolding_of_a_long_sum():
+    class Impatient(portfolio.plugin.Algebra):
+        literal = negate = lambda self, operand: 0
+        calls = 0
+
+        def conjoin(self, operands):
+            self.calls += 1
+            if self.calls > 5:
+                raise TimeoutError
+
+    rule = " + ".join(f"{7**i % 1_000_003} v{i}" for i in range(60)) + " <= 14000000"
+    (formula,) = portfolio.testing.task_for(
+        portfolio.Problem(rule)
+    ).constraint.conjunction.formulas()
+    with pytest.raises(TimeoutError):
+        Impatient().fold(formula)
