@@ -50,7 +50,7 @@ class Run:
         self._send("model", np.array(model))
 
     def bound(self, lowest: int) -> None:
-        """Report that no model's `costs`, or OWA value, can be lower than this."""
+        """Report a lower bound on the task's least cost, or on its least OWA value."""
         self._send("bound", int(lowest))
 
     @contextmanager

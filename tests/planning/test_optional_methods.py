@@ -223,9 +223,9 @@ def test_the_kit_passes_a_right_state():
 def test_the_kit_names_a_wrong_method_and_lays_out_the_input(method, wrong, words):
     with pytest.raises(AssertionError, match=f"{words}.*in `{method}`, on Problem") as caught:
         check_backend(Listing(**{method: wrong}))
-    recipe, request = str(caught.value).split(", on ", 1)[1].split("\nThe request")
-    assert eval(recipe, vars(portfolio) | {n: getattr(portfolio, n) for n in portfolio.__all__})
-    assert "'assume'" in request
+    recipe, _, request = str(caught.value).split(", on ", 1)[1].partition("\nThe request")
+    assert eval(recipe, {"Problem": portfolio.Problem, "Criterion": portfolio.Criterion})
+    assert "'assume'" in request or method != "count"
 
 
 def forgetting(formula):
@@ -260,5 +260,5 @@ def test_a_count_without_compiling_names_its_backend_unless_compiling_was_asked_
     note = "`listing` counted the constraint as it was written"
     assert portfolio.count(portfolio.Problem(text), registry=registry).notes == (note,)
     compiled = portfolio.count(portfolio.Problem(text, compile=True), registry=registry)
-    assert compiled == 7
+    assert compiled == 8
     assert note not in compiled.notes

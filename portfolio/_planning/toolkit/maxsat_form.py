@@ -19,7 +19,7 @@ class Level:
     offset: int
     """A constant, which may be negative."""
     scale: int
-    """How many times this sum counts in `task.base.cost`, which is also what `run.bound` takes."""
+    """The task's cost is the sum of each level's value times its `scale`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,8 @@ class Encoding:
     """The sums to minimise in order, each among the optima of those before it.
 
     A sum or OWA has one, leximax and priorities have several, and leximax of nothing has none.
-    The one sum of `scale` times each level has the same optima, if your engine holds it exactly.
+    An engine that is exact on large numbers may instead minimise all of them in one sum, each
+    multiplied by its `scale`.
     """
 
 
@@ -78,7 +79,8 @@ def encode_request(
 ) -> Encoding:
     """The rest of `encode`: a task's assumptions, limits and levels.
 
-    Its new variables are numbered above `taken`.
+    `taken` is how many variables your solver has so far, including any of your own. New ones are
+    numbered above that, and the result's `variables` is the new total.
 
     >>> from portfolio import Problem, plugin, testing
     >>> task = testing.task_for(Problem("a | b", {"a": 3, "b": 2}))
