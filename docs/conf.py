@@ -4,20 +4,28 @@ import re
 import shutil
 from pathlib import Path
 
+from sphinx.ext.napoleon import GoogleDocstring
+
 import portfolio
 
 project = "portfolio"
 release = portfolio.__version__
 root_doc = "README"
 include_patterns = ["*.md", "docs/*.md"]
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 html_theme = "furo"
 html_show_copyright = False
 myst_heading_anchors = 3
 default_role = "code"
 autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
 python_maximum_signature_line_length = 90
 suppress_warnings = ["misc.highlighting_failure"]  # the examples shorten JSON with `...`
+
+MADE_BY_PORTFOLIO = """
+    Candidate Circuit Classification Conflict Constraint Draft Encoding Front Options Point
+    Progress Request Result Results Run Source Space Task WeightedBase Weights
+""".split()
 
 
 def add_contents(app, name, source):
@@ -28,6 +36,18 @@ def add_contents(app, name, source):
         source[0] += f"\n```{{toctree}}\n:hidden:\n{entries}```\n"
 
 
+def read_sections(app, kind, name, thing, options, lines):
+    """Napoleon itself would also take an attribute's words before a colon for its type."""
+    if kind in ("class", "function", "method"):
+        lines[:] = GoogleDocstring(list(lines)).lines()
+    elif lines and lines[0].startswith("Alias for field number"):
+        lines.clear()
+
+
+def hide_constructor(app, kind, name, thing, options, signature, returns):
+    return ("", None) if kind == "class" and thing.__name__ in MADE_BY_PORTFOLIO else None
+
+
 def add_index(app, error):
     if error is None and (start := Path(app.outdir, f"{root_doc}.html")).exists():
         shutil.copy(start, start.with_name("index.html"))
@@ -35,4 +55,6 @@ def add_index(app, error):
 
 def setup(app):
     app.connect("source-read", add_contents)
+    app.connect("autodoc-process-docstring", read_sections)
+    app.connect("autodoc-process-signature", hide_constructor)
     app.connect("build-finished", add_index)

@@ -51,7 +51,7 @@ class Models(Prepared):
         rows = self.rows[holds(self.rows, task.assumptions)]  # `self.rows` stays whole
         costs = np.zeros(len(rows), np.int64)
         for formula, cost in zip(task.base.formulas, task.base.costs, strict=True):
-            if formula.term is not None:  # None is the constant false
+            if formula.term is not None:  # among literals, only the constant false has no term
                 costs += cost * holds(rows, formula.term)
         return rows, costs
 

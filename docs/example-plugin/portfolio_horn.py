@@ -1,4 +1,4 @@
-"""Horn clauses have a least model, and under a monotone base no model is better."""
+"""Horn clauses have a least model, which is the best wherever turning a variable on only costs."""
 
 from portfolio.plugin import INFEASIBLE, Answer, Backend, Route, Run, Task, Verdict, hookimpl
 
