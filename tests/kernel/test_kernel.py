@@ -48,6 +48,7 @@ def test_the_interpreted_kernel_passes_the_same_tests(without_compiler):
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.slow
 def test_a_very_deep_circuit(write):
     depth, nodes = 20_000, ["L 1"]
     for variable in range(2, depth + 1):

@@ -352,6 +352,7 @@ def check(answer):
     return check
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selector", SETS)
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("sign", "+-")
@@ -369,6 +370,7 @@ def test_short_forms_and_names(criteria, check):
         check(universe_where_it_matters(dice, criteria), criteria)
 
 
+@pytest.mark.slow
 def test_lists_of_criteria_on_any_universe(check):
     for seed in range(2 * EXAMPLES):
         dice = random.Random(seed)

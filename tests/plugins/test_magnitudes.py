@@ -12,6 +12,7 @@ def test_budgets_in_cents_or_bytes(coefficient):
         assert set(verdicts(seed, coefficient, 1000).values()) == {"right"}, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [24, 31, 32, 48, 53, 63])
 def test_an_engine_is_right_or_declines_at_every_magnitude(bits):
     for seed in range(8):

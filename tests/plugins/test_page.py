@@ -19,7 +19,11 @@ from selenium.webdriver.support.wait import WebDriverWait  # noqa: E402
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 DRIVER = shutil.which("chromedriver")
-pytestmark = [pytest.mark.skipif(not (BROWSER and DRIVER), reason="no Chromium"), needs("d4")]
+pytestmark = [
+    pytest.mark.skipif(not (BROWSER and DRIVER), reason="no Chromium"),
+    needs("d4"),
+    pytest.mark.slow,
+]
 
 CAMPER = ROOT / "problems/camper.toml"
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
@@ -319,7 +323,6 @@ def test_in_a_tree_a_pick_replaces_those_under_its_rival(page_of):
     assert (page.texts("[data-state=picked] .label"), page.number("#count")) == (["Carbon"], 2)
 
 
-@pytest.mark.slow
 def test_a_model_that_did_not_compile(browser, best):
     with serving(CAMPER, "--compile-time-limit", "0") as address:
         page = Page(browser, address + "#on=engine%3Delectric")
@@ -329,7 +332,6 @@ def test_a_model_that_did_not_compile(browser, best):
         assert page.text(tile("tow_bar")) == "impossible"
 
 
-@pytest.mark.slow
 def test_fourteen_thousand_variables(page_of):
     clauses = "".join(f"-{n} {n + 1} 0\n" for n in range(1, 14_000, 2))
     page = page_of("wide.cnf", f"p cnf 14000 7000\n{clauses}")
