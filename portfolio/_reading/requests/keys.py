@@ -9,7 +9,6 @@ from portfolio._kernel.linear_bases.folding import Folding
 from portfolio._kernel.nonlinear_bases.goals import best_case_terms
 from portfolio._logic.formula import TRUE, Formula
 from portfolio._problem.constraint import Constraint
-from portfolio._problem.names import is_bare
 from portfolio._problem.objective import Criterion
 from portfolio._problem.request import Bundle
 from portfolio._problem.vocabulary import Vocabulary
@@ -72,7 +71,7 @@ class Keys:
         """Remember a literal or a term. Raises KeyError on any other formula."""
         place = Place(key="weights")
         text = expect.text(key, place)
-        formula = self._plain_term(text) or formula_in(self._vocabulary, text, place)
+        formula = formula_in(self._vocabulary, text, place)
         literal = self._constraint.definitions.get(formula) or (formula.is_literal and formula.root)
         if literal and abs(literal) != TRUE:
             self._remember(text, literal)
@@ -82,17 +81,6 @@ class Keys:
             if len(self._bundles) > _REMEMBERED:
                 self._bundles.clear()
             self._bundles[text] = bundle
-
-    def _plain_term(self, text: str) -> Formula | None:
-        """`A & !B` without starting the parser, which would take longer than the query."""
-        literals = []
-        for part in text.split("&"):
-            name = part.strip(" ").removeprefix("!")
-            variable = self._vocabulary.numbers.get(name)
-            if not variable or not is_bare(name):
-                return None
-            literals.append(-variable if "!" in part else variable)
-        return None if self._vocabulary.find(text.strip()) else Formula.of_term(literals)
 
     def _remember(self, text: str, literal: int) -> None:
         if len(self._literals) < 3 * self._constraint.variables + _REMEMBERED:

@@ -29,7 +29,9 @@ def formula_in(vocabulary: Vocabulary, text: str, place: Place) -> Formula:
             found = vocabulary.resolve(name) * (1 if name == stripped else -1)
     except PortfolioError as error:
         raise PortfolioError(error.message, place) from None
-    return Formula((), found) if found else _parsed(vocabulary, text, place)
+    if found:
+        return Formula((), found)
+    return _plain_term(vocabulary, text) or _parsed(vocabulary, text, place)
 
 
 def literals_in(vocabulary: Vocabulary, text: str, place: Place = NOWHERE) -> tuple[int, ...]:
@@ -54,6 +56,18 @@ def _equation(vocabulary: Vocabulary, text: str) -> int | None:
     if choice.find(parts[4]) is None and _OPERATORS.search(parts[4]):
         return None
     return choice.variable(parts[4].strip()) * (1 if parts[1] == parts[3] else -1)
+
+
+def _plain_term(vocabulary: Vocabulary, text: str) -> Formula | None:
+    """`A & !B` on known variables, without the parser, which would take longer than a query."""
+    literals = []
+    for part in text.split("&"):
+        name = part.strip(" ").removeprefix("!")
+        variable = vocabulary.numbers.get(name)
+        if not variable or not is_bare(name):
+            return None
+        literals.append(-variable if "!" in part else variable)
+    return Formula.of_term(literals)
 
 
 def _parsed(vocabulary: Vocabulary, text: str, place: Place) -> Formula:
