@@ -162,7 +162,7 @@ class Space:
         """
         rows = checked_array(matrix, self._builder.objectives.widths, dimensions=2)
         asked: list[Any] = [aggregator, assume, maximize, owa, measure, limits, prefer]
-        asked = [list(given) if isinstance(given, Iterator) else given for given in asked]
+        asked = [list(given) if hasattr(given, "__next__") else given for given in asked]
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return best_of_rows(
             self._state, rows, lambda row: self._builder.request(row, *asked), settings

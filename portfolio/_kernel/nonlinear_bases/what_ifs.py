@@ -12,7 +12,7 @@ import numpy as np
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
-from portfolio._base.wholes import Wholes, wholes
+from portfolio._base.wholes import Wholes, unguarded, wholes
 from portfolio._kernel.layout import slots_of
 from portfolio._kernel.linear_bases.dp import LaidOut
 from portfolio._kernel.nonlinear_bases.goals import GoalSearch
@@ -65,7 +65,8 @@ class CircuitWhatIfs:
         self._check()
         if not goals:
             return linear.by_literal(assumptions, self.never)
-        least = wholes([self.never]).repeat(2 * self._variables)
+        # The arrays need no guard. They meet no list, and are in 64 bits only if `never` fits.
+        least = unguarded(wholes([self.never])).repeat(2 * self._variables)
         ceiling = self.never
         pending = [(-self.never, 0, assumptions, self._search.rewards)]
         while pending:
@@ -74,7 +75,7 @@ class CircuitWhatIfs:
             if bound >= ceiling:
                 continue
             if depth == len(goals):
-                costs = linear.by_literal(conditions, self.never)
+                costs = unguarded(linear.by_literal(conditions, self.never))
                 least = np.where(costs < self.never, np.minimum(least, costs + paid), least)
                 ceiling = ceiling_of(least)
                 continue

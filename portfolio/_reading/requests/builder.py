@@ -53,7 +53,6 @@ class RequestBuilder:
         self._keys = Keys(spec.constraint, spec.vocabulary)
         self.objectives = ObjectiveBuilder(spec, self._keys)
         self._count = self.objectives.widths[1]
-        self._row = (self._count,)
         own = spec.objective
         has_objective = own.criteria or own.directions or own.aggregator != "sum"
         self._has_default = bool(has_objective or self._own.assumptions or self._own.wishes)
@@ -73,7 +72,8 @@ class RequestBuilder:
         # This is the hot path: on a small problem, each call or attribute is a visible cost.
         objective: Objective | Weights
         author = self.objectives
-        is_row = type(weights) is _ARRAY and weights.dtype is _INT64 and weights.shape == self._row
+        is_vector = type(weights) is _ARRAY and weights.dtype is _INT64 and weights.ndim == 1
+        is_row = is_vector and len(weights) == self._count
         if measure is not None:
             objective = author.of_measures(measure, weights, aggregator, maximize, owa)
         elif is_row and aggregator == "sum" and type(maximize) is bool and owa is None:
