@@ -117,7 +117,7 @@ class Problem:
         add_base(draft, base)
         draft.measures = dict(parent.measures) if parent else {}
         add_measures(draft, {} if measures is None else measures)
-        add_request(draft, assume, limits, prefer, measure)
+        add_request(draft, measure, limits, assume=assume, prefer=prefer)
         self._spec = spec_from(draft, parent)
 
     @cached_property
@@ -237,7 +237,7 @@ class Problem:
         draft.vocabulary, draft.measures = known.extendable_vocabulary(), dict(known.measures)
         draft.warnings += known.warnings
         draft.conditions |= {field: list(items) for field, items in known.conditions.items()}
-        add_request(draft, assume, limits, prefer, measure)
+        add_request(draft, measure, limits, assume=assume, prefer=prefer)
         more = spec_from(draft, known)
         objective = known.objective if measure is None else more.objective
         return problem_of(replace(more, request=more.request._replace(objective=objective)))

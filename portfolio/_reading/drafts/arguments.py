@@ -14,11 +14,9 @@ from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.requests.arrays import snapshot
 
 
-def add_request(
-    draft: Draft, assume: object, limits: object, prefer: object, measure: object
-) -> None:
-    draft.ask("assume", assume, Place(key="assume"))
-    draft.ask("prefer", prefer, Place(key="prefer"))
+def add_request(draft: Draft, measure: object, limits: object, **lists: object) -> None:
+    for field, texts in lists.items():
+        draft.ask(field, texts, Place(key=field))
     draft.aim = None if measure is None else (measure, Place(key="measure"))
     for limit, place in each_limit(limits):
         if not isinstance(limit, str) and not isinstance(limit.weights, str):
