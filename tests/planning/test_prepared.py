@@ -40,6 +40,27 @@ def test_a_released_backend_on_the_kernel_answers_every_question():
     assert space.optimize_many(np.array([PRICES, -PRICES])).values.tolist() == [3, -7]
 
 
+@pytest.mark.parametrize("limits", [[], [portfolio.Limit(PRICES, at_most=6)]])
+def test_a_released_backend_on_the_kernel_solves_once_for_all_what_ifs(limits):
+    solved = []
+
+    class Sweeper(Engine):
+        takes_limits = True
+
+        def solve(self, task, run):
+            solved.append(task)
+            return (LimitedKernel if task.limits else Kernel)(task.constraint).solve(task, run)
+
+    space = portfolio.compile(CIRCUIT, registry=alone(Sweeper("sweeper", on_kernel=True)))
+    weights, usual = {"a": 1, "b": 2, "c": 4, "a & c | b": 3}, portfolio.compile(CIRCUIT)
+    assert dict(space.options(weights, limits=limits)) == dict(
+        usual.options(weights, limits=limits)
+    )
+    values = [[r.value for r in s.alternatives(weights, limits=limits)] for s in (space, usual)]
+    assert values[0] == values[1]
+    assert len(solved) == 2
+
+
 @pytest.mark.parametrize("problem", [CLAUSES, CIRCUIT])
 def test_a_method_of_its_own_called_prepare_is_left_alone(problem):
     class Homely(Engine):
