@@ -53,6 +53,11 @@ class Bid:
     def reason(self) -> str:
         return str(self.verdict.reason)
 
+    @property
+    def fault(self) -> str:
+        """For a faulty bid, the sentence that tells the user."""
+        return f"the backend `{self.name}` {self.reason}"
+
     def candidate(self) -> Candidate:
         applies = bool(self.verdict.applies)
         cost = float(self.verdict.cost) if applies else None
@@ -100,7 +105,7 @@ def plan(task: Task, registry: Registry, forced: str | None) -> tuple[list[Bid],
     if not applying:
         reasons = "; ".join(f"{bid.name}: {bid.reason}" for bid in bids)
         raise PortfolioError(f"no backend applies ({reasons or 'none is installed'})")
-    return applying, [f"the backend `{bid.name}` {bid.reason}" for bid in bids if bid.is_faulty]
+    return applying, [bid.fault for bid in bids if bid.is_faulty]
 
 
 def _explained(bid: Bid) -> Bid:
@@ -120,7 +125,7 @@ def forced_bid(bids: list[Bid], name: str, registry: Registry) -> Bid:
         )
     bid = bids[names.index(name)]
     if bid.is_faulty:
-        raise PluginError(f"the backend `{name}` {bid.reason}")
+        raise PluginError(bid.fault)
     if not bid.verdict.applies:
         raise PortfolioError(f"the backend `{name}` does not apply: {bid.reason}")
     return bid

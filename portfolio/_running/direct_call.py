@@ -29,7 +29,7 @@ def offers(
     """The backends whose method `assess` applies, or else just the one that `only` names."""
     bids = [b for b in ranked(task, context.registry, assess, *more) if only in (None, b.name)]
     for bid in (bid for bid in bids if bid.is_faulty):
-        context.note(f"the backend `{bid.name}` {bid.reason}")
+        context.note(bid.fault)
     return [bid for bid in bids if bid.verdict.applies]
 
 
