@@ -20,7 +20,7 @@ from portfolio._problem.request import SUM, Request, Vector, Weights
 
 _NO_MODEL = (None, None)
 _INT64 = np.dtype(np.int64)
-_minimize, _minimize_reals = linear.minimize, linear.minimize_reals
+_minimize = linear.minimize
 
 
 class KernelBackend(PreparingBackend):
@@ -68,11 +68,9 @@ class Kernel(CircuitState):
         try:
             if weights.shape is SUM:
                 vector = weights.vector
-                if vector.dtype is _INT64 or vector.dtype.kind == "i":
-                    return _minimize(self._program, vector, assumptions, weights.sign) or _NO_MODEL
-                return (
-                    _minimize_reals(self._program, vector, assumptions, weights.sign) or _NO_MODEL
-                )
+                is_whole = vector.dtype is _INT64 or vector.dtype.kind == "i"
+                minimize = _minimize if is_whole else linear.minimize_reals
+                return minimize(self._program, vector, assumptions, weights.sign) or _NO_MODEL
             if request.limits:
                 return None
             if weights.bundles:
