@@ -20,6 +20,8 @@ def run(arguments: Namespace) -> int:
         return nothing_known(as_json, compact)
     found = ask(portfolio.options, problem, arguments, time_limit=seconds)
     tell_notes(found.best.notes)
-    lines = [found.to_json(compact=compact)] if as_json else None
-    say(*(lines or reports.what_ifs(found, problem.choices, arguments.all)))
+    if as_json:
+        say(found.to_json(compact=compact))
+    else:
+        say(*reports.what_ifs(found, problem.choices, arguments.all))
     return EXIT_CODES[found.status]

@@ -42,6 +42,8 @@ def run(arguments: Namespace) -> int:
     tell_notes(result.notes)
     if competition:
         return competition.end(result)
-    lines = [result.to_json(compact=compact)] if as_json else None
-    say(*(lines or reports.solution(result, problem, arguments.all)))
+    if as_json:
+        say(result.to_json(compact=compact))
+    else:
+        say(*reports.solution(result, problem, arguments.all))
     return EXIT_CODES[result.status]
