@@ -9,7 +9,7 @@ from portfolio._cli.reports import _MOST_ROWS, _WIDTH, _changes, _field
 from portfolio._cli.terminal import shown
 
 
-def pareto_front(front: portfolio.Front, whole: bool, asked: int | None) -> list[str]:
+def table_of(front: portfolio.Front, whole: bool, asked: int | None) -> list[str]:
     """A row for each point, with what changes from the row above."""
     lines = _field("status", front.status)
     if front.backend:

@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> int:
         for line in front.iter_json(compact=compact):
             say(line)
     else:
-        say(*front_table.pareto_front(front, arguments.all, arguments.points))
+        say(*front_table.table_of(front, arguments.all, arguments.points))
     if arguments.plot is not None and front.points:
         plots.draw(front, arguments.plot)
     elif arguments.plot is not None:
