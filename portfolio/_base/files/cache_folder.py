@@ -33,10 +33,12 @@ class CacheFolder:
 
     @cached_property
     def path(self) -> Path:
+        if self._named:
+            return self._named
         from platformdirs import user_cache_path  # most runs never touch the cache
 
         try:
-            return self._named or user_cache_path("portfolio", appauthor=False, opinion=False)
+            return user_cache_path("portfolio", appauthor=False, opinion=False)
         except RuntimeError:  # the user has no home, so nothing can be kept
             return Path(os.devnull)
 
