@@ -16,7 +16,7 @@ class Task:
     """Minimise `base` over the models of `constraint` that keep the assumptions and the limits."""
 
     constraint: Constraint
-    """It is the same object for all tasks on one Space."""
+    """What every model must satisfy. For a prepared state, it is the one that was prepared."""
     base: WeightedBase
     """The objective."""
     assumptions: tuple[int, ...]

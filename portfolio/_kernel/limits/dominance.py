@@ -91,6 +91,7 @@ def step_onto(
 def _dominates(
     pool: Number[::1], row: cython.Py_ssize_t, other: cython.Py_ssize_t, width: cython.Py_ssize_t
 ) -> cython.bint:
+    """Whether `row` is at most `other` in every component after the first."""
     at: cython.Py_ssize_t
     for at in range(1, width):
         if pool[row * width + at] > pool[other * width + at]:
