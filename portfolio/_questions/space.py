@@ -128,7 +128,8 @@ class Space:
             weights, aggregator, assume, maximize, owa, measure, limits, prefer
         )
         # Making the settings would take a tenth of the time of a small query.
-        if backend is time_limit is jobs is progress is cancel is None and confirm is False:  # type: ignore[comparison-overlap]
+        is_plain = backend is None and time_limit is None and jobs is None and confirm is False
+        if is_plain and progress is None and cancel is None:
             return best(self._state, request, DEFAULT_SETTINGS, top)
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return best(self._state, request, settings, top)
