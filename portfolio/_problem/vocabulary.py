@@ -27,7 +27,7 @@ class Vocabulary:
         self.closed = False
         self.numbered = 0
         """How many variables a file has numbered, so that `x12` works for the twelfth."""
-        self.numbers: dict[str, int] = {}
+        self.by_name: dict[str, int] = {}
         self.ambiguous: dict[str, list[int]] = {}
         self._nonbool: dict[str, list[int]] = {}
         self.helpers: frozenset[int] = frozenset()
@@ -45,7 +45,7 @@ class Vocabulary:
 
     def copy(self) -> "Vocabulary":
         twin = Vocabulary()
-        vars(twin).update(vars(self), names=list(self.names), numbers=dict(self.numbers))
+        vars(twin).update(vars(self), names=list(self.names), by_name=dict(self.by_name))
         twin.choices = dict(self.choices)
         return twin
 
@@ -55,8 +55,8 @@ class Vocabulary:
         for variable, name in names.items():
             holders.setdefault(normalized(name), []).append(variable)
         self.ambiguous = {name: found for name, found in holders.items() if len(found) > 1}
-        self.numbers = {name: found[0] for name, found in holders.items() if len(found) == 1}
-        given = {variable: name for name, variable in self.numbers.items()}
+        self.by_name = {name: found[0] for name, found in holders.items() if len(found) == 1}
+        given = {variable: name for name, variable in self.by_name.items()}
         self._nonbool = {}
         for name, found in holders.items():
             if "nonbool" in name and (tagged := _NONBOOL.fullmatch(name)):
@@ -68,7 +68,7 @@ class Vocabulary:
             while variable not in given and name in holders:
                 name += "_"
             self.names.append(name)
-            self.numbers[name] = variable
+            self.by_name[name] = variable
 
     @property
     def of_choices(self) -> set[int]:
@@ -76,7 +76,7 @@ class Vocabulary:
         return {variable for choice in self.choices.values() for variable in choice.variables}
 
     def find(self, name: str) -> int | None:
-        found = self.numbers.get(name) or self.numbers.get(normalized(name))
+        found = self.by_name.get(name) or self.by_name.get(normalized(name))
         if found is None and (shared := self.ambiguous.get(normalized(name))):
             return self._only(name, shared)
         if found is None and (match := _NUMBERED.fullmatch(name)):
@@ -87,7 +87,7 @@ class Vocabulary:
 
     def _tagged(self, name: str) -> int | None:
         """The variable whose name is this one and a Kconfig tag."""
-        found = next(filter(None, (self.numbers.get(f"{name} {tag}") for tag in _TAGS)), None)
+        found = next(filter(None, (self.by_name.get(f"{name} {tag}") for tag in _TAGS)), None)
         if found is None and name in self._nonbool:
             return self._only(name, self._nonbool[name])
         return found
@@ -107,12 +107,12 @@ class Vocabulary:
             self._check_is_no_choice(name)
             caps.check_variable_count(len(self.names) + 1)
             self.names.append(normalized(name))
-            found = self.numbers[self.names[-1]] = len(self.names)
+            found = self.by_name[self.names[-1]] = len(self.names)
         return found
 
     def add_choice(self, name: str, values: Sequence[ChoiceValue]) -> Choice:
         """Variables that already bear the values' names are taken over."""
-        if name in self.numbers:
+        if name in self.by_name:
             raise PortfolioError(
                 f"{excerpt(name)} is already a variable; a choice needs a name of its own, and is "
                 "declared before it is used"
@@ -122,7 +122,7 @@ class Vocabulary:
         return self.choices[name]
 
     def resolve(self, name: str) -> int:
-        if self.choices and name not in self.numbers:
+        if self.choices and name not in self.by_name:
             subject, equals, value = normalized(name).partition("=")
             if equals and subject in self.choices:
                 return self.choices[subject].variable(value)

@@ -202,9 +202,9 @@ class Problem:
         '"sun roof"'
         """
         vocabulary = self._spec.vocabulary
-        if variable not in vocabulary.numbers:
+        if variable not in vocabulary.by_name:
             raise PortfolioError(f"unknown variable {excerpt(variable)}")
-        return vocabulary.spell(vocabulary.numbers[variable])
+        return vocabulary.spell(vocabulary.by_name[variable])
 
     def assuming(self, *literals: str) -> Problem:
         """This problem with further assumptions.

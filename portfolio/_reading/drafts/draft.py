@@ -127,7 +127,7 @@ class Draft:
 
         This only describes. The tree's rules still need `require`.
         """
-        self.vocabulary.tree = checked_tree(features, self.vocabulary.numbers)
+        self.vocabulary.tree = checked_tree(features, self.vocabulary.by_name)
 
     def close_variables(self) -> None:
         """From here on, a name that is not a variable's is an error."""

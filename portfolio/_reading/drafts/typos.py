@@ -53,7 +53,7 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
     if vocabulary.closed:
         return
     for name in ("True", "TRUE", "False", "FALSE"):
-        if vocabulary.numbers.get(name, 0) > inherited:
+        if vocabulary.by_name.get(name, 0) > inherited:
             yield f"`{name}` is read as a variable; the constant is `{name.lower()}`"
     if not draft.formulas and not draft.measured:
         return
@@ -108,7 +108,7 @@ def typos_in_rules(draft: Draft) -> Iterator[str]:
     vouched = _vouched_for(draft)
     # If no rule has a name with a weight, suspect the weights. `stray_criteria` warns of those.
     meant = _likely_meant(uses, vouched if any(map(uses.get, vouched)) else set())
-    typos = {vocabulary.numbers[n]: n for n in meant if not _is_warned(n, meant[n], draft.warnings)}
+    typos = {vocabulary.by_name[n]: n for n in meant if not _is_warned(n, meant[n], draft.warnings)}
     places: dict[str, Place] = {}
     for rule in rules if typos else ():
         for variable in sorted(typos.keys() & rule.formula.variables):

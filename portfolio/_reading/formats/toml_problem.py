@@ -175,7 +175,7 @@ def _list_variables(draft: Draft, names: list[str], place: Place) -> None:
     """
     vocabulary = draft.vocabulary
     count = len(vocabulary)
-    numbers = [vocabulary.numbers.get(normalized(name)) for name in names]
+    numbers = [vocabulary.by_name.get(normalized(name)) for name in names]
     nameless = sum(name == f"x{at}" for at, name in enumerate(vocabulary.names, 1))
     can_name = vocabulary.numbered == count and nameless >= (1 if len(names) >= count else count)
     keeps_places = all(number in (None, at) for at, number in enumerate(numbers, 1))

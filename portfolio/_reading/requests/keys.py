@@ -22,7 +22,7 @@ _ASSUME = Place(key="assume")
 class Keys:
     def __init__(self, constraint: Constraint, vocabulary: Vocabulary) -> None:
         self._constraint, self._vocabulary = constraint, vocabulary
-        self._literals = dict(self._vocabulary.numbers)
+        self._literals = dict(self._vocabulary.by_name)
         for text, formula in self._vocabulary.compiled.items():
             self._literals[text] = self._constraint.definitions[formula]
         self._bundles: dict[str, Bundle] = {}

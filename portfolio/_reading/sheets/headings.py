@@ -63,7 +63,7 @@ class Header:
 
     def known_names(self, at: int) -> int:
         """How many distinct cells of a column mention a variable."""
-        cells = {as_name(row[at], self._vocabulary.numbers.get) for row in self._sample}
+        cells = {as_name(row[at], self._vocabulary.by_name.get) for row in self._sample}
         return sum(_mentions(self._vocabulary, cell) for cell in cells)
 
     def is_numeric(self, at: int) -> bool:

@@ -15,15 +15,15 @@ _KEYWORD = re.compile(rf"(?<![\w.])(?:{'|'.join(sorted(KEYWORDS))})(?![\w.])", r
 
 def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
     """The text of the cell's criterion. Plain words are made a variable first, if they are new."""
-    cell = as_name(cell, vocabulary.numbers.get)
+    cell = as_name(cell, vocabulary.by_name.get)
     name = cell.removeprefix("!").strip()
-    if not name or name in vocabulary.numbers or is_bare(name) or _SIGNS_OF_A_FORMULA.search(name):
+    if not name or name in vocabulary.by_name or is_bare(name) or _SIGNS_OF_A_FORMULA.search(name):
         return cell
     try:
         if vocabulary.find(cell) or _is_meant_as_a_formula(name, vocabulary):
             return cell
         # Nobody can see that a space is doubled or non-breaking, as it often is in pasted text.
-        if (evenly_spaced := " ".join(name.split())) in vocabulary.numbers:
+        if (evenly_spaced := " ".join(name.split())) in vocabulary.by_name:
             return cell.replace(name, evenly_spaced)
         vocabulary.resolve(name)
     except PortfolioError as error:
@@ -39,7 +39,7 @@ def _is_meant_as_a_formula(text: str, vocabulary: Vocabulary) -> bool:
     if not _KEYWORD.search(text):
         return False
     operands = filter(None, (operand.strip("() ") for operand in _KEYWORD.split(text)))
-    are_known = [operand in vocabulary.numbers for operand in operands]
+    are_known = [operand in vocabulary.by_name for operand in operands]
     in_lower_case = _KEYWORD.sub(lambda keyword: keyword[0].lower(), text)
     return _parses(text) or (any(are_known) and (all(are_known) or _parses(in_lower_case)))
 

@@ -15,8 +15,8 @@ _UP_TO_COMMENT = re.compile(r'((?>(?:[^"#]|"(?>(?:[^"\\]|\\.)*)")*))#')
 
 def formula_in(vocabulary: Vocabulary, text: str, place: Place) -> Formula:
     """The variable of exactly this name, or else the text parsed as a formula."""
-    if text in vocabulary.numbers:
-        return Formula((), vocabulary.numbers[text])
+    if text in vocabulary.by_name:
+        return Formula((), vocabulary.by_name[text])
     stripped = text.strip()
     if stripped in vocabulary.compiled:
         return vocabulary.compiled[stripped]
@@ -63,7 +63,7 @@ def _plain_term(vocabulary: Vocabulary, text: str) -> Formula | None:
     literals = []
     for part in text.split("&"):
         name = part.strip(" ").removeprefix("!")
-        variable = vocabulary.numbers.get(name)
+        variable = vocabulary.by_name.get(name)
         if not variable or not is_bare(name):
             return None
         literals.append(-variable if "!" in part else variable)
