@@ -12,8 +12,8 @@ from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact, numeral
 from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.measures import measure_named
-from portfolio._problem.names import normalized, unquoted
 from portfolio._problem.objective import Objective, Weight, WeightsLike
+from portfolio._problem.variables.names import normalized, unquoted
 
 _LIMIT = re.compile(
     r'\s*("(?:[^"\\]|\\.)*"|[^<>=≤≥≠!]+?)\s*(<=|>=|==|[<>=≤≥])\s*(\S.*?)\s*', re.DOTALL

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
-from portfolio._problem.names import normalized
 from portfolio._problem.objective import Objective, WeightsLike
+from portfolio._problem.variables.names import normalized
 
 _DIRECTED = re.compile(r"(minimize|maximize)\s+(.+)", re.DOTALL)
 

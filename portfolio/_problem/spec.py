@@ -11,7 +11,7 @@ from portfolio._problem import big_rules
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.objective import NO_OBJECTIVE, Objective
 from portfolio._problem.request import Request
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.vocabulary import Vocabulary
 
 
 @dataclass

@@ -13,7 +13,7 @@ from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import language_named
 from portfolio._problem.objective import NO_OBJECTIVE
 from portfolio._problem.spec import ProblemSpec
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._questions.space import Space
 from portfolio._reading.problem import Problem, problem_of, spec_of
 from portfolio._reading.requests.builder import with_request

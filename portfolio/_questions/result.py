@@ -7,9 +7,9 @@ from portfolio._base.json_text import dumps
 from portfolio._base.numbers import Number
 from portfolio._logic.clauses import Model
 from portfolio._planning.classification import Classification, classification_under
-from portfolio._problem.choices import ChoiceValue, chosen
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request
+from portfolio._problem.variables.choices import ChoiceValue, chosen
 from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._running.state import SpaceState
 

@@ -13,7 +13,7 @@ from portfolio._planning.registry import Registry
 from portfolio._problem.limits import Limit
 from portfolio._problem.objective import Weight, WeightsLike
 from portfolio._problem.request import SUM
-from portfolio._problem.tree import Feature
+from portfolio._problem.variables.tree import Feature
 from portfolio._questions.count import Count, model_count
 from portfolio._questions.fronts.front import pareto_front
 from portfolio._questions.fronts.result import Front

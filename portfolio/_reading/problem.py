@@ -10,12 +10,12 @@ from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.files.source import PathLike
 from portfolio._logic.clauses import Model
-from portfolio._problem.choices import ChoiceValue
 from portfolio._problem.limits import Limit
 from portfolio._problem.measures import Measure, aimed_at
 from portfolio._problem.objective import Criterion, Weight, WeightsLike
 from portfolio._problem.spec import ProblemSpec
-from portfolio._problem.tree import Feature
+from portfolio._problem.variables.choices import ChoiceValue
+from portfolio._problem.variables.tree import Feature
 from portfolio._reading.drafts.arguments import (
     add_base,
     add_choices,

@@ -12,7 +12,7 @@ from portfolio._base.numbers import Number
 from portfolio._logic.clauses import Conjunction
 from portfolio._problem.limits import Side, Wording
 from portfolio._problem.request import Request
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._questions.conflicts.cores import shrink_cores
 from portfolio._questions.conflicts.limit_cores import Core, Probes
 from portfolio._running.context import SolveContext

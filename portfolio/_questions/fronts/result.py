@@ -11,7 +11,7 @@ from portfolio._base.numbers import Number, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread
 from portfolio._planning.prepared import Points
-from portfolio._problem.choices import Choice, ChoiceValue, chosen
+from portfolio._problem.variables.choices import Choice, ChoiceValue, chosen
 from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._questions.result import Confirmed
 

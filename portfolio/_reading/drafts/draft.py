@@ -18,12 +18,12 @@ from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.expression import Expression, between, formula_of
 from portfolio._logic.formula import Formula
-from portfolio._problem.choices import Choice, checked_values, written_as_a_range
 from portfolio._problem.fields import CONDITIONS
-from portfolio._problem.names import normalized
 from portfolio._problem.objective import Criterion, Objective
-from portfolio._problem.tree import Feature, checked_tree
-from portfolio._problem.vocabulary import Describe, Vocabulary
+from portfolio._problem.variables.choices import Choice, checked_values, written_as_a_range
+from portfolio._problem.variables.names import normalized
+from portfolio._problem.variables.tree import Feature, checked_tree
+from portfolio._problem.variables.vocabulary import Describe, Vocabulary
 from portfolio._reading.drafts import settings
 from portfolio._reading.syntax.lookup import formula_in
 

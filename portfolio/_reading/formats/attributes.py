@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
-from portfolio._problem.names import normalized
+from portfolio._problem.variables.names import normalized
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.typos import warnings_for
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from portfolio._base import caps
 from portfolio._base.errors import NOWHERE, Place, excerpt, printable
 from portfolio._base.files.source import Source
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.drafts.draft import Draft
 
 _NAMING = re.compile(r"^[ \t]*+c[ \t]+([0-9]{1,10})\$?[ \t]+(\S.*)", re.MULTILINE)

@@ -9,7 +9,7 @@ from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number
 from portfolio._logic.expression import Expression
 from portfolio._problem.fields import CONDITIONS
-from portfolio._problem.names import unquoted
+from portfolio._problem.variables.names import unquoted
 from portfolio._reading.drafts import settings
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.parts import Column, PartsSheets

@@ -22,12 +22,12 @@ from portfolio._logic.circuits.circuit import Circuit, is_well_formed
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.formula import AND, FIRST_GATE, LINEAR, TRUE, XOR, Formula, Gate
-from portfolio._problem.choices import checked_values
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import LANGUAGES, is_within
 from portfolio._problem.objective import Criterion, Objective
-from portfolio._problem.tree import Feature
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.choices import checked_values
+from portfolio._problem.variables.tree import Feature
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.drafts.draft import Draft
 
 VERSION = 2

@@ -9,7 +9,7 @@ from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, choice, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._problem.fields import CONDITIONS
-from portfolio._problem.names import normalized
+from portfolio._problem.variables.names import normalized
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.formats.attributes import read_attribute
 from portfolio._reading.formats.dimacs import read_names

@@ -11,7 +11,7 @@ from portfolio._logic.formula import TRUE, Formula
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.objective import Criterion
 from portfolio._problem.request import Bundle
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.syntax.lookup import formula_in, literals_in
 
 _REMEMBERED, _REMEMBERED_TERMS = 50_000, 2_000

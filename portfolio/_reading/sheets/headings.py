@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
-from portfolio._problem.names import normalized
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.names import normalized
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.sheets.amounts import is_amount
 from portfolio._reading.sheets.cells import as_name
 from portfolio._reading.sheets.sheet import Sheet

@@ -3,8 +3,8 @@
 import re
 
 from portfolio._base.errors import NOWHERE, Place, PortfolioError
-from portfolio._problem.names import KEYWORDS, is_bare
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.names import KEYWORDS, is_bare
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.sheets.cells import as_name
 
 _SIGNS_OF_A_FORMULA = re.compile(

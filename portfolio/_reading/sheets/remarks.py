@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 from itertools import filterfalse, islice
 
 from portfolio._base.errors import PortfolioError, suggestion
-from portfolio._problem.choices import Choice
+from portfolio._problem.variables.choices import Choice
 from portfolio._reading.sheets.cells import Unreadable
 from portfolio._reading.sheets.table_cells import values_in
 

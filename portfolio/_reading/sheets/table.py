@@ -13,8 +13,8 @@ from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._logic.clauses import Rule
 from portfolio._logic.tables import Column, allowing, forbidding
-from portfolio._problem.choices import Choice
-from portfolio._problem.names import normalized
+from portfolio._problem.variables.choices import Choice
+from portfolio._problem.variables.names import normalized
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.cells import Code, as_name
 from portfolio._reading.sheets.remarks import is_remarks

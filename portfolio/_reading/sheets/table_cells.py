@@ -7,7 +7,7 @@ from operator import or_
 
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.numbers import exact
-from portfolio._problem.choices import Choice, text_of
+from portfolio._problem.variables.choices import Choice, text_of
 
 _NO, _YES = 0b01, 0b10
 # `x` and `-` are left out: some write them for yes and no, and others for any.

@@ -7,8 +7,8 @@ They are cut out before the grammar sees them, so that no word is reserved, and 
 import re
 
 from portfolio._logic.expression import Expression, all_of
-from portfolio._problem.choices import Choice
-from portfolio._problem.names import unquoted
+from portfolio._problem.variables.choices import Choice
+from portfolio._problem.variables.names import unquoted
 
 _QUOTED = r'"(?>(?:[^"\\\n]|\\.)*)"'
 _VALUE = rf"{_QUOTED}|[-+−]?(?:[0-9.]+[eE][-+][0-9]+|(?>(?:[\w.]|[^ -~¬∧∨−≤≥≠\s])+))"

@@ -4,8 +4,8 @@ import re
 
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._logic.formula import Formula
-from portfolio._problem.names import is_bare, normalized
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.names import is_bare, normalized
+from portfolio._problem.variables.vocabulary import Vocabulary
 
 _FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
 _EQUATION = re.compile(r"(!?)([^=]*?)(!?)=(.*)")

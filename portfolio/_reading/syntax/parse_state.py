@@ -9,8 +9,8 @@ import lark
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.numbers import Number, exact
 from portfolio._logic.expression import Expression
-from portfolio._problem.choices import Choice
-from portfolio._problem.names import normalized, unquoted
+from portfolio._problem.variables.choices import Choice
+from portfolio._problem.variables.names import normalized, unquoted
 from portfolio._reading.syntax.atoms import PREDICATE, condition
 
 WORDS = {"ATOM", "NAME", "QUOTED", "TRUE", "FALSE"}

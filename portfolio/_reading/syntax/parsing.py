@@ -8,7 +8,7 @@ from lark import Lark, UnexpectedToken
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._logic.expression import Expression, all_of, formula_of
 from portfolio._logic.formula import Formula
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.syntax.grammar import parser
 from portfolio._reading.syntax.parse_state import WORDS, ParseState, Token
 from portfolio._reading.syntax.tokens import terminal_pattern, tokenize

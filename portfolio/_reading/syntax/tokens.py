@@ -7,7 +7,7 @@ from lark.lexer import TerminalDef
 
 from portfolio._base import caps
 from portfolio._base.errors import PortfolioError, excerpt
-from portfolio._problem.names import first_foreign_character
+from portfolio._problem.variables.names import first_foreign_character
 from portfolio._reading.syntax.parse_state import WORDS, ParseState, Token
 
 _IGNORED = ("COMMENT", "SPACE")

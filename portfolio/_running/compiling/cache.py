@@ -20,7 +20,7 @@ from portfolio._planning.hooks import Compiler
 from portfolio._planning.registry import Installed
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.recognition import Recognition
-from portfolio._problem.vocabulary import Vocabulary
+from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.drafts.assembly import constraint_of
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.formats.pfc import pfc_bytes, read_pfc

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 
-from portfolio._problem.names import normalized
+from portfolio._problem.variables.names import normalized
 
 
 @dataclass(frozen=True, slots=True)

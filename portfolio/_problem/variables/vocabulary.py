@@ -7,9 +7,9 @@ from portfolio._base import caps
 from portfolio._base.errors import PortfolioError, excerpt, suggestion
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula
-from portfolio._problem.choices import Choice, ChoiceValue, variable_name
-from portfolio._problem.names import normalized, spelled
-from portfolio._problem.tree import Feature
+from portfolio._problem.variables.choices import Choice, ChoiceValue, variable_name
+from portfolio._problem.variables.names import normalized, spelled
+from portfolio._problem.variables.tree import Feature
 
 Describe = Callable[[Model], Mapping[str, Sequence[str]]]
 """Describes a model in the words of the problem's domain, as lists of phrases under labels."""

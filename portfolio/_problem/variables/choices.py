@@ -12,7 +12,7 @@ from functools import cached_property
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
 from portfolio._base.numbers import Number, exact, numeral
 from portfolio._logic.clauses import Model
-from portfolio._problem.names import normalized, spelled
+from portfolio._problem.variables.names import normalized, spelled
 
 ChoiceValue = str | int | Decimal
 

@@ -1,0 +1,1 @@
+"""What a problem's variables are called, and what they stand for."""
