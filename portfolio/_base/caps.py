@@ -10,6 +10,9 @@ VARIABLES = 5_000_000
 TABLE_ROWS = 5_000_000
 HEADER_COUNT = 200_000_000
 DIGITS = 2_000  # on each side of the decimal point
+NUMBER_STEPS = 10**18
+PRODUCT_TERMS = 200_000  # of one product, once it is multiplied out
+EXPANDED_TERMS = 3_000_000  # of all the arithmetic of a problem or a query
 
 
 def check_variable_count(count: int, place: Place = NOWHERE) -> None:
@@ -20,3 +23,19 @@ def check_variable_count(count: int, place: Place = NOWHERE) -> None:
 def check_row_count(count: int, place: Place) -> None:
     if count > TABLE_ROWS:
         raise PortfolioError(f"the table has more rows than the limit of {TABLE_ROWS:,}", place)
+
+
+def check_product_size(terms: int) -> None:
+    if terms > PRODUCT_TERMS:
+        raise PortfolioError(
+            f"multiplied out, this product has more terms than the cap of {PRODUCT_TERMS:,}; use "
+            "fewer factors, or numbers with fewer steps"
+        )
+
+
+def check_expansion(terms: int) -> None:
+    if terms > EXPANDED_TERMS:
+        raise PortfolioError(
+            f"multiplied out, the expressions have more terms than the cap of {EXPANDED_TERMS:,}; "
+            "use fewer products, or numbers with fewer steps"
+        )

@@ -32,8 +32,9 @@ def exact(value: object, place: Place = NOWHERE, what: str = "weight") -> Number
         if abs(int(value)) >= _TOO_LARGE:
             raise _too_long(what, place)
         return int(value)
-    if isinstance(value, Fraction) and _TOO_LARGE % value.denominator == 0:
-        value = unscaled(value.numerator * (_TOO_LARGE // value.denominator), caps.DIGITS)
+    if isinstance(value, Fraction) and is_decimal(value):
+        places = value.denominator.bit_length() - 1
+        value = unscaled(value.numerator * 10**places // value.denominator, places)
         return exact(value, place, what)
     if isinstance(value, str | float | np.floating | Decimal):
         text = str(value).strip().replace("−", "-")
@@ -43,6 +44,15 @@ def exact(value: object, place: Place = NOWHERE, what: str = "weight") -> Number
         f"the {what} {excerpt(value)} is not a finite decimal number, such as 3, -0.25 or 1e6",
         place,
     )
+
+
+def is_numeral(text: str) -> bool:
+    return bool(_NUMERAL.fullmatch(text.strip().replace("−", "-")))
+
+
+def is_decimal(value: int | Fraction) -> bool:
+    """Whether it can be written with finitely many decimal places."""
+    return pow(10, value.denominator.bit_length(), value.denominator) == 0
 
 
 def _from_numeral(text: str, what: str, place: Place) -> Number:
