@@ -1,6 +1,6 @@
 """Expressions: trees that readers build bottom-up, then flatten into a Formula in linear time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import gcd
 from typing import NamedTuple
 
@@ -152,6 +152,7 @@ def formula_of(expression: Expression) -> Formula:
     if isinstance(expression, int):
         return Formula((), expression)
     gates: list[Gate] = []
+    closed: dict[int, int] = {}  # A node shares its list of operands only with its negation.
     frames: list[tuple[_Node, list[Expression], list[int]]]
     frames = [(expression, expression.operands[::-1], [])]
     while True:
@@ -162,6 +163,8 @@ def formula_of(expression: Expression) -> Formula:
                 inputs.append(operand)
             elif node.kind == operand.kind == AND and not operand.negated:
                 pending += operand.operands[::-1]
+            elif known := closed.get(id(operand.operands)):
+                inputs.append(-known if operand.negated else known)
             else:
                 frames.append((operand, operand.operands[::-1], []))
                 break
@@ -170,7 +173,27 @@ def formula_of(expression: Expression) -> Formula:
             reference = _close(node, inputs, gates)
             if not frames:
                 return Formula(tuple(gates), reference)
+            closed[id(node.operands)] = -reference if node.negated else reference
             frames[-1][2].append(reference)
+
+
+def expression_of(formula: Formula, meaning: Callable[[int], Expression] = int) -> Expression:
+    """The formula, with each literal replaced by its `meaning`."""
+    built: list[Expression] = [TRUE]
+
+    def operand(reference: int) -> Expression:
+        if abs(reference) < TRUE:
+            return meaning(reference)
+        positive = built[abs(reference) - TRUE]
+        return positive if reference > 0 else negation(positive)
+
+    for kind, inputs, coefficients, low, high in formula.gates:
+        operands = list(map(operand, inputs))
+        if kind == LINEAR:
+            built.append(between(low, zip(coefficients, operands, strict=True), high))
+        else:
+            built.append(all_of(operands) if kind == AND else negation(equivalence(*operands)))
+    return operand(formula.root)
 
 
 def _close(node: _Node, inputs: list[int], gates: list[Gate]) -> int:
