@@ -7,7 +7,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 KERNEL = """
-    checks counting layout masks memory sweeps
+    checks counting forgetting layout masks memory sweeps
     limits/dominance limits/forks limits/multipliers limits/pareto_lists limits/slack
     linear_bases/folding linear_bases/lanes linear_bases/linear linear_bases/staged
     linear_bases/wide nonlinear_bases/branching
