@@ -13,11 +13,13 @@ from ._planning.table import table as table
 from ._problem.limits import Limit as Limit
 from ._problem.measures import Measure as Measure
 from ._problem.objective import Criterion as Criterion
-from ._problem.tree import Feature as Feature
+from ._problem.variables.numbers import Range as Range
+from ._problem.variables.tree import Feature as Feature
 from ._questions.compiling import compile as compile
 from ._questions.conflicts.conflict import Conflict as Conflict
 from ._questions.count import Count as Count
 from ._questions.export import export as export
+from ._questions.extents import Extent as Extent
 from ._questions.fronts.result import Front as Front
 from ._questions.fronts.result import Point as Point
 from ._questions.listing import QUESTIONS as QUESTIONS

@@ -28,9 +28,11 @@ from portfolio._logic.expression import equivalence as equivalence
 from portfolio._logic.expression import implication as implication
 from portfolio._logic.expression import negation as negation
 from portfolio._logic.formula import FALSE as FALSE
+from portfolio._logic.formula import FIRST_GATE as FIRST_GATE
 from portfolio._logic.formula import TRUE as TRUE
 from portfolio._logic.formula import Formula as Formula
 from portfolio._logic.formula import Gate as Gate
+from portfolio._logic.polynomial import Polynomial as Polynomial
 from portfolio._logic.sums import Bound as Bound
 from portfolio._logic.sums import Sum as Sum
 from portfolio._logic.weighted_base import WeightedBase as WeightedBase

@@ -33,6 +33,8 @@ def _solve_briefly(space: Space, keywords: Json, compact: bool) -> Json:
         report["model"] = result.model
     if space.choices:
         report["choices"] = result.choices
+    if space.numbers:
+        report["numbers"] = result.numbers
     if space.measures:
         report["measures"] = result.measures
     if keywords.get("prefer") or space.wishes:

@@ -1,4 +1,4 @@
-"""Checking a model against clauses, which every answer of a search goes through."""
+"""Checks that take one pass: of a model against clauses, and of a circuit's smoothness."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import cython
 import numpy as np
 
 from portfolio._base.arrays import Truths
+from portfolio._kernel.layout import Program
 from portfolio._logic.clauses import Clauses
 
 if cython.compiled:
@@ -35,3 +36,17 @@ def all_hold(clauses: Clauses, model: Truths) -> bool:
     for at in range(count):
         broken += before[starts[at]] == before[starts[at + 1]]
     return not broken
+
+
+def is_smooth(program: Program) -> bool:
+    """Whether every tree of a decomposable program has all the variables."""
+    fewest = np.ones(program.slots, np.int32)
+    fewest[2 * program.variables] = 0
+    count, left, right = int32s(fewest), int32s(program.left), int32s(program.right)
+    is_or = uint8s(program.is_or)
+    slot: cython.Py_ssize_t
+    for slot in range(program.first_operation, program.slots):
+        one: cython.int = count[left[slot]]
+        other: cython.int = count[right[slot]]
+        count[slot] = min(one, other) if is_or[slot] else one + other
+    return bool(fewest[program.root] == program.variables)

@@ -50,6 +50,10 @@ class Rule(NamedTuple):
     formula: Formula
     text: str
     place: Place
+    message: str | None = None
+    """What its author wants said when it is part of a conflict."""
+    is_definition: bool = False
+    """Whether it only gives a hidden variable its value. No conflict blames such a rule."""
 
 
 @dataclass(frozen=True, eq=False)

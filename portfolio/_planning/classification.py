@@ -136,7 +136,10 @@ def classification_under(
     def describe(index: int) -> str:
         criterion = objective.criteria[index]
         name = f" ({criterion.name})" if criterion.name else ""
-        return f"the criterion {excerpt(criterion.formula)}{name}"
+        if criterion.per is None:
+            return f"the criterion {excerpt(criterion.formula)}{name}"
+        condition = "" if criterion.formula == "true" else f"{excerpt(criterion.formula)} per "
+        return f"a part of {condition}{excerpt(criterion.per)}{name}"
 
     signed = zip(objective.signs, objective.weights, strict=True)
     return classification_of(

@@ -131,6 +131,8 @@ class Compiled:
     circuit: Circuit
     order: tuple[int, ...] | None = None
     vtree: Vtree | None = None
+    is_compact: bool = False
+    """True keeps the circuit as it is. Otherwise the core spends some time on shrinking it."""
 
 
 class Compiler(Extension, ABC):
@@ -144,6 +146,10 @@ class Compiler(Extension, ABC):
     @abstractmethod
     def compile(self, constraint: Constraint, run: Run) -> Compiled:
         """An equivalent circuit, under the constraint's order or vtree if it has one."""
+
+    def suits(self, constraint: Constraint) -> bool:
+        """Whether to try this compiler on the constraint. It must be quick."""
+        return True
 
     def engine_version(self) -> str:
         """Text that changes when the circuits might, though the plugin's own version does not.

@@ -60,7 +60,9 @@ def as_written(task: Task) -> Task:
     language = "cnf" if are_clauses and task.constraint.is_in("cnf") else "nnf"
     return replace(
         task,
-        constraint=Constraint(task.variables, language, replace(source, rules=rules)),
+        constraint=Constraint(
+            task.variables, language, replace(source, rules=rules), numbers=task.constraint.numbers
+        ),
         classification=_cell(
             language, task.base, task.classification.bounded_n, task.held_as, limited=False
         ),

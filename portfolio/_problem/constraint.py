@@ -14,7 +14,8 @@ from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.smoothing import smoothed
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Conjunction, Model, Rule
-from portfolio._logic.formula import XOR, Formula, Gate, combined
+from portfolio._logic.formula import TRUE, XOR, Formula, Gate, combined
+from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import clauses_of
 
@@ -39,6 +40,11 @@ class Constraint:
     """The criteria that were compiled in, each with the variable that equals it."""
     shared: str | None = None
     """The name of a variable that keeps the constraint from being decomposable."""
+    numbers: tuple[tuple[int, ...], ...] = ()
+    """The variables of each number, the lowest bit first. They count the steps from its low end.
+
+    The rules and the weights say all that there is to know. This only lets an engine be quicker.
+    """
 
     def why_not_dnnf(self) -> str:
         """Words for a backend that needs a circuit, where there is none."""
@@ -73,6 +79,19 @@ class Constraint:
         """The same without the rules for `definitions`."""
         return self.source or self.conjunction
 
+    def bound_of(self, formula: Formula) -> Bound:
+        """The formula as a bound on a sum, in which a compiled criterion is its variable."""
+        bound = Bound.of(formula, self.variables)
+        if not self.definitions or not bound.sum.bundles:
+            return bound
+        defined = self.definitions
+        terms = [
+            (Formula((), literal) if (literal := defined.get(f) or -defined.get(~f, 0)) else f, w)
+            for f, w in bound.sum.terms()
+        ]
+        constant = Formula((), TRUE), bound.sum.constant
+        return bound._replace(sum=Sum.of([*terms, constant], self.variables))
+
     def clauses(self) -> list[list[int]]:
         """The clauses of a constraint that is in `cnf`."""
         return clauses_of(self.conjunction)
@@ -85,6 +104,8 @@ class Constraint:
     @cached_property
     def smooth_program(self) -> Program:
         assert self.circuit is not None
+        if checks.is_smooth(self.program):
+            return self.program
         return Program(smoothed(self.circuit, self.variables), self.variables)
 
     def holds(self, model: Model | Sequence[bool]) -> bool:

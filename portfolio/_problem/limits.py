@@ -54,6 +54,10 @@ class Wording(NamedTuple):
     subject: str
     sides: tuple[Side, ...]
     place: Place = NOWHERE
+    message: str | None = None
+    """The message of a big rule."""
+    is_assumption: bool = False
+    """Whether it is an assumption such as `seats >= 10`. The subject is then its whole text."""
 
     def __str__(self) -> str:
         return " and ".join(f"{self.subject} {rel} {numeral(number)}" for rel, number in self.sides)
@@ -69,7 +73,7 @@ class Restriction(NamedTuple):
     @property
     def is_rule(self) -> bool:
         """Whether it is a big rule of the constraint, and not a limit that was asked for."""
-        return not self.wording.sides
+        return not self.wording.sides and not self.wording.is_assumption
 
 
 def each_limit(limits: object) -> Iterator[tuple[str | Limit, Place]]:

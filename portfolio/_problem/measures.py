@@ -6,8 +6,13 @@ from dataclasses import dataclass, replace
 
 from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt, suggestion
-from portfolio._problem.objective import Objective, WeightsLike
-from portfolio._problem.variables.names import normalized
+from portfolio._base.numbers import exact
+from portfolio._logic.formula import TRUE, Formula
+from portfolio._logic.polynomial import ONE
+from portfolio._problem.objective import Criterion, Objective, Row, WeightsLike
+from portfolio._problem.variables.names import normalized, spelled
+from portfolio._problem.variables.numbers import DeclaredNumber
+from portfolio._problem.variables.vocabulary import Vocabulary
 
 _DIRECTED = re.compile(r"(minimize|maximize)\s+(.+)", re.DOTALL)
 
@@ -16,6 +21,8 @@ _DIRECTED = re.compile(r"(minimize|maximize)\s+(.+)", re.DOTALL)
 class Measure:
     """The weights of a measure, with its good direction. Plain weights mean that less is better.
 
+    A `formula` is an expression, such as `"width * height"`, that is added to the weights.
+
     >>> import portfolio
     >>> joy = portfolio.Measure({"cake": 4, "fruit": 1}, maximize=True)
     >>> snack = portfolio.Problem("cake ^ fruit", measures={"joy": joy}, measure="joy")
@@ -23,8 +30,9 @@ class Measure:
     4
     """
 
-    weights: WeightsLike
+    weights: WeightsLike = ()
     maximize: bool = False
+    formula: str | None = None
 
 
 def measure_named(name: str, names: Collection[str], place: Place) -> str:
@@ -77,15 +85,33 @@ def objective_from(aims: list[tuple[str, bool]], measures: Mapping[str, Objectiv
     if len(aims) == 1:
         measure, upwards = parts[0], aims[0][1]
         return measure if measure.maximize == upwards else replace(measure, maximize=upwards)
+    rows = tuple(
+        row._replace(criterion=replace(row.criterion, priority=priority))
+        for priority, part in zip(reversed(range(len(parts))), parts, strict=True)
+        for row in part.written_rows
+    )
     return Objective(
-        tuple(
-            replace(criterion, priority=priority)
-            for priority, part in zip(reversed(range(len(parts))), parts, strict=True)
-            for criterion in part.criteria
-        ),
+        tuple(row.criterion for row in rows for _ in range(row.terms)),
         tuple(formula for part in parts for formula in part.formulas),
         tuple(weight for part in parts for weight in part.weights),
         directions=tuple(maximize for _, maximize in aims),
+        rows=rows if any(part.rows for part in parts) else None,
+    )
+
+
+def with_numbers(measures: Mapping[str, Objective], vocabulary: Vocabulary) -> dict[str, Objective]:
+    return {**measures, **{name: _measure_of(n) for name, n in vocabulary.numbers.items()}}
+
+
+def _measure_of(number: DeclaredNumber) -> Objective:
+    """A number's value, to be optimised or limited as a measure is."""
+    terms = number.polynomial.terms or {ONE: 0}
+    criterion = Criterion("true", 1, per=spelled(number.name))
+    return Objective(
+        (criterion,) * len(terms),
+        tuple(Formula.of_term(literals) for literals, _ in terms),
+        tuple(map(exact, terms.values())),
+        rows=(Row(criterion, Formula((), TRUE), len(terms)),),
     )
 
 

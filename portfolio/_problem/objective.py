@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import compress
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Criterion:
     """A formula, and the weight that is paid when it is true.
 
     Criteria of a higher `priority` are optimised first. A `name` is only for reports.
+    `per` is an expression, such as `"seats"`, by which the weight is multiplied.
 
     >>> import portfolio
     >>> base = [portfolio.Criterion("tea", 1, priority=1), portfolio.Criterion("coffee", 9)]
@@ -44,6 +45,16 @@ class Criterion:
     weight: Weight
     name: str | None = None
     priority: int = 0
+    per: str | None = None
+
+
+class Row(NamedTuple):
+    """A criterion as it was written."""
+
+    criterion: Criterion
+    condition: Formula
+    terms: int = 1
+    """How many of an Objective's formulas and weights it has become."""
 
 
 WeightsLike = Mapping[str, Weight] | Iterable[Criterion | Sequence[Weight] | Weight] | np.ndarray
@@ -65,6 +76,8 @@ class Objective:
     """Where measures are optimised in order: whether each is maximised. The last has priority 0."""
     only: bool | None = None
     """True if it may only be maximised, False if only minimised. See `check_direction`."""
+    rows: tuple[Row, ...] | None = None
+    """If some criterion has a `per`. It then stands in `criteria` once for each of its terms."""
 
     shape: ClassVar[None] = None
     """Only `Weights` have a shape, so no plan is remembered for an Objective."""
@@ -79,6 +92,10 @@ class Objective:
         columns = [[getattr(c, name) for c in self.criteria] for name in Criterion.__slots__]
         formulas = [formula if formula.gates else formula.root for formula in self.formulas]
         return _rebuilt, (columns, formulas, *(getattr(self, f.name) for f in fields(self)[2:]))
+
+    @property
+    def written_rows(self) -> Sequence[Row]:
+        return self.rows or list(map(Row, self.criteria, self.formulas))
 
     @cached_property
     def levels(self) -> list[Stage]:

@@ -12,6 +12,7 @@ from portfolio._logic.formula import Formula, Term
 from portfolio._logic.sums import Sum
 from portfolio._problem.limits import Restriction
 from portfolio._problem.objective import Objective
+from portfolio._problem.variables.numbers import DeclaredNumber
 
 Vector = NDArray[Any]
 """Of int64 or of float64."""
@@ -97,6 +98,16 @@ class Wish(NamedTuple):
     formula: Formula
 
 
+class AssumedComparison(NamedTuple):
+    """An assumption such as `seats >= 10`, with what it adds to the request."""
+
+    text: str
+    literals: Term
+    limits: tuple[Restriction, ...]
+    impossible_in: tuple[DeclaredNumber, ...] | None
+    """If it can never hold, the numbers whose ranges are the cause."""
+
+
 class Request(NamedTuple):
     """A query as an `Instant` gets it."""
 
@@ -108,3 +119,11 @@ class Request(NamedTuple):
     """Each has a `bound`, which is a `Bound`. Only a backend that `takes_limits` gets any."""
     wishes: tuple[Wish, ...] = ()
     """As many as possible hold. An Instant can ignore them, since they are part of its weights."""
+    comparisons: tuple[AssumedComparison, ...] = ()
+    """Only for reports: the assumptions on amounts, which are among the literals and the limits."""
+
+    @property
+    def plain_assumptions(self) -> tuple[int, ...]:
+        """The assumed literals that come from no comparison."""
+        compared = {literal for comparison in self.comparisons for literal in comparison.literals}
+        return tuple(literal for literal in self.assumptions if literal not in compared)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from portfolio._base.errors import Place
@@ -9,6 +10,7 @@ from portfolio._logic.clauses import Rule
 from portfolio._logic.sums import Sum
 from portfolio._problem import big_rules
 from portfolio._problem.constraint import Constraint
+from portfolio._problem.measures import with_numbers
 from portfolio._problem.objective import NO_OBJECTIVE, Objective
 from portfolio._problem.request import Request
 from portfolio._problem.variables.vocabulary import Vocabulary
@@ -43,6 +45,11 @@ class ProblemSpec:
     @property
     def objective(self) -> Objective:
         return self.request.objective.stated()
+
+    @cached_property
+    def totals(self) -> Mapping[str, Objective]:
+        """All that can be optimised or limited by name: the measures, and then the numbers."""
+        return with_numbers(self.measures, self.vocabulary)
 
     def whole(self) -> "ProblemSpec":
         """The same problem with the big rules in its constraint, for code that takes no limits."""

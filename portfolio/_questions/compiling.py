@@ -10,6 +10,7 @@ from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.files.source import PathLike, Source
 from portfolio._planning.registry import Registry
 from portfolio._problem.constraint import Constraint
+from portfolio._problem.definitions import with_definitions
 from portfolio._problem.languages.names import language_named
 from portfolio._problem.objective import NO_OBJECTIVE
 from portfolio._problem.spec import ProblemSpec
@@ -111,21 +112,10 @@ def _with_criteria(
     memory: float,
 ) -> Constraint | None:
     """The constraint compiled with a variable for each new non-linear criterion, if it has any."""
-    constraint = spec.constraint
-    definitions, texts = dict(constraint.definitions), dict(vocabulary.compiled)
-    for base in (spec.objective, *spec.measures.values()):
-        for criterion, formula in zip(base.criteria, base.formulas, strict=True):
-            if not formula.is_literal and formula not in definitions:
-                definitions[formula] = len(vocabulary) + len(definitions) + 1
-                texts[criterion.formula] = formula
-    if len(definitions) == len(constraint.definitions):
+    bases = spec.objective, *spec.measures.values()
+    extended, texts = with_definitions(spec.constraint, vocabulary, bases, spec.rules)
+    if extended is spec.constraint:
         return None
-    extended = replace(
-        constraint,
-        variables=len(vocabulary) + len(definitions),
-        source=constraint.source or constraint.conjunction,
-        definitions=definitions,
-    )
     deadline = context.deadline.within(_SHARE_WITH_CRITERIA * context.deadline.remaining)
     ready = compiled(context, extended, target or "d-dnnf", deadline, memory)
     if ready is None:

@@ -15,6 +15,7 @@ from portfolio._planning.prepared import Prepared
 from portfolio._planning.task import Task, task_of
 from portfolio._planning.toolkit.kernel import stand_in
 from portfolio._problem.constraint import Constraint
+from portfolio._problem.limits import Restriction
 from portfolio._problem.objective import NO_OBJECTIVE
 from portfolio._problem.request import Request
 from portfolio._running.context import SolveContext, SolveSettings
@@ -118,9 +119,13 @@ def _on_a_circuit(
     """A task with the same count, on a deterministic circuit and with limits on literals alone."""
     from portfolio._running.compiling.countable import countable  # no other question needs it
 
-    assumptions, limits = request.assumptions, request.limits
+    constraint, assumptions, limits = state.constraint, request.assumptions, request.limits
+    arithmetic: list[Formula] = []
+    if constraint.numbers:
+        constraint, limits, arithmetic = _without_definitions(state, limits)
+        helpers = state.spec.vocabulary.helpers
     # Conditions on helper variables are compiled in, before the helpers are projected away.
-    early = [Formula((), literal) for literal in assumptions if abs(literal) in helpers]
+    early = [*arithmetic, *(Formula((), a) for a in assumptions if abs(a) in helpers)]
     early += [limit.bound.formula() for limit in limits if _mentions(limit.bound.sum, helpers)]
     limits = tuple(limit for limit in limits if not _mentions(limit.bound.sum, helpers))
     assumed = (*(a for a in assumptions if abs(a) not in helpers), *(-h for h in helpers))
@@ -128,15 +133,40 @@ def _on_a_circuit(
 
     key, known = (*early, None, *bundles), state.countable
     if (pool := known.get(key)) is None:
-        source = _extended(state.constraint, early, bundles) if any(key) else state.constraint
-        constraint = countable(context, source, helpers)
-        pool = state.pool if constraint is state.constraint else PreparedPool(constraint)
+        source = _extended(constraint, early, bundles) if any(key) else constraint
+        ready = countable(context, source, helpers)
+        pool = state.pool if ready is state.constraint else PreparedPool(ready)
         if len(known) < _MOST_KEPT or not any(key):
             known[key] = pool
-    numbers = {formula: v for v, formula in enumerate(bundles, state.constraint.variables + 1)}
+    numbers = {formula: v for v, formula in enumerate(bundles, constraint.variables + 1)}
     variables = pool.constraint.variables
     limits = tuple(x._replace(bound=_over(x.bound, numbers, variables)) for x in limits)
     return pool, task_of(pool.constraint, Request(NO_OBJECTIVE, assumed, limits))
+
+
+def _without_definitions(
+    state: SpaceState, limits: tuple[Restriction, ...]
+) -> tuple[Constraint, tuple[Restriction, ...], list[Formula]]:
+    """A constraint on numbers without the terms of its products, which are most of its circuit.
+
+    Of the limits, those on several numbers or on products are returned apart, as formulas. They
+    have too many distinct sums to be counted by those, and are compiled in.
+    """
+    whole = state.constraint
+    meanings = {variable: formula for formula, variable in whole.definitions.items()}
+    number_of = {bit: at for at, bits in enumerate(whole.numbers) for bit in bits}
+    kept, formulas = [], []
+    for limit in limits:
+        total = limit.bound.sum
+        terms = ((meanings.get(f.root, f), weight) for f, weight in total.terms())
+        total = Sum.of(terms, state.decoder.width)._replace(constant=total.constant)
+        bound = limit.bound._replace(sum=total)
+        numbers = {number_of[v] for f, _ in total.terms() for v in f.variables if v in number_of}
+        if len(numbers) > 1 or (numbers and total.bundles):
+            formulas.append(bound.formula())
+        else:
+            kept.append(limit._replace(bound=bound))
+    return state.plain_constraint, tuple(kept), formulas
 
 
 def _hidden(state: SpaceState) -> frozenset[int]:
@@ -155,7 +185,8 @@ def _extended(constraint: Constraint, rules: list[Formula], bundles: list[Formul
     source = constraint.conjunction
     whole = replace(source, rules=(*source.rules, *(Rule(rule, "", NOWHERE) for rule in rules)))
     definitions = {formula: v for v, formula in enumerate(bundles, constraint.variables + 1)}
-    return Constraint(constraint.variables + len(bundles), "nnf", whole, definitions=definitions)
+    count = constraint.variables + len(bundles)
+    return Constraint(count, "nnf", whole, definitions=definitions, numbers=constraint.numbers)
 
 
 def _over(bound: Bound, numbers: dict[Formula, int], variables: int) -> Bound:

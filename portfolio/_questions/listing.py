@@ -22,11 +22,12 @@ class Question(NamedTuple):
 
 _COUNT: Schema = {"type": "integer", "minimum": 1}
 _OBJECTS: Schema = {"type": "array", "items": {"type": "object"}}
+_OF_OBJECTS: Schema = {"type": "object", "additionalProperties": {"type": "object"}}
 _BEST: dict[str, Schema] = {
     "value": {"type": ["number", "array", "null"]},
     "model": {"type": ["object", "null"], "additionalProperties": FLAG},
     **{key: {"type": ["array", "null"], "items": TEXT} for key in ("on", "dropped")},
-    **{key: {"type": ["object", "null"]} for key in ("choices", "measures", "conflict")},
+    **{key: {"type": ["object", "null"]} for key in ("choices", "numbers", "measures", "conflict")},
 }
 
 QUESTIONS = MappingProxyType(
@@ -41,7 +42,9 @@ QUESTIONS = MappingProxyType(
             "show the best value with each variable on and off",
             "options",
             OBJECTIVE | CONDITIONS,
-            _BEST | {"options": {"type": "object", "additionalProperties": {"type": "object"}}},
+            _BEST
+            | dict.fromkeys(("options", "numbers"), _OF_OBJECTS)
+            | {"best_numbers": _BEST["numbers"]},
         ),
         "front": Question(
             "show the Pareto front: every best trade-off between measures",

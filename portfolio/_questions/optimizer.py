@@ -14,7 +14,7 @@ from portfolio._logic.clauses import Model
 from portfolio._planning.planner import Bid, plan, ranked
 from portfolio._planning.task import Task, task_of
 from portfolio._planning.toolkit.kernel import stand_in
-from portfolio._problem.objective import Value
+from portfolio._problem.objective import Objective, Value
 from portfolio._problem.request import Request
 from portfolio._questions.confirming import Confirmation
 from portfolio._questions.conflicts.conflict import Conflict, HasModel, find_conflict
@@ -86,10 +86,30 @@ class Optimizer:
             raise Stopped
         return outcome
 
+    def best_for(self, objective: Objective) -> Model:
+        """An optimal model for another objective, once this one has a model. It may raise Stopped.
+
+        A forced backend that does not apply to that objective leaves it to the others.
+        """
+        request = self.request._replace(objective=objective, wishes=())
+        settings, task = self.context.settings, task_of(self.state.constraint, request)
+        bids = ranked(task, self.state.registry)
+        if not any(bid.name == self.forced and bid.verdict.applies for bid in bids):
+            settings = settings._replace(backend=None)
+        other = Optimizer(self.state, request, settings, self.context)
+        other.confirmation = self.confirmation
+        other.answer()
+        if not other.outcome.is_proved:
+            raise Stopped
+        if other.outcome.model is None:
+            assert other.outcome.bid
+            raise PluginError(f"the backend `{other.outcome.bid.name}` {HasModel.fault}")
+        return other.outcome.model
+
     @cached_property
     def distinct_on(self) -> Model:
-        """Marks the variables in which alternatives must differ: all named ones except helpers."""
-        marks = np.arange(self.state.constraint.variables) < len(self.state.names)
+        """Marks the variables in which alternatives must differ: all but helpers and criteria."""
+        marks = np.arange(self.state.constraint.variables) < self.state.decoder.width
         marks[[helper - 1 for helper in self.state.spec.vocabulary.helpers]] = False
         return marks
 
@@ -135,10 +155,8 @@ class Optimizer:
         return Details(self._scoring, reason, tuple(self.context.notes))
 
     def result_for(self, model: Model | None, status: str, details: Details) -> Result:
-        names, bid = self.state.names, self.outcome.bid
-        assignment = None if model is None else model[: len(names)]
-        backend = bid.name if bid else None
-        return Result(status, self.value(model), assignment, backend, names, details)
+        backend = self.outcome.bid.name if self.outcome.bid else None
+        return Result(status, self.value(model), model, backend, self.state.decoder, details)
 
     @property
     def _to_solve(self) -> Request:

@@ -15,6 +15,8 @@ from portfolio._logic.clauses import Model
 from portfolio._planning.prepared import NO_MODEL
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
+from portfolio._problem.variables.decoding import Decoder
+from portfolio._questions.extents import Extent, extents_by_solving, extents_in_an_instant
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
@@ -49,10 +51,14 @@ class Options(Mapping[str, Option]):
     `best` is the Result of the request itself, and `status` is that result's.
     """
 
-    def __init__(self, best: Result, names: tuple[str, ...], table: _Table) -> None:
+    def __init__(
+        self, best: Result, decoder: Decoder, table: _Table, numbers: dict[str, Extent]
+    ) -> None:
         """Not public."""
         self.best, self.status = best, best.status
-        self._names, self._table = names, table
+        self.numbers = numbers
+        """Each number's `least` and `most` value in any model. A stop leaves some numbers out."""
+        self._decoder, self._table = decoder, table
 
     def __getitem__(self, name: str) -> Option:
         index, (entries, value_of, _) = self._indices[name], self._table
@@ -69,9 +75,10 @@ class Options(Mapping[str, Option]):
 
     @cached_property
     def _indices(self) -> dict[str, int]:
-        names, unknown = self._names[: len(self._table.entries) // 2], self._table.unknown
-        left_out = set() if unknown is None else {at % len(names) for at in np.flatnonzero(unknown)}
-        return {name: index for index, name in enumerate(names) if index not in left_out}
+        count, unknown = len(self._table.entries) // 2, self._table.unknown
+        left_out = set() if unknown is None else {at % count for at in np.flatnonzero(unknown)}
+        named = zip(self._decoder.names, self._decoder.indices.tolist(), strict=True)
+        return {name: index for name, index in named if index < count and index not in left_out}
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
         """The JSON answer of `portfolio options`. `compact` is as in a Result.
@@ -91,6 +98,9 @@ class Options(Mapping[str, Option]):
         for name, index in self._indices.items():
             on, off = values[index], offs[index]
             options[name] = {"on": on, "off": off, "forced": _forced(on, off)}
+        if self._decoder.numbers:
+            report["best_numbers"] = report.pop("numbers")
+            report["numbers"] = {name: extent._asdict() for name, extent in self.numbers.items()}
         return report | {"options": options}
 
     def to_json(self, *, compact: bool = False) -> str:
@@ -110,21 +120,28 @@ def _forced(on: object, off: object) -> str | None:
 
 def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Options:
     if table := _in_an_instant(state, request, settings):
-        return Options(best(state, request, settings), state.names, table)
+        numbers = extents_in_an_instant(state, request, settings) if len(table.entries) else {}
+        if numbers is not None:
+            return Options(best(state, request, settings), state.decoder, table, numbers)
     optimizer, table = Optimizer(state, request, settings), _Table()
+    extents: dict[str, Extent] = {}
 
     def try_each_literal() -> None:
         nonlocal table
         table = _Table()
+        extents.clear()
         if optimizer.outcome.status != "optimal":
             return
-        slots, objective = 2 * len(state.names), optimizer.objective
+        hidden = state.spec.vocabulary.hidden
+        slots, objective = 2 * state.decoder.width, optimizer.objective
         read = None if objective.aggregator == "owa" else partial(_value_of_cost, objective)
         table = _Table(np.full(slots, None, object), read, unknown := np.ones(slots, np.bool_))
+        unknown.reshape(2, -1)[:, [variable - 1 for variable in hidden]] = False
         _WhatIfSearch(optimizer, table.entries, unknown).run()
+        extents.update(extents_by_solving(optimizer))
 
     return optimizer.answer_and_report(
-        try_each_literal, lambda: Options(optimizer.result(), state.names, table)
+        try_each_literal, lambda: Options(optimizer.result(), state.decoder, table, extents)
     )
 
 

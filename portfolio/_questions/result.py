@@ -1,15 +1,20 @@
 """The answer to a query. Dictionaries and reports are built only when they are asked for."""
 
+import operator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple, cast
 
 from portfolio._base.json_text import dumps
-from portfolio._base.numbers import Number
+from portfolio._base.numbers import Number, scaled, unscaled
 from portfolio._logic.clauses import Model
+from portfolio._logic.weighted_base import Evaluator
 from portfolio._planning.classification import Classification, classification_under
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request
-from portfolio._problem.variables.choices import ChoiceValue, chosen
+from portfolio._problem.variables.choices import ChoiceValue
+from portfolio._problem.variables.decoding import Decoder
 from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._running.state import SpaceState
 
@@ -24,6 +29,7 @@ class Contribution:
     priority: int
     holds: bool
     contribution: Number
+    per: str | None = None
 
 
 class Confirmed(NamedTuple):
@@ -39,7 +45,6 @@ class Scoring:
         self._language, self._definitions = state.constraint.language, state.constraint.definitions
         self._objective, self._is_limited = request.objective, bool(request.limits)
         self.measures, self.wishes = state.spec.measures, request.wishes
-        self.choices = state.spec.vocabulary.choices
 
     @property
     def objective(self) -> Objective:
@@ -79,23 +84,35 @@ class Result:
         backend: The name of the backend that answered.
     """
 
-    __slots__ = ("_details", "_model", "_names", "assignment", "backend", "status", "value")
+    __slots__ = (
+        "_decoder",
+        "_details",
+        "_model",
+        "_truths",
+        "assignment",
+        "backend",
+        "status",
+        "value",
+    )
 
     def __init__(
         self,
         status: str,
         value: Any,
-        assignment: Model | None,
+        truths: Model | None,
         backend: str | None,
-        names: tuple[str, ...],
+        decoder: Decoder,
         details: Details | tuple[Any, ...],
     ) -> None:
-        """Not public. `details` may be a function and its arguments, to be called if needed."""
+        """Not public. `truths` has the hidden variables too.
+
+        `details` may be a function and its arguments, to be called if needed.
+        """
         self.status = status
         self.value = value
-        self.assignment = assignment
+        self.assignment = None if truths is None else decoder.assignment(truths)
         self.backend = backend
-        self._names = names
+        self._truths, self._decoder = truths, decoder
         self._details = details
 
     @property
@@ -104,36 +121,39 @@ class Result:
         if self.assignment is None:
             return None
         if not hasattr(self, "_model"):
-            self._model = dict(zip(self._names, self.assignment.tolist(), strict=True))
+            self._model = dict(zip(self._decoder.names, self.assignment.tolist(), strict=True))
         return self._model
 
     @property
     def choices(self) -> dict[str, ChoiceValue] | None:
         """The value that each choice takes in the model."""
-        if self.assignment is None:
-            return None
-        return chosen(self._known.scoring.choices.values(), self.assignment)
+        return None if self._truths is None else self._decoder.choices_in(self._truths)
+
+    @property
+    def numbers(self) -> dict[str, Number] | None:
+        """The value that each number takes in the model."""
+        return None if self._truths is None else self._decoder.numbers_in(self._truths)
 
     @property
     def criteria(self) -> tuple[Contribution, ...]:
-        """Each one's `formula`, `name`, `weight`, `priority`, `holds` and `contribution`."""
+        """Each one's `formula`, `name`, `weight`, `priority`, `holds`, `contribution` and `per`."""
         return tuple(Contribution(**row) for row in self._contributions())
 
     @property
     def measures(self) -> dict[str, Number] | None:
         """Each measure's sum in the model."""
-        if self.assignment is None:
+        if self._truths is None:
             return None
         measures = self._known.scoring.measures.items()
-        return {name: cast(Number, m.value(m.truths(self.assignment))) for name, m in measures}
+        return {name: cast(Number, m.value(m.truths(self._truths))) for name, m in measures}
 
     @property
     def dropped(self) -> list[str] | None:
         """The wishes that the model does not keep, as they were written."""
-        if self.assignment is None:
+        if self._truths is None:
             return None
         wishes = self._known.scoring.wishes
-        return [text for text, formula in wishes if not formula.holds(self.assignment)]
+        return [text for text, formula in wishes if not formula.holds(self._truths)]
 
     @property
     def classification(self) -> Classification:
@@ -221,10 +241,12 @@ class Result:
 
     def _contributions(self) -> list[dict[str, Any]]:
         """As dictionaries, which are far quicker to make than frozen objects."""
-        if self.assignment is None:
+        if self._truths is None:
             return []
         objective = self._known.scoring.objective
-        truths = objective.truths(self.assignment)
+        truths = objective.truths(self._truths)
+        if objective.rows:
+            return list(_rows_with_per(objective, self._truths, truths))
         return [
             {
                 "formula": c.formula,
@@ -238,15 +260,15 @@ class Result:
         ]
 
     def _model_entry(self, compact: bool) -> dict[str, object]:
-        choices = {"choices": self.choices} if self._known.scoring.choices else {}
+        choices, names = self._decoder.entries(self._truths), self._decoder.names
         if not compact:
             return {"model": self.model, **choices}
         if self.assignment is None:
             return {"on": None, **choices}
-        return {"on": [self._names[at] for at in self.assignment.nonzero()[0].tolist()], **choices}
+        return {"on": [names[at] for at in self.assignment.nonzero()[0].tolist()], **choices}
 
     def __reduce__(self) -> tuple[object, ...]:
-        facts = self.status, self.value, self.assignment, self.backend, self._names
+        facts = self.status, self.value, self._truths, self.backend, self._decoder
         return Result, (*facts, self._known)
 
     def __repr__(self) -> str:
@@ -260,3 +282,22 @@ class Result:
         if not isinstance(details, Details):
             details = self._details = details[0](*details[1:])
         return details
+
+
+def _rows_with_per(
+    objective: Objective, model: Model, truths: list[bool]
+) -> Iterator[dict[str, Any]]:
+    """Each criterion as it was written, with the sum of the terms that it has become."""
+    rows, places = objective.written_rows, objective.places
+    paid = map(operator.mul, scaled(objective.weights, places), truths)
+    for row, holds in zip(rows, Evaluator([row.condition for row in rows])(model), strict=True):
+        criterion = row.criterion
+        yield {
+            "formula": criterion.formula,
+            "name": criterion.name,
+            "weight": criterion.weight,
+            "priority": criterion.priority,
+            "holds": holds,
+            "contribution": unscaled(sum(islice(paid, row.terms)), places),
+            **({"per": criterion.per} if criterion.per else {}),
+        }

@@ -52,12 +52,14 @@ class Space:
         self._state = SpaceState(spec, registry, () if self.compiled else self.notes[-1:])
         self._registry = registry
         self._builder = RequestBuilder(spec)
-        self.variables: tuple[str, ...] = self._state.names
+        self.variables: tuple[str, ...] = self._state.decoder.names
         """The variables' names, in the order that arrays of weights and models have."""
         self.criteria: tuple[str, ...] = tuple(spec.vocabulary.compiled)
         """The formulas that were compiled in. Weights on them are as cheap as on variables."""
         self.choices = problem.choices
         """Each choice's name, and its values."""
+        self.numbers = problem.numbers
+        """Each number's name, and its range."""
         self.measures: dict[str, bool] = problem.measures
         """Each measure's name, and whether more of it is better."""
         self.tree: tuple[Feature, ...] = problem.tree
@@ -101,11 +103,12 @@ class Space:
                 with a weight for each of `variables`, which may go on with one for each of
                 `criteria`. All numbers are exact, except that a float array is summed in float64.
             aggregator: How the costs combine: `sum`, `leximax` or `owa`.
-            assume: Literals that must hold, such as `"!milk"` or `"engine = diesel"`.
+            assume: Literals or comparisons that must hold, such as `"!milk"` or `"seats >= 5"`.
             maximize: Find the greatest value, and not the least.
             owa: For the aggregator `owa`, a weight for each rank of cost, the worst first.
-            measure: The measure to optimise in place of `weights`. A list is optimised in order.
-                A name may follow `minimize` or `maximize`, as in `"maximize price"`.
+            measure: The measure or number to optimise in place of `weights`. A list is
+                optimised in order. A name may follow `minimize` or `maximize`, as in
+                `"maximize price"`.
             limits: Bounds on sums, each a text such as `"price <= 2000"` or a `Limit`.
             prefer: Wishes, written like assumptions. As many as possible are kept.
             top: Also list this many best models, as the result's `solutions`.
@@ -166,7 +169,11 @@ class Space:
         asked = [list(given) if hasattr(given, "__next__") else given for given in asked]
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
         return best_of_rows(
-            self._state, rows, lambda row: self._builder.request(row, *asked), settings
+            self._state,
+            rows,
+            self._builder.objectives.widened,
+            lambda row: self._builder.request(row, *asked),
+            settings,
         )
 
     def alternatives(

@@ -15,12 +15,17 @@ from portfolio._problem.measures import Measure, aimed_at
 from portfolio._problem.objective import Criterion, Weight, WeightsLike
 from portfolio._problem.spec import ProblemSpec
 from portfolio._problem.variables.choices import ChoiceValue
+from portfolio._problem.variables.decoding import Decoder
+from portfolio._problem.variables.numbers import Range
 from portfolio._problem.variables.tree import Feature
 from portfolio._reading.drafts.arguments import (
     add_base,
     add_choices,
     add_measures,
+    add_numbers,
     add_request,
+    add_rule,
+    announce_measures,
     constraint_text,
 )
 from portfolio._reading.drafts.draft import Draft
@@ -41,11 +46,13 @@ class Problem:
         base: The criteria: a mapping from formulas to weights, or a list of `Criterion` objects
             or of `(formula, weight)` pairs. A float counts as the decimal that it prints as.
         objective_language: The key `language` under `[objective]`.
-        measures: Each measure's name, and its weights or a `Measure`.
+        measures: Each measure's name, and its weights, its formula or a `Measure`.
         limits: Bounds on sums, each a text such as `"price <= 2000"` or a `Limit`.
         choices: Each choice's name, and its values.
         allowed: Tables of the combinations that can be built, each a path or a list of rows.
         forbidden: Tables of the combinations that cannot be built.
+        numbers: Each number's name, and its range: a text such as `"0..100 step 5"`, or a `Range`.
+        rules: Further parts of the constraint, each a formula or a `(formula, message)` pair.
 
     >>> import portfolio
     >>> sizes = {"size": ["small", "large"]}
@@ -72,31 +79,37 @@ class Problem:
         language: str | None = None,
         compile: bool = False,
         order: Iterable[str] | None = None,
-        measures: Mapping[str, WeightsLike | Measure] | None = None,
+        measures: Mapping[str, WeightsLike | Measure | str] | None = None,
         measure: str | Iterable[str] | None = None,
         limits: Iterable[str | Limit] = (),
         choices: Mapping[str, Iterable[ChoiceValue | float]] | None = None,
         prefer: Iterable[str] = (),
         allowed: Iterable[TableLike] = (),
         forbidden: Iterable[TableLike] = (),
+        numbers: Mapping[str, str | Range | range] | None = None,
+        rules: Iterable[str | tuple[str, str] | Mapping[str, str]] = (),
     ) -> None:
-        draft = Draft()
         parent = constraint._spec if isinstance(constraint, Problem) else None
+        draft = Draft(parent.extendable_vocabulary(), parent.measures) if parent else Draft()
+        announce_measures(draft, {} if measures is None else measures)
         if parent is None:
             if variables is not None:
                 place = Place(key="variables")
                 draft.fix_variables(expect.texts(variables, place), place)
             add_choices(draft, {} if choices is None else choices)
+            add_numbers(draft, {} if numbers is None else numbers)
             origin = Place(line=1, column=1, key="constraint")
             draft.require_text(constraint_text(constraint), origin)
+            for at, rule in enumerate(expect.sequence(rules, Place(key="rules"))):
+                add_rule(draft, rule, Place(key=f"rules[{at}]"))
             tables = Tables(draft)
             tables.take("allowed", allowed)
             tables.take("forbidden", forbidden)
         elif allowed or forbidden:
             raise PortfolioError("`allowed` and `forbidden` go with a constraint given as text")
-        elif variables is None and language is None and order is None and not (compile or choices):
-            draft.vocabulary = parent.extendable_vocabulary()
-        else:
+        elif numbers or rules:
+            raise PortfolioError("`numbers` and `rules` go with a constraint given as text")
+        elif compile or choices or any(given is not None for given in (variables, language, order)):
             raise PortfolioError(
                 "`choices`, `variables`, `language`, `compile` and `order` go with a constraint "
                 "given as text"
@@ -115,7 +128,6 @@ class Problem:
             if value is not None:
                 draft.set(key, value, Place(key=key))
         add_base(draft, base)
-        draft.measures = dict(parent.measures) if parent else {}
         add_measures(draft, {} if measures is None else measures)
         add_request(draft, measure, limits, assume=assume, prefer=prefer)
         self._spec = spec_from(draft, parent)
@@ -123,12 +135,17 @@ class Problem:
     @cached_property
     def variables(self) -> tuple[str, ...]:
         """The variables' names, in their numbering order."""
-        return tuple(self._spec.vocabulary.names)
+        return tuple(self._spec.vocabulary.visible_names)
 
     @property
     def choices(self) -> dict[str, tuple[ChoiceValue, ...]]:
         """Each choice's name, and its values."""
         return {name: c.values for name, c in self._spec.vocabulary.choices.items()}
+
+    @property
+    def numbers(self) -> dict[str, Range]:
+        """Each number's name, and its range."""
+        return {name: number.range for name, number in self._spec.vocabulary.numbers.items()}
 
     @property
     def tree(self) -> tuple[Feature, ...]:
@@ -138,12 +155,14 @@ class Problem:
     @property
     def criteria(self) -> tuple[Criterion, ...]:
         """The weighted formulas of the objective."""
-        return self._spec.objective.criteria
+        objective = self._spec.objective
+        return tuple(row.criterion for row in objective.rows or ()) or objective.criteria
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        """The literals that must hold."""
-        return tuple(map(self._spec.vocabulary.spell, self._spec.request.assumptions))
+        """The literals and the comparisons that must hold."""
+        request, spell = self._spec.request, self._spec.vocabulary.spell
+        return (*map(spell, request.plain_assumptions), *(c.text for c in request.comparisons))
 
     @property
     def measures(self) -> dict[str, bool]:
@@ -153,7 +172,7 @@ class Problem:
     @property
     def measure(self) -> tuple[str, ...]:
         """The measures that the objective is made of, in order. Empty if it has its own base."""
-        return aimed_at(self._spec.objective, self._spec.measures)
+        return aimed_at(self._spec.objective, self._spec.totals)
 
     @property
     def maximize(self) -> bool:
@@ -164,7 +183,7 @@ class Problem:
     @property
     def limits(self) -> tuple[str, ...]:
         """The limits, as text."""
-        return tuple(str(x.wording) for x in self._spec.request.limits if not x.is_rule)
+        return tuple(str(x.wording) for x in self._spec.request.limits if x.wording.sides)
 
     @property
     def wishes(self) -> tuple[str, ...]:
@@ -191,8 +210,11 @@ class Problem:
         >>> problem.describe(portfolio.solve(problem).assignment)
         {}
         """
-        describe = self._spec.vocabulary.describe
-        return {key: list(words) for key, words in describe(assignment).items()} if describe else {}
+        vocabulary = self._spec.vocabulary
+        if vocabulary.describe is None:
+            return {}
+        model = Decoder(vocabulary).renumbered(assignment) if vocabulary.hidden else assignment
+        return {key: list(words) for key, words in vocabulary.describe(model).items()}
 
     def literal(self, variable: str) -> str:
         """The variable as a formula or an assumption writes it, with any quotes that it needs.
@@ -233,8 +255,8 @@ class Problem:
         >>> portfolio.solve(problem.asking(prefer=["tea"])).value
         3
         """
-        known, draft = self._spec, Draft()
-        draft.vocabulary, draft.measures = known.extendable_vocabulary(), dict(known.measures)
+        known = self._spec
+        draft = Draft(known.extendable_vocabulary(), known.measures)
         draft.warnings += known.warnings
         draft.conditions |= {field: list(items) for field, items in known.conditions.items()}
         add_request(draft, measure, limits, assume=assume, prefer=prefer)
@@ -245,7 +267,7 @@ class Problem:
     def __repr__(self) -> str:
         known = self._spec
         return (
-            f"<Problem: {len(known.vocabulary)} variables in "
+            f"<Problem: {len(self.variables)} variables in "
             f"{known.target or known.constraint.language}, "
             f"{known.objective.aggregator} of {len(self.criteria)} criteria>"
         )

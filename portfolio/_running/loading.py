@@ -128,8 +128,10 @@ def _check_variables(draft: Draft) -> None:
     """A reader's slip must not reach the kernel, which checks no index."""
     count = len(draft.vocabulary) + len(draft.definitions)
     rules = (rule.formula for rule in (*draft.rules, *draft.big_rules))
-    used = variables_of(chain(draft.formulas, rules))
-    measured = variables_of(chain.from_iterable(draft.measured))
+    placeholders = draft.scope.conditions.keys()
+    used = variables_of(chain(draft.formulas, rules)) - placeholders
+    measured = variables_of(chain.from_iterable(draft.measured)) - placeholders
+    measured |= {factor for factor in draft.scope.factors if isinstance(factor, int)} - placeholders
     is_undeclared = max(measured, default=0) > len(draft.vocabulary)
     if 0 in used or 0 in measured or max(used, default=0) > count or is_undeclared:
         raise ValueError("it used a variable that it had not declared")

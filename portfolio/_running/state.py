@@ -1,10 +1,16 @@
 """All that lasts from one request on a constraint to the next."""
 
 import weakref
+from functools import cached_property
 
+from portfolio._kernel.forgetting import forgotten
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.constraint import Constraint
+from portfolio._problem.objective import Objective
+from portfolio._problem.request import Weights
 from portfolio._problem.spec import ProblemSpec
+from portfolio._problem.variables.decoding import Decoder
+from portfolio._reading.requests.builder import RequestBuilder
 from portfolio._running.plans import Plans
 from portfolio._running.prepared_pool import PreparedPool
 from portfolio._running.workers.jobs import WorkerPool
@@ -22,7 +28,7 @@ class SpaceState:
         is_kept: bool = True,
     ) -> None:
         self.spec, self.registry = spec, registry or default_registry()
-        self.names = tuple(spec.vocabulary.names)
+        self.decoder = Decoder(spec.vocabulary)
         self.notes = notes
         """Notes that every result of a search repeats."""
         self.caveats = (scope,) if (scope := spec.vocabulary.scope) else ()
@@ -35,13 +41,35 @@ class SpaceState:
 
     def settle_on(self, constraint: Constraint) -> None:
         self.constraint = constraint
-        self.has_definitions = bool(constraint.definitions)
+        self.has_hidden = constraint.variables > len(self.decoder.names)
+        """Whether a model has variables that users do not see."""
         self.countable: dict[object, PreparedPool] = {}
         """The circuits that have been counted on, by what had to be compiled into them."""
         self.pool = PreparedPool(constraint)
         self.plans = Plans(self.pool, self.registry)
         self.workers = WorkerPool((self.pool, constraint))
         self._close = weakref.finalize(self, self.workers.close)
+
+    @cached_property
+    def number_objectives(self) -> dict[str, list[Objective | Weights]]:
+        """For each number, the objectives of its least and of its greatest value."""
+        builder = RequestBuilder(self.spec).objectives
+        return {
+            name: [builder.of_measures(name, (), "sum", up, None) for up in (False, True)]
+            for name in self.spec.vocabulary.numbers
+        }
+
+    @cached_property
+    def plain_constraint(self) -> Constraint:
+        """The constraint without the criteria that are compiled in."""
+        whole = self.constraint
+        if not whole.definitions:
+            return whole
+        circuit = whole.circuit and forgotten(whole.program, whole.definitions.values())
+        language = "d-dnnf" if circuit else "nnf"
+        return Constraint(
+            self.decoder.width, language, whole.source, circuit, numbers=whole.numbers
+        )
 
     def __enter__(self) -> "SpaceState":
         return self

@@ -36,8 +36,11 @@ def run(arguments: Namespace) -> int:
     if not space.compiled:
         tell("error", "nothing was written: " + "; ".join(notes[:-1]))
         installed = portfolio.Registry().installed
-        has_compiler = any(item.kind == "compiler" and not item.unavailable for item in installed)
-        return STOPPED if has_compiler else BAD_INPUT
+        usable = [
+            item.name for item in installed if item.kind == "compiler" and not item.unavailable
+        ]
+        was_tried = any(f"`{name}`" in note for name in usable for note in notes)
+        return STOPPED if was_tried else BAD_INPUT
     tell_notes(tuple(notes))
     space.save(arguments.output)
     counts = {

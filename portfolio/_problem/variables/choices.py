@@ -85,6 +85,18 @@ class Choice:
                 kept.add(variable)
         return kept
 
+    @cached_property
+    def numbers(self) -> tuple[Number, ...] | None:
+        """The values as numbers, or None if one of them is no number."""
+        found = [_likeness(text_of(value)) for value in self.values]
+        numbers = tuple(number for number in found if not isinstance(number, str))
+        return numbers if len(numbers) == len(found) else None
+
+    @property
+    def first_text(self) -> ChoiceValue:
+        """The first value that is no number. There must be one."""
+        return next(value for value in self.values if isinstance(_likeness(text_of(value)), str))
+
     def atom(self, index: int) -> str:
         """`engine=diesel`, with the quotes that a formula needs."""
         return f"{spelled(self.name)}={_spelled_value(self.values[index])}"

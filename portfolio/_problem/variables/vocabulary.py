@@ -1,14 +1,16 @@
 """The names of a problem's variables."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 
 from portfolio._base import caps
-from portfolio._base.errors import PortfolioError, excerpt, suggestion
+from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
+from portfolio._base.numbers import numeral
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula
 from portfolio._problem.variables.choices import Choice, ChoiceValue, variable_name
 from portfolio._problem.variables.names import normalized, spelled
+from portfolio._problem.variables.numbers import DeclaredNumber, Range, bit_names
 from portfolio._problem.variables.tree import Feature
 
 Describe = Callable[[Model], Mapping[str, Sequence[str]]]
@@ -36,6 +38,11 @@ class Vocabulary:
         self.compiled: dict[str, Formula] = {}
         """The criteria that were compiled in, by their text, which need no parsing again."""
         self.choices: dict[str, Choice] = {}
+        self.numbers: dict[str, DeclaredNumber] = {}
+        self.hidden: set[int] = set()
+        """The variables that users never see, such as the bits of numbers. No name finds them."""
+        self.inlined: frozenset[str] = frozenset()
+        """The measures whose rows have been copied into rules, or into other measures."""
         self.scope: str | None = None
         """A note on what the answers cover, if the reader has left out a part of its file."""
         self.describe: Describe | None = None
@@ -46,7 +53,8 @@ class Vocabulary:
     def copy(self) -> "Vocabulary":
         twin = Vocabulary()
         vars(twin).update(vars(self), names=list(self.names), by_name=dict(self.by_name))
-        twin.choices = dict(self.choices)
+        twin.choices, twin.numbers = dict(self.choices), dict(self.numbers)
+        twin.hidden = set(self.hidden)
         return twin
 
     def number(self, count: int, names: Mapping[int, str]) -> None:
@@ -74,6 +82,12 @@ class Vocabulary:
     def of_choices(self) -> set[int]:
         """The variables that stand for the values of choices."""
         return {variable for choice in self.choices.values() for variable in choice.variables}
+
+    @property
+    def visible_names(self) -> list[str]:
+        if not self.hidden:
+            return self.names
+        return [name for variable, name in enumerate(self.names, 1) if variable not in self.hidden]
 
     def find(self, name: str) -> int | None:
         found = self.by_name.get(name) or self.by_name.get(normalized(name))
@@ -104,7 +118,7 @@ class Vocabulary:
         if found is None:
             if not name:
                 raise PortfolioError("a variable's name cannot be empty")
-            self._check_is_no_choice(name)
+            self._check_can_be_a_variable(name)
             caps.check_variable_count(len(self.names) + 1)
             self.names.append(normalized(name))
             found = self.by_name[self.names[-1]] = len(self.names)
@@ -112,14 +126,31 @@ class Vocabulary:
 
     def add_choice(self, name: str, values: Sequence[ChoiceValue]) -> Choice:
         """Variables that already bear the values' names are taken over."""
-        if name in self.by_name:
-            raise PortfolioError(
-                f"{excerpt(name)} is already a variable; a choice needs a name of its own, and is "
-                "declared before it is used"
-            )
+        self._check_is_free(name, "choice")
         variables = tuple(self.declare(variable_name(name, value)) for value in values)
         self.choices[name] = Choice(name, tuple(values), variables)
         return self.choices[name]
+
+    def add_number(self, name: str, values: Range, place: Place) -> DeclaredNumber:
+        self._check_is_free(name, "number")
+        bits = self.add_hidden(bit_names(name, values))
+        self.numbers[name] = DeclaredNumber(name, values, bits, place)
+        return self.numbers[name]
+
+    def add_hidden(self, labels: Sequence[str]) -> tuple[int, ...]:
+        """New hidden variables. Their labels appear only in files that are written for solvers."""
+        caps.check_variable_count(len(self.names) + len(labels))
+        variables = tuple(range(len(self.names) + 1, len(self.names) + len(labels) + 1))
+        self.names += labels
+        self.hidden.update(variables)
+        return variables
+
+    def hide(self, labels: Mapping[int, str]) -> None:
+        """Turn numbered variables into hidden ones."""
+        for variable, label in labels.items():
+            del self.by_name[self.names[variable - 1]]
+            self.names[variable - 1] = label
+        self.hidden.update(labels)
 
     def resolve(self, name: str) -> int:
         if self.choices and name not in self.by_name:
@@ -128,7 +159,7 @@ class Vocabulary:
                 return self.choices[subject].variable(value)
         found = self.find(name) if self.closed else self.declare(name)
         if found is None:
-            self._check_is_no_choice(name)
+            self._check_can_be_a_variable(name)
             raise PortfolioError(f"unknown variable {excerpt(name)}.{self.nearest(name)}")
         return found
 
@@ -141,7 +172,21 @@ class Vocabulary:
             return sign + choice.atom(choice.variables.index(abs(literal)))
         return sign + spelled(name)
 
-    def _check_is_no_choice(self, name: str) -> None:
+    def _check_is_free(self, name: str, kind: str) -> None:
+        kinds: dict[str, Container[str]]
+        kinds = {"variable": self.by_name, "choice": self.choices, "number": self.numbers}
+        for other in (other for other, names in kinds.items() if name in names):
+            raise PortfolioError(
+                f"{excerpt(name)} is already a {other}; a {kind} needs a name of its own, and is "
+                "declared before it is used"
+            )
+
+    def _check_can_be_a_variable(self, name: str) -> None:
+        if number := self.numbers.get(normalized(name)):
+            example = f"{spelled(name)} > {numeral(number.range.low)}"
+            raise PortfolioError(
+                f"{excerpt(name)} is a number, not a variable; compare it, as in {excerpt(example)}"
+            )
         if choice := self.choices.get(normalized(name)):
             raise PortfolioError(
                 f"{excerpt(name)} is a choice, not a variable; compare it with a value, as in "
@@ -152,4 +197,4 @@ class Vocabulary:
         if self.numbered and _NUMBERED.fullmatch(name):
             return f" The numbered variables end at x{self.numbered}."
         caveat = f" Note that {self.scope}." if self.scope else ""
-        return suggestion(name, [*self.names, *self.choices]) + caveat
+        return suggestion(name, [*self.visible_names, *self.choices, *self.numbers]) + caveat

@@ -1,6 +1,7 @@
 """Why a problem has no model: a minimal set of its assumptions, limits and constraint lines."""
 
 from collections import deque
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +15,7 @@ from portfolio._problem.limits import Side, Wording
 from portfolio._problem.request import Request
 from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._questions.conflicts.cores import shrink_cores
-from portfolio._questions.conflicts.limit_cores import Core, Probes
+from portfolio._questions.conflicts.limit_cores import Assumed, Core, Probes
 from portfolio._running.context import SolveContext
 from portfolio._running.state import SpaceState
 
@@ -30,11 +31,13 @@ class ConflictLine:
     file: str | None
     line: int | None
     within: str | None = None
+    message: str | None = None
 
     def __str__(self) -> str:
         where = str(Place(self.file, self.line))
         where += f" ({self.within})" if self.within else ""
-        return f"{where.strip()}, `{self.text}`" if where else f"`{self.text}`"
+        source = f"{where.strip()}, `{self.text}`" if where else f"`{self.text}`"
+        return f"{self.message} ({source})" if self.message else source
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Conflict:
     assumptions: tuple[str, ...]
     """The assumptions among its members."""
     constraints: tuple[ConflictLine, ...]
-    """The rules among its members, each with its `text`, `file` and `line`."""
+    """The rules among its members, each with its `text`, `file`, `line` and `message`."""
     minimal: bool
     """Whether it is proved that the rest can hold once any one member is dropped.
 
@@ -97,7 +100,11 @@ class Conflict:
         True
         """
         limits = [{"text": limit.text, "nearest": limit.nearest} for limit in self.limits]
-        rules = [{"text": c.text, "file": c.file, "line": c.line} for c in self.constraints]
+        rules = [
+            {"text": c.text, "file": c.file, "line": c.line}
+            | ({"message": c.message} if c.message else {})
+            for c in self.constraints
+        ]
         return {
             "assumptions": list(self.assumptions),
             **({"limits": limits} if limits else {}),
@@ -116,15 +123,16 @@ class HasModel(Exception):
 def find_conflict(state: SpaceState, request: Request, context: SolveContext) -> Conflict | None:
     """A conflict, minimal if time allows, or None if none was found in time."""
     constraint, vocabulary = state.constraint, state.spec.vocabulary
-    assumptions, deadline = request.assumptions, context.deadline
+    assumptions, deadline = _assumed(request, vocabulary), context.deadline
     deadline = deadline if deadline.is_set else deadline.within(_DEFAULT_SECONDS)
     cores: deque[list[int]] = deque(maxlen=1)
-    work = partial(shrink_cores, state.pool, assumptions, cores.append)
+    work = partial(shrink_cores, state.pool, [a.literals for a in assumptions], cores.append)
     ending, payload = context.wait_for("looking for the conflict", work, deadline, apart=False)
     if ending == "failed":
         raise RuntimeError(f"the search for a conflict failed: {payload}")
     if ending == "done" and not cores:
-        return _with_limits(state, request, context, deadline)
+        whole = Core(assumptions, request.limits)
+        return _out_of_range(request) or _with_limits(state, whole, context, deadline)
     core, count = sorted(cores[-1]) if cores else [], len(assumptions)
     minimal = False
     if ending == "done":
@@ -138,41 +146,57 @@ def find_conflict(state: SpaceState, request: Request, context: SolveContext) ->
     if not cores:
         return None
     return Conflict(
-        tuple(vocabulary.spell(assumptions[item]) for item in core if item < count),
-        tuple(_line(constraint.source, item - count, vocabulary) for item in core if item >= count),
+        tuple(assumptions[item].text for item in core if item < count),
+        _lines(constraint.source, [item - count for item in core if item >= count], vocabulary),
         minimal,
     )
 
 
+def _assumed(request: Request, vocabulary: Vocabulary) -> tuple[Assumed, ...]:
+    """The assumptions that are literals, or conjunctions of them. The others are limits."""
+    plain = (
+        Assumed(vocabulary.spell(literal), (literal,)) for literal in request.plain_assumptions
+    )
+    return (*plain, *(Assumed(c.text, c.literals) for c in request.comparisons if c.literals))
+
+
+def _out_of_range(request: Request) -> Conflict | None:
+    for comparison in request.comparisons:
+        if (numbers := comparison.impossible_in) is not None:
+            ranges = tuple(_rule(number.declaration, number.place) for number in numbers)
+            return Conflict((comparison.text,), ranges, True)
+    return None
+
+
 def _fewer_under_big_rules(
-    request: Request, blamed: tuple[int, ...], probes: Probes
-) -> Request | None:
+    request: Request, blamed: tuple[Assumed, ...], probes: Probes
+) -> Core | None:
     """A part of the blamed assumptions that has no model once the big rules count too."""
     rules = tuple(limit for limit in request.limits if limit.is_rule)
     for spare in blamed if rules else ():
-        fewer = tuple(literal for literal in blamed if literal != spare)
-        if probes.model(Core(fewer, rules)) is None:
-            return request._replace(assumptions=fewer, limits=rules)
+        fewer = Core(tuple(assumed for assumed in blamed if assumed != spare), rules)
+        if probes.model(fewer) is None:
+            return fewer
     return None
 
 
 def _with_limits(
-    state: SpaceState, request: Request, context: SolveContext, deadline: Deadline
+    state: SpaceState, everything: Core, context: SolveContext, deadline: Deadline
 ) -> Conflict:
     """The conflict when the constraint and the assumptions alone have a model.
 
     A limit or a big rule must then be a member.
     """
-    if not request.limits:
+    if not everything.limits:
         raise HasModel
     probes, minimal = Probes(state, context, deadline), False
-    core = everything = Core(request.assumptions, request.limits)
+    core = everything
     nearest: dict[Wording, Side | None] = {}
     with suppress(Stopped, PluginError):
         if probes.model(core) is not None:
             raise HasModel
         core = probes.minimal_request(core)
-        for limit in (limit for limit in core.limits if not limit.is_rule):
+        for limit in (limit for limit in core.limits if limit.wording.sides):
             # Prefer a bound that gives the whole request a model, else one that ends this conflict.
             side = probes.nearest(limit, everything) or probes.nearest(limit, core)
             nearest[limit.wording] = side
@@ -184,10 +208,13 @@ def _with_limits(
     if core.lines is None:
         lines = [ConflictLine("the constraint", source.file if source else None, None)]
     else:
-        lines = [_line(source, index, vocabulary) for index in core.lines]
-    lines += [_rule(wording.subject, wording.place) for wording in wordings if not wording.sides]
+        lines = list(_lines(source, core.lines, vocabulary))
+    assumed = [assumption.text for assumption in core.assumptions]
+    for subject, sides, place, message, is_assumption in wordings:
+        assumed += [subject] if is_assumption else []
+        lines += [] if is_assumption or sides else [_rule(subject, place, message)]
     return Conflict(
-        tuple(map(vocabulary.spell, core.assumptions)),
+        tuple(dict.fromkeys(assumed)),
         tuple(dict.fromkeys(lines)),
         minimal,
         tuple(_limit(wording, nearest.get(wording)) for wording in wordings if wording.sides),
@@ -201,6 +228,12 @@ def _limit(wording: Wording, nearest: Side | None) -> ConflictLimit:
     return ConflictLimit(str(wording), nearest.number, str(wording._replace(sides=tuple(sides))))
 
 
+def _lines(
+    source: Conjunction | None, indices: Iterable[int], vocabulary: Vocabulary
+) -> tuple[ConflictLine, ...]:
+    return tuple(_line(source, index, vocabulary) for index in indices)
+
+
 def _line(source: Conjunction | None, index: int, vocabulary: Vocabulary) -> ConflictLine:
     if source is None:
         return ConflictLine("the circuit", None, None)
@@ -208,9 +241,9 @@ def _line(source: Conjunction | None, index: int, vocabulary: Vocabulary) -> Con
         spelled = " | ".join(map(vocabulary.spell, source.clauses[index])) or "false"
         text = source.clauses.texts[index] if source.clauses.texts else spelled
         return ConflictLine(text, source.file, int(source.clauses.lines[index]) or None)
-    _, text, place = source.rules[index - len(source.clauses)]
-    return _rule(text, place)
+    rule = source.rules[index - len(source.clauses)]
+    return _rule(rule.text, rule.place, rule.message)
 
 
-def _rule(text: str, place: Place) -> ConflictLine:
-    return ConflictLine(text, place.file, place.line, place.key)
+def _rule(text: str, place: Place, message: str | None = None) -> ConflictLine:
+    return ConflictLine(text, place.file, place.line, place.key, message)

@@ -1,6 +1,7 @@
 """Shrinking a set of items that has no model, until each of them is needed.
 
 Items are numbered: the assumptions, then the constraint's clauses and rules, or else its circuit.
+An assumption is a conjunction of literals.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -9,7 +10,7 @@ from itertools import count
 from portfolio._base.run import Run
 from portfolio._logic.clauses import Conjunction, packed
 from portfolio._logic.cnf import Encoder
-from portfolio._logic.formula import FALSE, TRUE
+from portfolio._logic.formula import FALSE, TRUE, Term
 from portfolio._problem.constraint import Constraint
 from portfolio._running.prepared_pool import PreparedPool
 
@@ -18,7 +19,7 @@ _Core = Callable[[list[int]], list[int] | None]
 """From some items to a core that has no model, or None if they have one."""
 
 
-def shrink_cores(pool: PreparedPool, assumptions: Sequence[int], found: Found, run: Run) -> None:
+def shrink_cores(pool: PreparedPool, assumptions: Sequence[Term], found: Found, run: Run) -> None:
     """Pass ever smaller cores to `found`, the last of them minimal. If there is a model, pass none.
 
     The assumptions shrink first, against the whole constraint. Against only some of its rules, an
@@ -73,12 +74,12 @@ def _shrink(items: Sequence[int], core_of: _Core, found: Found) -> list[int] | N
     return smallest
 
 
-def _on_circuit(constraint: Constraint, assumptions: Sequence[int], run: Run) -> _Core:
+def _on_circuit(constraint: Constraint, assumptions: Sequence[Term], run: Run) -> _Core:
     circuit = len(assumptions)
 
     def core_of(items: list[int]) -> list[int] | None:
         run.check()
-        literals = {assumptions[item] for item in items if item != circuit}
+        literals = {literal for item in items if item != circuit for literal in assumptions[item]}
         if circuit in items:
             return None if constraint.is_consistent_with(packed(literals)) else list(items)
         return list(items) if len(set(map(abs, literals))) < len(literals) else None
@@ -112,27 +113,31 @@ class _Switched:
             run.check()
             if part < clauses:
                 self._solver.add_clause([-switch, *self._renamed(listed[part])])
-            elif (literal := encoder.fold(source.rules[part - clauses].formula)) != TRUE:
+                continue
+            rule = source.rules[part - clauses]
+            if not rule.is_definition and (literal := encoder.fold(rule.formula)) != TRUE:
                 self._solver.add_clause([-switch, *self._renamed([literal] * (literal != FALSE))])
+        for rule in (rule for rule in source.rules if rule.is_definition):
+            encoder.add([encoder.fold(rule.formula)])
         for clause in encoder.clauses:
             run.check()
             self._solver.add_clause(self._renamed(clause))
 
     def core(
-        self, assumptions: Sequence[int], kept: list[int], parts: list[int] | None, run: Run
+        self, assumptions: Sequence[Term], kept: list[int], parts: list[int] | None, run: Run
     ) -> list[int] | None:
         """A core among the `kept` assumptions and the `parts`, or None if they have a model.
 
         Items are numbered with the assumptions first, and then this solver's own parts. If `parts`
         is None, all of them are on.
         """
-        literals, assumed = self._renamed(assumptions), len(assumptions)
+        terms, assumed = list(map(self._renamed, assumptions)), len(assumptions)
+        item_of = {literal: item for item in kept for literal in terms[item]}
         switches = range(1, self.parts + 1) if parts is None else (i - assumed + 1 for i in parts)
-        chosen = [*map(literals.__getitem__, kept), *switches]
+        chosen = [*item_of, *switches]
         with run.interrupted_by(self._solver.interrupt):
             if self._solver.solve_limited(chosen, expect_interrupt=True):
                 return None
-        item_of = {literals[item]: item for item in kept}
         core = self._solver.get_core() or ()
         return sorted({item_of.get(literal, literal + assumed - 1) for literal in core})
 

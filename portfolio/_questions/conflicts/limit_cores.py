@@ -8,13 +8,15 @@ from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from portfolio._base.deadline import Deadline, Stopped
 from portfolio._base.numbers import Number, unscaled
 from portfolio._logic.clauses import Clauses, Conjunction, Model, Rule
+from portfolio._logic.formula import Term
 from portfolio._logic.sums import Bound, Sum
 from portfolio._planning.planner import plan
 from portfolio._planning.task import task_of
@@ -28,12 +30,18 @@ from portfolio._running.evidence import Evidence
 from portfolio._running.race import Race
 from portfolio._running.state import SpaceState
 
+T = TypeVar("T")
 _MOST_LINES = 40
 """A longer list explains nothing, and each line costs a solve."""
 
 
+class Assumed(NamedTuple):
+    text: str
+    literals: Term
+
+
 class Core(NamedTuple):
-    assumptions: tuple[int, ...]
+    assumptions: tuple[Assumed, ...]
     limits: tuple[Restriction, ...]
     lines: tuple[int, ...] | None = None
     """Numbers of the constraint's clauses and then rules. None is the constraint as a whole."""
@@ -119,7 +127,8 @@ class Probes:
         formulas, weights = tuple(f for f, _ in terms), tuple(w for _, w in terms)
         objective = Objective((Criterion("", 0),) * len(terms), formulas, weights)
         limits = tuple(core.limits[0]._replace(bound=bound) for bound in bounds)
-        task = task_of(self._constraint(core.lines), Request(objective, core.assumptions, limits))
+        literals = tuple(dict.fromkeys(chain.from_iterable(a.literals for a in core.assumptions)))
+        task = task_of(self._constraint(core.lines), Request(objective, literals, limits))
         planned, _ = plan(task, context.registry, None)
         while bids := [bid for bid in planned if bid.name not in self._barred]:
             evidence = Evidence(task, np.ones(task.variables, np.bool_), context.note)
@@ -142,6 +151,7 @@ class Probes:
         count = len(source.clauses)
         clauses = Clauses.of([source.clauses[line] for line in lines if line < count])
         rules: list[Rule] = [source.rules[line - count] for line in lines if line >= count]
+        rules += [rule for rule in source.rules if rule.is_definition]
         return rejoined(replace(whole, source=Conjunction(clauses), order=None, vtree=None), rules)
 
 
@@ -159,7 +169,7 @@ def _broken(source: Conjunction, model: Model) -> Iterator[int]:
             yield line
 
 
-def _needed(items: Sequence[int], conflicts: Callable[[tuple[int, ...]], bool]) -> tuple[int, ...]:
+def _needed(items: Sequence[T], conflicts: Callable[[tuple[T, ...]], bool]) -> tuple[T, ...]:
     """A minimal subset of the items that still conflicts. It tries to drop long slices first."""
     kept, run = tuple(items), len(items)
     while run:

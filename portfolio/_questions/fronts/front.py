@@ -51,10 +51,10 @@ def pareto_front(
     points: int | None,
 ) -> Front:
     """The request's own objective plays no part."""
-    known, place = state.spec.measures, Place(key="measures")
-    if measures is None and not known:
+    known, place = state.spec.totals, Place(key="measures")
+    if measures is None and not state.spec.measures:
         raise PortfolioError("a front needs measures, and the problem has none")
-    aims = directed(list(known) if measures is None else measures, known, place)
+    aims = directed(list(state.spec.measures) if measures is None else measures, known, place)
     names = [name for name, _ in aims]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise PortfolioError(f"the measure `{repeated[0]}` is named twice", place)
@@ -78,7 +78,7 @@ class _FrontOptimizer(Optimizer):
         super().__init__(state, request._replace(wishes=()), settings)
         self._wishes = request.wishes
         self._aims, self._count = aims, count
-        self._measures = [state.spec.measures[name] for name, _ in aims]
+        self._measures = [state.spec.totals[name] for name, _ in aims]
         self._models: dict[Values, tuple[Model, str]] = {}
         """Every model that was seen, and who found it."""
         self._offered: tuple[Points, Bid] | None = None
@@ -104,7 +104,6 @@ class _FrontOptimizer(Optimizer):
             (-1 if is_up else 1, measure.places)
             for (_, is_up), measure in zip(self._aims, self._measures, strict=True)
         )
-        choices = tuple(self.state.spec.vocabulary.choices.values())
         return Front(
             status,
             [name for name, _ in self._aims],
@@ -115,7 +114,7 @@ class _FrontOptimizer(Optimizer):
             tuple(self.context.notes),
             self.conflict,
             Confirmed(self.confirmation.engine_for(status)) if self.confirmation else None,
-            PointList(found, scales, self.state.names, choices),
+            PointList(found, scales, self.state.decoder),
         )
 
     def _make_task(self) -> None:

@@ -11,7 +11,8 @@ from portfolio._base.numbers import Number, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread
 from portfolio._planning.prepared import Points
-from portfolio._problem.variables.choices import Choice, ChoiceValue, chosen
+from portfolio._problem.variables.choices import ChoiceValue
+from portfolio._problem.variables.decoding import Decoder
 from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._questions.result import Confirmed
 
@@ -19,30 +20,33 @@ from portfolio._questions.result import Confirmed
 class Point:
     """One trade-off on a front. Its `values` are in the order of the front's `measures`."""
 
-    def __init__(
-        self,
-        values: list[Number],
-        names: tuple[str, ...],
-        choices: tuple[Choice, ...],
-        build: Callable[[], Model],
-    ) -> None:
+    def __init__(self, values: list[Number], decoder: Decoder, build: Callable[[], Model]) -> None:
         """Not public."""
-        self.values, self._names, self._choices, self._build = values, names, choices, build
+        self.values, self._decoder, self._build = values, decoder, build
+
+    @cached_property
+    def _truths(self) -> Model:
+        return self._build()
 
     @cached_property
     def assignment(self) -> Model:
         """A model with these values as a NumPy array, aligned with the variables."""
-        return self._build()[: len(self._names)]
+        return self._decoder.assignment(self._truths)
 
     @cached_property
     def model(self) -> dict[str, bool]:
         """A model with these values, by variable name. It is built when it is first read."""
-        return dict(zip(self._names, self.assignment.tolist(), strict=True))
+        return dict(zip(self._decoder.names, self.assignment.tolist(), strict=True))
 
     @property
     def choices(self) -> dict[str, ChoiceValue]:
         """The value that each choice takes in that model."""
-        return chosen(self._choices, self.assignment)
+        return self._decoder.choices_in(self._truths)
+
+    @property
+    def numbers(self) -> dict[str, Number]:
+        """The value that each number takes in that model."""
+        return self._decoder.numbers_in(self._truths)
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
         """The point as in the front's JSON.
@@ -53,9 +57,9 @@ class Point:
         >>> front.points[0].to_dict(compact=True)
         {'values': [2, 40], 'on': ['bus']}
         """
-        choices = {"choices": self.choices} if self._choices else {}
+        choices = self._decoder.entries(self._truths)
         if compact:
-            on = list(compress(self._names, self.assignment.tobytes()))
+            on = list(compress(self._decoder.names, self.assignment.tobytes()))
             return {"values": self.values, "on": on, **choices}
         return {"values": self.values, "model": self.model, **choices}
 
@@ -68,8 +72,7 @@ class PointList(Sequence[Point]):
     found: Points
     scales: tuple[tuple[int, int], ...]
     """For each measure its sign, and its decimal places."""
-    names: tuple[str, ...]
-    choices: tuple[Choice, ...] = ()
+    decoder: Decoder
 
     def __len__(self) -> int:
         return len(self.found.values)
@@ -84,7 +87,7 @@ class PointList(Sequence[Point]):
         row = range(len(self))[index]
         wholes = zip(self.found.values[row].tolist(), self.scales, strict=True)
         values = [unscaled(sign * whole, places) for whole, (sign, places) in wholes]
-        return Point(values, self.names, self.choices, lambda: self.found.model(row))
+        return Point(values, self.decoder, lambda: self.found.model(row))
 
     def __repr__(self) -> str:
         return repr(self[:]) if len(self) <= 10 else f"<{len(self):,} points>"

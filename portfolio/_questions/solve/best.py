@@ -39,15 +39,14 @@ def best(
         return _by_optimizer(state, request, settings, top)
     if model is None:
         details = _details, state, request, plan, settings
-        return Result("infeasible", None, None, plan.name, state.names, details)
+        return Result("infeasible", None, None, plan.name, state.decoder, details)
     if weights.given is not weights.vector:
-        value, model = value_of(weights, value), model[: len(state.names)]  # type: ignore[assignment, arg-type]
-    elif state.has_definitions:
-        model = model[: len(state.names)]
+        value = value_of(weights, value)  # type: ignore[assignment, arg-type]
     # As the constructor would do it, whose call takes a tenth of the time of a small query.
     result = _new(Result)
-    result.status, result.value, result.assignment = "optimal", value, model
-    result.backend, result._names = plan.name, state.names
+    result.status, result.value, result.backend = "optimal", value, plan.name
+    result.assignment = state.decoder.assignment(model) if state.has_hidden else model
+    result._truths, result._decoder = model, state.decoder
     result._details = _details, state, request, plan, None
     return result
 

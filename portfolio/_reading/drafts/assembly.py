@@ -7,14 +7,44 @@ from dataclasses import replace
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.clauses import Conjunction, Rule
+from portfolio._logic.formula import XOR, Formula, Gate, combined
 from portfolio._problem.big_rules import separated
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import Recognition, detect, verify
 from portfolio._problem.languages.witness import Refuted
-from portfolio._problem.measures import directed, objective_from
-from portfolio._problem.objective import Objective
+from portfolio._problem.measures import directed, objective_from, with_numbers
+from portfolio._problem.objective import Criterion, Objective
+from portfolio._reading.arithmetic.lowering import Lowering
 from portfolio._reading.drafts.draft import Draft
+
+
+def lower(draft: Draft, *, can_extend: bool) -> None:
+    """Replace the draft's arithmetic by formulas and weights.
+
+    With `can_extend`, hidden variables and their definitions may be added to the constraint.
+    """
+    scope, vocabulary = draft.scope, draft.vocabulary
+    if not (scope.conditions or scope.multipliers or scope.quotients):
+        return
+    definitions = []
+
+    def define(formula: Formula, criterion: Criterion, place: Place) -> int:
+        (variable,) = vocabulary.add_hidden([f"a condition of {criterion.formula}"])
+        rule = ~combined(Gate(XOR, ()), [Formula((), variable), formula])
+        definitions.append(Rule(rule, criterion.formula, place, is_definition=True))
+        return variable
+
+    lowering = Lowering(scope, define=define if can_extend else None)
+    parts = tuple(draft.criteria), tuple(draft.formulas), tuple(draft.weights)
+    own = lowering.objective(Objective(*parts, draft.settings.get("aggregator", "sum")))
+    draft.criteria, draft.formulas = list(own.criteria), list(own.formulas)
+    draft.weights, draft.rows = list(own.weights), own.rows
+    draft.measured = [list(map(lowering.formula, formulas)) for formulas in draft.measured]
+    draft.rules = [rule._replace(formula=lowering.formula(rule.formula)) for rule in draft.rules]
+    draft.rules += definitions
+    if can_extend:
+        vocabulary.inlined |= lowering.used_measures
 
 
 def objective_of(draft: Draft) -> Objective:
@@ -43,6 +73,7 @@ def objective_of(draft: Draft) -> Objective:
         settings.get("maximize", False),
         settings.get("bounded_n", False),
         settings.get("objective_language"),
+        rows=draft.rows,
     )
 
 
@@ -52,11 +83,11 @@ def _aimed(draft: Draft, wanted: object, place: Place) -> Objective:
         raise PortfolioError(
             "`measure` is the whole objective, a sum: it goes with no criteria or aggregator", place
         )
-    aims = directed(wanted, draft.measures, place)
+    aims = directed(wanted, totals := with_numbers(draft.measures, draft.vocabulary), place)
     if "maximize" in settings:
         aims = [(name, settings["maximize"]) for name, _ in aims]
     language, bounded_n = settings.get("objective_language"), settings.get("bounded_n", False)
-    return replace(objective_from(aims, draft.measures), bounded_n=bounded_n, language=language)
+    return replace(objective_from(aims, totals), bounded_n=bounded_n, language=language)
 
 
 def set_big_rules_aside(draft: Draft) -> None:
@@ -65,7 +96,7 @@ def set_big_rules_aside(draft: Draft) -> None:
     They stay if a language is claimed without `compile`, since that claim covers every rule.
     """
     if draft.settings.get("compile") or not draft.settings.get("language"):
-        draft.rules, big = separated(draft.rules)
+        draft.rules, big = separated(draft.rules, draft.vocabulary.numbers.values())
         draft.big_rules += big
 
 
@@ -157,4 +188,5 @@ def _constraint(draft: Draft, written: Conjunction | Circuit, known: Recognition
         known.vtree,
         draft.definitions,
         shared,
+        tuple(number.bits for number in draft.vocabulary.numbers.values() if number.bits),
     )

@@ -17,15 +17,20 @@ from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.expression import Expression, between, formula_of
-from portfolio._logic.formula import Formula
+from portfolio._logic.formula import TRUE, Formula
+from portfolio._logic.polynomial import Polynomial, named
 from portfolio._problem.fields import CONDITIONS
-from portfolio._problem.objective import Criterion, Objective
+from portfolio._problem.objective import Criterion, Objective, Row
 from portfolio._problem.variables.choices import Choice, checked_values, written_as_a_range
 from portfolio._problem.variables.names import normalized
+from portfolio._problem.variables.numbers import Range, checked_range
 from portfolio._problem.variables.tree import Feature, checked_tree
 from portfolio._problem.variables.vocabulary import Describe, Vocabulary
+from portfolio._reading.arithmetic.scope import Multiplier, Scope
 from portfolio._reading.drafts import settings
-from portfolio._reading.syntax.lookup import formula_in
+from portfolio._reading.syntax.lookup import expression_in, formula_in
+
+Amount = Polynomial | Number
 
 
 class Attribute(NamedTuple):
@@ -41,8 +46,13 @@ class Draft:
     include: Callable[[Source], None]
     """Reads a further file into this draft, with the reader that its suffix calls for."""
 
-    def __init__(self) -> None:
-        self.vocabulary = Vocabulary()
+    def __init__(
+        self, vocabulary: Vocabulary | None = None, measures: Mapping[str, Objective] | None = None
+    ) -> None:
+        """Not public. A problem that builds on another starts from that one's names."""
+        self.vocabulary = Vocabulary() if vocabulary is None else vocabulary
+        self.measures = dict(measures or {})
+        self.scope = Scope(self.vocabulary, self.measures)
         self.cache: CacheFolder | None = None
         self.place = NOWHERE
         """Where the constraint stands."""
@@ -59,12 +69,12 @@ class Draft:
         self.criteria: list[Criterion] = []
         self.formulas: list[Formula] = []
         self.weights: list[Number] = []
+        self.rows: tuple[Row, ...] | None = None
         self.priced_strays: dict[int, Place] = {}
         """The variables of a price list that the constraint lacks, each with its first row."""
         self.attributes: dict[str, dict[int, Attribute]] = {}
         self.conditions: dict[str, list[tuple[Any, Place]]] = {field: [] for field in CONDITIONS}
         """The request's assumptions, limits and wishes as they were written."""
-        self.measures: dict[str, Objective] = {}
         self.aim: tuple[object, Place] | None = None
         """The name of the measure to optimise, or a list of names, in place of the criteria."""
         self.default_aim: tuple[list[str], Place] | None = None
@@ -108,15 +118,53 @@ class Draft:
             choice = vocabulary.add_choice(name, checked)
         except PortfolioError as error:
             raise PortfolioError(error.message, place) from None
-        if self.definitions and max(choice.variables) >= min(self.definitions.values()):
-            raise PortfolioError("no variable can be added to this compiled file", place)
+        self._check_room_for(choice.variables, place)
         if span := written_as_a_range(checked):
             self.warn(
                 f"{place}: {excerpt(span)} is read as one value of {excerpt(name)}, a text, and "
-                "not as a range. To offer several numbers, list each of them"
+                "not as a range. To offer a range, declare it as a number"
             )
         self.require(between(1, [(1, v) for v in choice.variables], 1), choice.declaration, place)
         return choice
+
+    def declare_number(self, name: str, values: Range | str, place: Place) -> Polynomial:
+        """Add a number that takes one value of a range, such as `"0..100 step 5"`.
+
+        It returns the number as an expression, for `compare` and `divide`.
+        """
+        name = normalized(name)
+        if not name.strip() or name in self.vocabulary.numbers or name in self.measures:
+            cause = f"{excerpt(name)} is declared twice" if name.strip() else "needs a name"
+            raise PortfolioError(f"the number {cause}", place)
+        checked = checked_range(name, values, place)
+        try:
+            number = self.vocabulary.add_number(name, checked, place)
+        except PortfolioError as error:
+            raise PortfolioError(error.message, place) from None
+        self._check_room_for(number.bits, place)
+        if number.in_range != TRUE:
+            self.require(number.in_range, number.declaration, place)
+        return named(name)
+
+    def _check_room_for(self, variables: Sequence[int], place: Place) -> None:
+        if self.definitions and max(variables, default=0) >= min(self.definitions.values()):
+            raise PortfolioError("no variable can be added to this compiled file", place)
+
+    def indicator(self, condition: Expression) -> Polynomial:
+        """The expression that is 1 where the condition holds, and else 0."""
+        return self.scope.indicator(condition)
+
+    def divide(self, dividend: Amount, divisor: Amount, place: Place) -> Polynomial:
+        """The quotient. It is an error unless the divisor is constant and the division is exact."""
+        return self.scope.divide(Polynomial.of(dividend), Polynomial.of(divisor), place)
+
+    def compare(self, left: Amount, relation: str, right: Amount, place: Place) -> Expression:
+        """A comparison by `<`, `<=`, `=`, `!=`, `>=` or `>`. It stands where a literal can."""
+        return self.scope.compare(Polynomial.of(left) - right, relation, place)
+
+    def announce_measures(self, names: Iterable[str]) -> None:
+        """Name the measures that are still to be added, so that texts before them can use them."""
+        self.scope.announced.update(map(normalized, names))
 
     def mark_helpers(self, variables: Iterable[int]) -> None:
         """Mark variables that only serve an encoding. Alternatives must differ in some other."""
@@ -133,9 +181,11 @@ class Draft:
         """From here on, a name that is not a variable's is an error."""
         self.vocabulary.closed = True
 
-    def require(self, condition: Expression, text: str, place: Place) -> None:
-        """Add a conjunct to the constraint. Conflicts name it by `text` and `place`."""
-        self.rules.append(Rule(formula_of(condition), text, place))
+    def require(
+        self, condition: Expression, text: str, place: Place, message: str | None = None
+    ) -> None:
+        """Add a conjunct to the constraint. Conflicts give its `text`, `place` and `message`."""
+        self.rules.append(Rule(formula_of(condition), text, place, message))
 
     def require_clauses(self, clauses: Iterable[tuple[Sequence[int], str, int]]) -> None:
         """Add many clauses at little cost, each as its literals, its text and its line."""
@@ -154,10 +204,19 @@ class Draft:
         from portfolio._reading.syntax.parsing import parse_lines  # Lark is slow to start
 
         is_block = "\n" in text.strip()
-        for condition, words, line in parse_lines(text, origin, self.vocabulary):
+        for condition, words, line, message in parse_lines(text, origin, self.scope):
             within = f"formula line {line}" if is_block and origin.file else None
             file_line = origin.line + line - 1 if origin.line and origin.column else None
-            self.require(condition, words, Place(origin.file, file_line, key=within))
+            self.require(condition, words, Place(origin.file, file_line, key=within), message)
+
+    def require_rule(self, text: str, place: Place, message: str | None = None) -> None:
+        """Add a formula's text as one conjunct."""
+        from portfolio._reading.syntax.parse_state import one_line
+        from portfolio._reading.syntax.parsing import parse_formula  # Lark is slow to start
+
+        formula = parse_formula(text, place, self.scope)
+        where = place._replace(key=None) if place.line else place
+        self.rules.append(Rule(formula, one_line(text), where, message))
 
     def set_circuit(
         self, circuit: Circuit, language: str | None = None, order: Sequence[int] | None = None
@@ -174,16 +233,27 @@ class Draft:
         text: str = "",
         name: str | None = None,
         priority: object = 0,
+        per: str | None = None,
     ) -> None:
-        """Add a variable's name, a formula's text, or an expression with its `text`."""
+        """Add a variable's name, a formula's text, or an expression with its `text`.
+
+        `per` is the text of an expression that multiplies the weight. The name of a number, as
+        the condition, stands for `true` per that number.
+        """
+        numbers = self.vocabulary.numbers
+        if numbers and not per and isinstance(condition, str) and normalized(condition) in numbers:
+            condition, per = "true", condition
         if not isinstance(condition, str):
             formula = formula_of(condition)
         else:
-            text, formula = condition.strip(), formula_in(self.vocabulary, condition, place)
+            text, formula = condition.strip(), formula_in(self.scope, condition, place)
+        if per is not None and per.strip() not in self.scope.multipliers:
+            polynomial = expression_in(self.scope, per, place)
+            self.scope.multipliers[per.strip()] = Multiplier(polynomial, place)
         self.weights.append(exact(weight, place))
         self.formulas.append(formula)
         level = expect.priority(priority, place) if priority != 0 else 0
-        self.criteria.append(Criterion(text, self.weights[-1], name, level))
+        self.criteria.append(Criterion(text, self.weights[-1], name, level, per and per.strip()))
 
     @contextmanager
     def measure(self, name: str, place: Place, *, maximize: bool = False) -> Iterator[None]:
@@ -192,6 +262,13 @@ class Draft:
         if not name or name in self.measures:
             cause = f"{excerpt(name)} is defined twice" if name else "needs a name"
             raise PortfolioError(f"the measure {cause}", place)
+        if name in self.vocabulary.numbers:
+            raise PortfolioError(f"the measure {excerpt(name)} has the name of a number", place)
+        if name in self.vocabulary.inlined:
+            self.warn(
+                f"{place}: the measure {excerpt(name)} is replaced, but the rules and measures "
+                "that already use it keep its old weights"
+            )
         outer = self.criteria, self.formulas, self.weights
         self.criteria, self.formulas, self.weights = [], [], []
         try:
@@ -205,6 +282,7 @@ class Draft:
                 f"the measure {excerpt(name)} is one sum, with no priorities", place
             )
         self.measures[name] = Objective(*parts, maximize=maximize)
+        self.scope.own_measures.add(name)
 
     def rank_measures(self, place: Place, *, warn: bool = True) -> None:
         """Optimise the measures so far in their order, where the user gives no objective.
@@ -230,7 +308,7 @@ class Draft:
         their other direction.
         """
         self.vocabulary.scope = scope
-        self.measures = {name: replace(m, only=m.maximize) for name, m in self.measures.items()}
+        self.measures |= {name: replace(m, only=m.maximize) for name, m in self.measures.items()}
 
     def describe_models(self, describe: Describe) -> None:
         """Have reports print the phrases that `describe` makes of a model, in lists by label.

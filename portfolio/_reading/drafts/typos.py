@@ -26,7 +26,7 @@ _MOST_USES_OF_A_TYPO = 2
 It is still caught if it differs from another name only in case, spaces or `_`, or if it is close
 to a name that is declared or has a weight.
 """
-_ALIKE = 0.8
+ALIKE = 0.8
 """How similar a known name must be to a stray to be suggested, from 0 to 1."""
 _SUM = re.compile(r"(sub)?total|sum", re.IGNORECASE)
 
@@ -58,7 +58,7 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
     if not draft.formulas and not draft.measured:
         return
     constrained = variables_of(rule.formula for rule in (*draft.rules, *draft.big_rules))
-    constrained.update(range(1, max(inherited, vocabulary.numbered) + 1))
+    constrained.update(range(1, max(inherited, vocabulary.numbered) + 1), vocabulary.hidden)
     seen: set[int] = set()
     for formulas in (draft.formulas, *draft.measured):
         priced = variables_of(formulas)
@@ -69,7 +69,9 @@ def stray_criteria(draft: Draft, inherited: int) -> Iterator[str]:
 def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int]) -> Iterator[str]:
     """Warnings of the strays in one base. The variables `seen` in earlier bases are skipped."""
     names, new = draft.vocabulary.names, priced - seen
-    unpriced = [names[variable - 1] for variable in sorted(constrained - priced)]
+    unpriced = [
+        names[variable - 1] for variable in sorted(constrained - priced - draft.vocabulary.hidden)
+    ]
     strays = [names[variable - 1] for variable in sorted(new - constrained)]
     rows = {names[v - 1]: at for v, at in draft.priced_strays.items() if v in new}
     if strays and constrained and priced.isdisjoint(constrained):
@@ -90,8 +92,8 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int
         "these are no variables of the constraint either",
     )
     for name in [name for name in strays if name not in rows][:_MOST_EXAMINED]:
-        others = (other for other in unpriced if _stem(other) != _stem(name))  # x1 is not x2
-        if hint := suggestion(name, others, _ALIKE):
+        others = (other for other in unpriced if stem(other) != stem(name))  # x1 is not x2
+        if hint := suggestion(name, others, ALIKE):
             yield f"{excerpt(name)} occurs in a criterion, but not in the constraint.{hint}"
 
 
@@ -104,7 +106,13 @@ def typos_in_rules(draft: Draft) -> Iterator[str]:
     if vocabulary.closed or not rules:
         return
     counts = Counter(chain.from_iterable(rule.formula.variables for rule in rules))
-    uses = Counter({name: counts[at] for at, name in enumerate(vocabulary.names, 1)})
+    uses = Counter(
+        {
+            name: counts[at]
+            for at, name in enumerate(vocabulary.names, 1)
+            if at not in vocabulary.hidden
+        }
+    )
     vouched = _vouched_for(draft)
     # If no rule has a name with a weight, suspect the weights. `stray_criteria` warns of those.
     meant = _likely_meant(uses, vouched if any(map(uses.get, vouched)) else set())
@@ -149,7 +157,8 @@ def _vouched_for(draft: Draft) -> set[str]:
     vocabulary = draft.vocabulary
     variables = variables_of(chain(draft.formulas, *draft.measured))
     variables.update(vocabulary.of_choices, range(1, vocabulary.numbered + 1))
-    return {*vocabulary.choices, *(vocabulary.names[variable - 1] for variable in variables)}
+    names = (vocabulary.names[variable - 1] for variable in variables - vocabulary.hidden)
+    return {*vocabulary.choices, *vocabulary.numbers, *names}
 
 
 def _is_warned(name: str, other: str, warnings: list[str]) -> bool:
@@ -168,5 +177,5 @@ def _line_of(place: Place) -> Place:
     return Place(place.file, place.line, key=None if place.line else place.key)
 
 
-def _stem(name: str) -> str:
+def stem(name: str) -> str:
     return re.sub(r"[0-9]+", "", name)

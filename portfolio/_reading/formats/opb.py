@@ -7,8 +7,9 @@ from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number, exact
 from portfolio._logic.expression import Expression, all_of, negation
+from portfolio._reading.arithmetic.comparisons import compared
+from portfolio._reading.arithmetic.scope import RELATIONS
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.syntax.comparisons import compared
 
 # A hyphen is part of a name, except in `x1-2 x2` and `a-2*b`, which are sums without spaces.
 _NAME = r"(?:x[0-9]++(?=-)|[^\W\d](?>(?:[\w.\[\]{}^]|-(?=\w)(?![0-9.]++\s*+\*))*))"
@@ -144,4 +145,4 @@ def _relation(draft: Draft, text: str, place: Place) -> Expression:
         )
     terms = [term[:2] for term in _terms(draft, parts[0].strip(), place)]
     bound = exact(re.sub(r"^\s*([-+])\s*", r"\1", parts[2]), place, "right-hand side")
-    return compared(terms, parts[1], bound)
+    return compared(terms, RELATIONS[parts[1]], bound)

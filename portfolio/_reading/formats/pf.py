@@ -1,13 +1,14 @@
 """The text form of a problem."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, choice, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number
 from portfolio._logic.expression import Expression
+from portfolio._logic.formula import TRUE
 from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.variables.names import unquoted
 from portfolio._reading.drafts import settings
@@ -24,6 +25,11 @@ _KEYS = {
 }
 _DIRECTIONS, _OF_A_SHEET = ("minimize", "maximize"), ("file", "sheet", "column", "decimal")
 _WITH_SHEET = re.compile(r'(?P<file>"(?:[^"\\]|\\.)*"|\S+)\s+sheet\b\s*=?\s*(?P<sheet>.+)')
+_QUOTED = r'"(?:[^"\\\n]|\\.)*"'
+_DECLARATION = re.compile(rf'\w+[ \t]+({_QUOTED}|[^\s:="]+)[ \t]*[:=][ \t]*')
+_MEASURES = re.compile(rf'#.*|{_QUOTED}|(?<![\w.])measure[ \t]+({_QUOTED}|[^\s:;#="]+)[ \t]*[:=]')
+_Criterion = tuple[Expression, Number, Place, str, str | None]
+"""Its condition, weight, place, text and `per`."""
 _FLAGS = {"true": True, "false": False}
 
 
@@ -33,20 +39,23 @@ class _Measure:
     place: Place
     maximize: bool
     column: Column | None
-    criteria: list[tuple[Expression, Number, Place, str]] = field(default_factory=list)
+    criteria: list[_Criterion]
 
 
 def read_pf(source: Source, draft: Draft) -> None:
+    if "measure" in source.text:
+        names = (match[1] for match in _MEASURES.finditer(source.text) if match[1])
+        draft.announce_measures(map(unquoted, names))
     parse(state := _ProblemParseState(source, draft))
-    for condition, text, line in state.constraints:
-        draft.require(condition, text, source.place(line))
+    for condition, text, line, message in state.constraints:
+        draft.require(condition, text, source.place(line), message)
     read_tables(state.tables, draft)
     columns = [measure.column for measure in state.measures if measure.column]
     sheets = PartsSheets(draft, len(draft.vocabulary), columns)
     for measure in state.measures:
         with draft.measure(measure.name, measure.place, maximize=measure.maximize):
-            for criterion in measure.criteria:
-                draft.add_criterion(*criterion)
+            for condition, weight, place, text, per in measure.criteria:
+                draft.add_criterion(condition, weight, place, text, per=per)
             if measure.column:
                 sheets.add(measure.column)
             elif not measure.criteria:
@@ -55,8 +64,7 @@ def read_pf(source: Source, draft: Draft) -> None:
 
 class _ProblemParseState(ParseState):
     def __init__(self, source: Source, draft: Draft) -> None:
-        vocabulary = draft.vocabulary
-        super().__init__(source.text, source.place(1, 1), vocabulary.resolve, vocabulary.choices)
+        super().__init__(source.text, source.place(1, 1), draft.scope)
         self._source, self._draft = source, draft
         self._priority = 0
         self.tables: list[tuple[str, Source]] = []
@@ -65,17 +73,28 @@ class _ProblemParseState(ParseState):
         """The measure that the next criteria belong to. With None, they go to the objective."""
 
     def criterion(
-        self, weight: Number, colon: Token, expression: Expression, statement: Token
+        self,
+        weight: Number,
+        per: str | None,
+        colon: Token,
+        expression: Expression,
+        statement: Token,
     ) -> None:
         text = one_line(self.text[colon.end : statement.end])
         place = Place(self.origin.file, self.line(statement.start))
         if self._open:
-            self._open.criteria.append((expression, weight, place, text))
+            self._open.criteria.append((expression, weight, place, text, per))
         else:
-            self._draft.add_criterion(expression, weight, place, text, priority=self._priority)
+            self._draft.add_criterion(
+                expression, weight, place, text, priority=self._priority, per=per
+            )
 
     def measure(self, name: Token, entries: list[tuple[Token, Token]]) -> None:
         title, place = unquoted(name.text), self._source.place(self.line(name.start))
+        criteria: list[_Criterion] = []
+        if name.type == "MEASURE_WITH_FORMULA" and (parts := _DECLARATION.match(name.text)):
+            title, origin = unquoted(parts[1]), self.place(name.start + parts.end())
+            criteria.append((TRUE, 1, origin, "true", name.text[parts.end() :]))
         given: dict[str, str] = {}
         for first, last in entries:
             key = choice(first.text, (*_DIRECTIONS, *_OF_A_SHEET), "word", self.place(first.start))
@@ -93,13 +112,19 @@ class _ProblemParseState(ParseState):
             column = Column(sheet, given.get("column", title), mark, place)
         elif given.keys() & _OF_A_SHEET:
             raise name.error("`sheet`, `column` and `decimal` go with a `file`")
-        self._open = _Measure(title, place, "maximize" in given, column)
+        self._open = _Measure(title, place, "maximize" in given, column, criteria)
         self.measures.append(self._open)
 
     def choice(self, name: Token, entries: list[tuple[Token, Token]]) -> None:
         values = [self._value(first, last) for first, last in entries]
         place = self._source.place(self.line(name.start))
         self._draft.declare_choice(unquoted(name.text), values, place)
+
+    def number(self, statement: Token) -> None:
+        parts = _DECLARATION.match(statement.text)
+        assert parts
+        place = self._source.place(self.line(statement.start))
+        self._draft.declare_number(unquoted(parts[1]), statement.text[parts.end() :], place)
 
     def _value(self, first: Token, last: Token) -> str | Number:
         text = self.text[first.start : last.end]
@@ -117,6 +142,8 @@ class _ProblemParseState(ParseState):
             raise key.error("`measure NAME:` begins a measure, and `objective: NAME` optimises it")
         if key.text.lower() in ("choice", "choices"):
             raise key.error("a choice is declared like `choice engine: diesel, electric`")
+        if key.text.lower() in ("number", "numbers"):
+            raise key.error("a number is declared like `number seats: 1..500`")
         is_number = len(entries) == 1 and entries[0][1].type == "NUMBER"
         if name is None and is_number and not {*values[0]} & {*"<=>≤≥"}:
             hint = suggestion(key.text, _KEYS.values(), likeness=0.75)
@@ -166,7 +193,7 @@ class _ProblemParseState(ParseState):
         if vocabulary.closed:
             raise key.error("the variables are already fixed; list them all in one place")
         self._draft.fix_variables(names, self.place(key.start))
-        listed = {*map(vocabulary.find, names), *vocabulary.of_choices}
+        listed = {*map(vocabulary.find, names), *vocabulary.of_choices, *vocabulary.hidden}
         for variable, name in enumerate(vocabulary.names, 1):
             if variable not in listed:
                 raise key.error(f"`{name}` is used above, but is not among the variables")

@@ -17,20 +17,21 @@ import numpy as np
 from portfolio._base import caps
 from portfolio._base.errors import NOWHERE, Place, PortfolioError
 from portfolio._base.files.source import Source
-from portfolio._base.numbers import exact, numeral
+from portfolio._base.numbers import Number, exact, numeral
 from portfolio._logic.circuits.circuit import Circuit, is_well_formed
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.formula import AND, FIRST_GATE, LINEAR, TRUE, XOR, Formula, Gate
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import LANGUAGES, is_within
-from portfolio._problem.objective import Criterion, Objective
+from portfolio._problem.objective import Criterion, Objective, Row
 from portfolio._problem.variables.choices import checked_values
+from portfolio._problem.variables.numbers import DeclaredNumber, bit_names, checked_range
 from portfolio._problem.variables.tree import Feature
 from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.drafts.draft import Draft
 
-VERSION = 2
+VERSION = 3
 _MAGIC = b"\x89PFC\r\n\x1a\n"
 _PREFIX = struct.Struct("<8sI32s")
 _LENGTH = struct.Struct("<Q")
@@ -79,6 +80,18 @@ def pfc_bytes(
             name: [v if isinstance(v, str) else [numeral(v)] for v in choice.values]
             for name, choice in vocabulary.choices.items()
         }
+    if vocabulary.hidden:
+        header["hidden"] = {v: vocabulary.names[v - 1] for v in sorted(vocabulary.hidden)}
+        header["names"] = [
+            None if v in vocabulary.hidden else n for v, n in enumerate(vocabulary.names, 1)
+        ]
+    if vocabulary.numbers:
+        header["numbers"] = {
+            name: [str(number.range), number.bits, *_place(number.place)]
+            for name, number in vocabulary.numbers.items()
+        }
+    if vocabulary.inlined:
+        header["inlined"] = sorted(vocabulary.inlined)
     if measures:
         header["measures"] = _stored_measures(measures, vocabulary.names)
     if vocabulary.scope:
@@ -96,27 +109,42 @@ def _stored_measures(measures: Mapping[str, Objective], names: list[str]) -> lis
     """The measures as JSON, each with its `rows` (formulas, texts, names) and its `weights`.
 
     Measures from one sheet have the same rows. The first stores them, and the others its index.
+    A measure with prices per unit also has the `terms` that its rows have become.
     """
     stored: list[object] = []
     first_with: dict[object, int] = {}
     for at, (name, measure) in enumerate(measures.items()):
-        texts = tuple(criterion.formula for criterion in measure.criteria)
-        labels = tuple(criterion.name for criterion in measure.criteria)
-        rows: object = first_with.setdefault((measure.formulas, texts, labels), at)
+        criteria = [row.criterion for row in measure.written_rows]
+        conditions = tuple(row.condition for row in measure.written_rows)
+        texts = tuple(criterion.formula for criterion in criteria)
+        labels = tuple(criterion.name for criterion in criteria)
+        rows: object = first_with.setdefault((conditions, texts, labels), at)
         if rows == at:
             rows = {
-                "formulas": [[f.gates, f.root] if f.gates else f.root for f in measure.formulas],
+                "formulas": list(map(_stored_formula, conditions)),
                 "texts": [
                     None if 0 < f.root <= len(names) and text == names[f.root - 1] else text
-                    for f, text in zip(measure.formulas, texts, strict=True)
+                    for f, text in zip(conditions, texts, strict=True)
                 ],
                 "names": labels,
             }
-        weights = [w if type(w) is int and abs(w) < 2**53 else numeral(w) for w in measure.weights]
-        stored.append(
-            {"name": name, "maximize": measure.maximize, "rows": rows, "weights": weights}
-        )
+        weights = [exact(c.weight) for c in criteria] if measure.rows else measure.weights
+        entry = {"name": name, "maximize": measure.maximize, "rows": rows}
+        entry["weights"] = list(map(_stored_weight, weights))
+        if measure.rows:
+            entry["per"] = [[row.criterion.per, row.terms] for row in measure.rows]
+            entry["terms"] = list(map(_stored_formula, measure.formulas))
+            entry["term_weights"] = list(map(_stored_weight, measure.weights))
+        stored.append(entry)
     return stored
+
+
+def _stored_formula(formula: Formula) -> object:
+    return [formula.gates, formula.root] if formula.gates else formula.root
+
+
+def _stored_weight(weight: Number) -> object:
+    return weight if type(weight) is int and abs(weight) < 2**53 else numeral(weight)
 
 
 def _name(file: str | None) -> str | None:
@@ -124,8 +152,12 @@ def _name(file: str | None) -> str | None:
 
 
 def _rule(rule: Rule) -> list[object]:
-    formula, text, place = rule
-    return [[formula.gates, formula.root], text, _name(place.file), place.line, place.key]
+    formula, text, place, *more = rule
+    return [[formula.gates, formula.root], text, *_place(place), *(more if any(more) else ())]
+
+
+def _place(place: Place) -> list[object]:
+    return [_name(place.file), place.line, place.key]
 
 
 def read_pfc(source: Source, draft: Draft) -> None:
@@ -167,8 +199,12 @@ def _fill(draft: Draft, body: bytes) -> None:
     is_or, starts, children, *clause_arrays = np.split(numbers, np.cumsum(lengths)[:-1])
 
     names, numbered = list(header["names"]), header["numbered"]
-    _require(_all_are(str, names) and all(names) and len(names) <= caps.VARIABLES)
-    draft.number_variables(len(names), dict(enumerate(names, 1)))
+    hidden = {int(variable): label for variable, label in header.get("hidden", {}).items()}
+    _require(_are_variables(list(hidden), len(names)) and len(names) <= caps.VARIABLES)
+    names = [hidden.get(variable, name) for variable, name in enumerate(names, 1)]
+    _require(_all_are(str, names) and all(names))
+    draft.number_variables(len(names), {v: n for v, n in enumerate(names, 1) if v not in hidden})
+    draft.vocabulary.hide(hidden)
     _require(draft.vocabulary.names == names)
     _require(type(numbered) is int and 0 <= numbered <= len(names))
     draft.vocabulary.numbered = numbered
@@ -180,6 +216,7 @@ def _fill(draft: Draft, body: bytes) -> None:
         values = [value if type(value) is str else exact(value[0]) for value in stored]
         draft.vocabulary.add_choice(name, checked_values(name, values, NOWHERE))
     _require(len(draft.vocabulary) == len(names))
+    _fill_numbers(draft.vocabulary, header)
     draft.set_tree(
         Feature(name, parent, group, bounds and tuple(bounds), *flags)
         for name, parent, group, bounds, *flags in header.get("tree", ())
@@ -189,7 +226,6 @@ def _fill(draft: Draft, body: bytes) -> None:
     draft.definitions = {formula: at for at, formula in enumerate(defined, len(names) + 1)}
     draft.vocabulary.compiled = {text: defined[at] for text, at in header["criteria"].items()}
     _require(len(draft.definitions) == len(defined) and not any(f.is_literal for f in defined))
-    _require(list(draft.vocabulary.compiled.values()) == defined)
     variables = len(names) + len(defined)
 
     circuit = Circuit(is_or != 0, starts, children, header["root"])
@@ -215,6 +251,18 @@ def _fill(draft: Draft, body: bytes) -> None:
             draft.measures[name] = replace(draft.measures[name], only=only)
 
 
+def _fill_numbers(vocabulary: Vocabulary, header: Any) -> None:
+    for name, (text, bits, *place) in header.get("numbers", {}).items():
+        values = checked_range(name, text, NOWHERE)
+        _require(len(bits) == len(bit_names(name, values)) and _all_are(int, bits))
+        _require(name not in vocabulary.by_name and name not in vocabulary.choices)
+        vocabulary.numbers[name] = DeclaredNumber(name, values, tuple(bits), _read_place(*place))
+    bits = [bit for number in vocabulary.numbers.values() for bit in number.bits]
+    _require(len(set(bits)) == len(bits) and vocabulary.hidden.issuperset(bits))
+    vocabulary.inlined = frozenset(header.get("inlined", ()))
+    _require(_all_are(str, vocabulary.inlined))
+
+
 def _measures(stored: Any, names: list[str]) -> dict[str, Objective]:
     measures: dict[str, Objective] = {}
     columns: dict[int, _Rows] = {}
@@ -227,17 +275,36 @@ def _measures(stored: Any, names: list[str]) -> dict[str, Objective]:
         _require(len(formulas) == len(weights) == len(labels))
         criteria = tuple(map(Criterion, texts, weights, labels))
         measures[name] = Objective(criteria, formulas, weights, maximize=maximize)
+        if "per" in entry:
+            measures[name] = _with_terms(measures[name], entry, len(names))
     return measures
 
 
-def _rows(stored: Any, names: list[str]) -> _Rows:
-    count = len(names)
-    formulas = tuple(
+def _with_terms(written: Objective, entry: Any, variables: int) -> Objective:
+    formulas = _formulas(entry["terms"], variables)
+    weights = tuple(map(exact, entry["term_weights"]))
+    rows = []
+    for (criterion, condition, _), (per, terms) in zip(
+        written.written_rows, entry["per"], strict=True
+    ):
+        _require(type(per or "") is str and type(terms) is int and terms > 0)
+        rows.append(Row(replace(criterion, per=per or None), condition, terms))
+    _require(sum(row.terms for row in rows) == len(formulas) == len(weights))
+    criteria = tuple(row.criterion for row in rows for _ in range(row.terms))
+    return replace(written, criteria=criteria, formulas=formulas, weights=weights, rows=tuple(rows))
+
+
+def _formulas(stored: Any, variables: int) -> tuple[Formula, ...]:
+    return tuple(
         Formula((), item)
-        if type(item) is int and (0 < abs(item) <= count or abs(item) == TRUE)
-        else _formula(item, count)
-        for item in stored["formulas"]
+        if type(item) is int and (0 < abs(item) <= variables or abs(item) == TRUE)
+        else _formula(item, variables)
+        for item in stored
     )
+
+
+def _rows(stored: Any, names: list[str]) -> _Rows:
+    formulas = _formulas(stored["formulas"], len(names))
     texts = [
         names[formula.root - 1] if text is None else text
         for formula, text in zip(formulas, stored["texts"], strict=True)
@@ -290,8 +357,16 @@ def _source(stored: Any, clauses: Clauses, variables: int) -> Conjunction:
 
 def _rules(stored: Any, variables: int) -> tuple[Rule, ...]:
     rules = []
-    for formula, text, file, line, key in stored:
-        _require(_all_are(str, [text, file or "", key or ""]) and type(line or 0) is int)
-        place = Place(file or None, line or None, None, key or None)
-        rules.append(Rule(_formula(formula, variables), text, place))
+    for formula, text, file, line, key, *more in stored:
+        message, is_definition = more or (None, False)
+        _require(_all_are(str, [text, message or ""]) and type(is_definition) is bool)
+        place = _read_place(file, line, key)
+        rules.append(
+            Rule(_formula(formula, variables), text, place, message or None, is_definition)
+        )
     return tuple(rules)
+
+
+def _read_place(file: Any, line: Any, key: Any) -> Place:
+    _require(_all_are(str, [file or "", key or ""]) and type(line or 0) is int)
+    return Place(file or None, line or None, None, key or None)

@@ -47,8 +47,11 @@ class Document:
                 return place._replace(line=self._line(start), column=column)
         return place
 
-    def entry_lines(self, table: str, key: str, count: int) -> list[int | None]:
+    def entry_lines(self, table: str, key: str, entries: list[object]) -> list[int | None]:
         """The line of each entry of a list of tables, where a key `formula` marks each."""
+        count = len(entries)
+        if not all(isinstance(entry, dict) for entry in entries):
+            return self._lines_of_texts(table, key, entries)
         start = self._find(table, key) or re.search(
             rf"\[\[\s*{_dotted(table)}\.{key}\s*\]\]", self.source.text
         )
@@ -59,6 +62,17 @@ class Document:
                 line, at = line + self.source.text.count("\n", at, mark.start()), mark.start()
                 lines += [line] if mark[1] else []
         return lines[:count] if len(lines) >= count else [None] * count
+
+    def _lines_of_texts(self, table: str, key: str, entries: list[object]) -> list[int | None]:
+        """The same for a list in which some entries are just their formula."""
+        start = self._find(table, key)
+        at, lines = start.end() if start else 0, list[int | None]()
+        for entry in entries:
+            text = entry.get("formula") if isinstance(entry, dict) else entry
+            found = self.source.text.find(text, at) if start and isinstance(text, str) else -1
+            lines.append(self._line(found) if found >= 0 else None)
+            at = at if found < 0 else found + len(str(text))
+        return lines
 
     def _heading(self, table: str) -> re.Match[str] | None:
         pattern = rf"^[ \t]*\[[ \t]*{_dotted(table)}[ \t]*\]"

@@ -1,7 +1,8 @@
 """The TOML form of a problem."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from portfolio._base.errors import Place, PortfolioError, choice, excerpt, sugge
 from portfolio._base.files.source import Source
 from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.variables.names import normalized
+from portfolio._reading.drafts.arguments import add_rule
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.formats.attributes import read_attribute
 from portfolio._reading.formats.dimacs import read_names
@@ -20,9 +22,9 @@ from portfolio._reading.sheets.price_list import read_price_list
 from portfolio._reading.sheets.table import KINDS, named_source
 from portfolio._reading.sheets.table_cache import read_tables
 
-_PARTS = ("formula", "file", *KINDS)
+_PARTS = ("formula", "rules", "file", *KINDS)
 _KEYS = {
-    "": ("variables", "choices", "constraint", "measures", "objective", "request"),
+    "": ("variables", "choices", "numbers", "constraint", "measures", "objective", "request"),
     "constraint": (*_PARTS, "language", "compile", "order", "vtree", "names"),
     "objective": (
         *("aggregator", "owa", "bounded_n", "maximize", "language"),
@@ -30,13 +32,13 @@ _KEYS = {
     ),
     "request": tuple(CONDITIONS),
 }
-_MEASURE_KEYS = ("file", "sheet", "column", "decimal", "attribute", "base", "maximize")
-_HOMES = {"column": "under [measures.NAME]"} | {
+_MEASURE_KEYS = ("file", "sheet", "column", "decimal", "attribute", "base", "formula", "maximize")
+_HOMES = {"column": "under [measures.NAME]", "message": "in an entry of `rules`"} | {
     key: f"under [{table}]" if table else "at the top, before any [table]"
     for table, keys in _KEYS.items()
     for key in keys
 }
-_ENTRY_KEYS = ("formula", "weight", "name", "priority")
+_ENTRY_KEYS = ("formula", "weight", "name", "priority", "per")
 
 
 class _Table:
@@ -65,6 +67,14 @@ class _Table:
         mark = self.values.get("decimal")
         return mark if mark is None else choice(mark, ".,", "decimal mark", self.place("decimal"))
 
+    def entries(self, key: str) -> Iterator[tuple[Any, Place]]:
+        """Each item of a list of tables such as `base`, and its place."""
+        where = self.place(key)
+        entries = expect.sequence(self.values.get(key, ()), where)
+        lines = self.document.entry_lines(self.name, key, entries)
+        for index, (entry, line) in enumerate(zip(entries, lines, strict=True)):
+            yield entry, Place(where.file, line or where.line, key=f"{self.name}.{key}[{index}]")
+
     def pass_on(self, draft: Draft, key: str, setting: str | None = None) -> None:
         if key in self:
             draft.set(setting or key, self.values[key], self.place(key))
@@ -82,6 +92,8 @@ def read_toml(source: Source, draft: Draft) -> None:
         if draft.asked_criteria:
             draft.warn(f"{stated[1]}: these criteria are replaced by those that were asked for")
         draft.asked_criteria = draft.asked_criteria or stated
+    if isinstance(measures := content.get("measures"), dict):
+        draft.announce_measures(measures)
     _read_constraint(top, constraint, draft)
     known = len(draft.vocabulary)
     _read_objective(objective, draft, known)
@@ -91,7 +103,9 @@ def read_toml(source: Source, draft: Draft) -> None:
 
 
 def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:
-    if "choices" not in top and not any(part in table for part in _PARTS):
+    if not any(key in top for key in ("choices", "numbers")) and not any(
+        part in table for part in _PARTS
+    ):
         raise PortfolioError(
             "[constraint] needs either `formula` or `file`, or tables under `allowed` or "
             '`forbidden`; `formula = "true"` allows everything',
@@ -106,7 +120,7 @@ def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:
             raise PortfolioError("`names` goes with a constraint `file`", table.place("names"))
         if variables is not None:
             draft.fix_variables(variables, where)
-        _read_choices(top, draft)
+        _read_declarations(top, draft)
         draft.place = table.place("formula") if "formula" in table else top.place("constraint")
     else:
         included = table.source("file")
@@ -118,17 +132,19 @@ def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:
             )
         # Formulas may use the choices. Any other file must number its variables first.
         if has_formulas := included.suffix == ".pf":
-            _read_choices(top, draft)
+            _read_declarations(top, draft)
         draft.include(included)
         if "names" in table:
             _rename(draft, table.source("names"), table.place("names"))
         if variables is not None:
             _list_variables(draft, variables, where)
         if not has_formulas:
-            _read_choices(top, draft)
+            _read_declarations(top, draft)
     if "formula" in table:
         text = table.text("formula")
         draft.require_text(text, table.document.origin("constraint", "formula", text))
+    for rule, place in table.entries("rules"):
+        add_rule(draft, rule, place)
     _read_tables(table, draft)
     for key in ("language", "compile", "order"):
         table.pass_on(draft, key)
@@ -143,7 +159,7 @@ def _read_tables(table: _Table, draft: Draft) -> None:
     read_tables(named, draft)
 
 
-def _read_choices(top: _Table, draft: Draft) -> None:
+def _read_declarations(top: _Table, draft: Draft) -> None:
     stated = top.values.get("choices", {})
     if not isinstance(stated, dict):
         raise PortfolioError(
@@ -152,6 +168,13 @@ def _read_choices(top: _Table, draft: Draft) -> None:
         )
     for name, values in stated.items():
         draft.declare_choice(name, values, top.document.place("choices", name))
+    stated = top.values.get("numbers", {})
+    if not isinstance(stated, dict):
+        raise PortfolioError(
+            'write [numbers], and below it lines such as `seats = "1..500"`', top.place("numbers")
+        )
+    for name, values in stated.items():
+        draft.declare_number(name, values, top.document.place("numbers", name))
 
 
 def _rename(draft: Draft, source: Source, place: Place) -> None:
@@ -179,7 +202,7 @@ def _list_variables(draft: Draft, names: list[str], place: Place) -> None:
     nameless = sum(name == f"x{at}" for at, name in enumerate(vocabulary.names, 1))
     can_name = vocabulary.numbered == count and nameless >= (1 if len(names) >= count else count)
     keeps_places = all(number in (None, at) for at, number in enumerate(numbers, 1))
-    listed = {*numbers, *vocabulary.of_choices}
+    listed = {*numbers, *vocabulary.of_choices, *vocabulary.hidden}
     unlisted = [vocabulary.names[v - 1] for v in range(1, count + 1) if v not in listed]
     if can_name and keeps_places and None in numbers:
         if len(names) < count:
@@ -246,7 +269,9 @@ def _read_measures(document: Document, draft: Draft, known: int) -> None:
                 raise PortfolioError(f"`{key}` goes with a `file`", table.place(key))
         if table.values.keys() <= {"maximize"}:
             if inherited is None:
-                raise PortfolioError("the measure needs `file`, `attribute` or `base`", place)
+                raise PortfolioError(
+                    "the measure needs `file`, `attribute` or `base`, or a `formula`", place
+                )
             draft.measures[normalized(name)] = replace(inherited, maximize=maximize)
             continue
         draft.measures.pop(normalized(name), None)
@@ -254,6 +279,10 @@ def _read_measures(document: Document, draft: Draft, known: int) -> None:
             _read_criteria(table, draft)
             if name in columns:
                 sheets.add(columns[name])
+            if "formula" in table:
+                text = _expression(table.values["formula"], table.place("formula"))
+                origin = document.origin(table.name, "formula", text)
+                draft.add_criterion("true", 1, origin, per=text)
 
 
 def _column(measure: str, table: _Table) -> Column:
@@ -270,12 +299,14 @@ def _read_criteria(table: _Table, draft: Draft) -> None:
         read_attribute(draft, table.text("attribute"), table.place("attribute"))
 
 
+def _expression(given: object, place: Place) -> str:
+    """An expression's text. A constant needs no quotes."""
+    is_number = isinstance(given, int | Decimal) and not isinstance(given, bool)
+    return str(given) if is_number else expect.text(given, place)
+
+
 def _read_base(table: _Table, draft: Draft) -> None:
-    where = table.place("base")
-    entries = expect.sequence(table.values["base"], where)
-    lines = table.document.entry_lines(table.name, "base", len(entries))
-    for index, (entry, line) in enumerate(zip(entries, lines, strict=True)):
-        place = Place(where.file, line or where.line, key=f"{table.name}.base[{index}]")
+    for entry, place in table.entries("base"):
         if isinstance(entry, dict):
             check_keys(entry, _ENTRY_KEYS, lambda _: place, {})  # noqa: B023 (called at once)
         for key in ("formula", "weight"):
@@ -289,4 +320,5 @@ def _read_base(table: _Table, draft: Draft) -> None:
             place,
             name=expect.text(entry["name"], place) if "name" in entry else None,
             priority=entry.get("priority", 0),
+            per=_expression(entry["per"], place) if "per" in entry else None,
         )

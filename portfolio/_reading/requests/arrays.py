@@ -8,7 +8,6 @@ import numpy as np
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._problem.objective import Criterion
-from portfolio._problem.request import Vector
 
 Widths = tuple[int, int]
 """How long a row may be: the variables alone, or with the criteria that were compiled in."""
@@ -21,7 +20,7 @@ def snapshot(weights: Any, widths: Widths) -> Any:
     if not hasattr(weights, "__array__"):
         weights = expect.sequence(weights, Place(key="weights"))
         kinds = set(map(type, weights))
-        if all(issubclass(kind, Criterion | tuple | list) for kind in kinds):
+        if all(issubclass(kind, Criterion | tuple | list | dict) for kind in kinds):
             has_lists = list in kinds
             return [tuple(e) if type(e) is list else e for e in weights] if has_lists else weights
     return checked_array(weights, widths, dimensions=1).copy()
@@ -55,12 +54,3 @@ def _exact_array(numbers: Any) -> Any:
 
 def are_floats(weights: object) -> bool:
     return isinstance(weights, np.ndarray) and weights.dtype == np.float64
-
-
-def widened(weights: Vector, width: int) -> Vector:
-    """An array, or rows, with a zero for each compiled criterion that has no weight."""
-    if weights.shape[-1] == width:
-        return weights
-    wider: Vector = np.zeros((*weights.shape[:-1], width), weights.dtype)
-    wider[..., : weights.shape[-1]] = weights
-    return wider

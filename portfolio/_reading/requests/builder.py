@@ -9,7 +9,7 @@ import numpy as np
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError
-from portfolio._logic.formula import Formula
+from portfolio._logic.formula import Term
 from portfolio._problem import big_rules
 from portfolio._problem.limits import (
     Limit,
@@ -21,7 +21,7 @@ from portfolio._problem.limits import (
 )
 from portfolio._problem.measures import check_direction
 from portfolio._problem.objective import Objective
-from portfolio._problem.request import SUM, Request, Weights, Wish, shape_of
+from portfolio._problem.request import SUM, AssumedComparison, Request, Weights, Wish, shape_of
 from portfolio._problem.spec import ProblemSpec
 from portfolio._reading.requests.arrays import snapshot
 from portfolio._reading.requests.keys import Keys
@@ -36,12 +36,13 @@ def with_request(
     spec: ProblemSpec, objective: Objective, conditions: Mapping[str, Sequence[tuple[Any, Place]]]
 ) -> ProblemSpec:
     """The problem with this request as its own. All names in it must be variables by now."""
-    rules = tuple(big_rules.as_limit(rule, spec.constraint.variables) for rule in spec.rules)
+    rules = tuple(big_rules.as_limit(rule, spec.constraint) for rule in spec.rules)
     spec = replace(spec, request=Request(objective, (), rules), conditions=conditions)
     if not any(conditions.values()):
         return spec
-    assume, prefer = ([text for text, _ in conditions[field]] for field in ("assume", "prefer"))
-    request = RequestBuilder(spec).conditioned(objective, assume, conditions["limits"], prefer)
+    builder = RequestBuilder(spec)
+    assume, prefer = (builder.checked(conditions[field]) for field in ("assume", "prefer"))
+    request = builder.conditioned(objective, assume, conditions["limits"], prefer)
     return replace(spec, request=request)
 
 
@@ -50,12 +51,14 @@ class RequestBuilder:
 
     def __init__(self, spec: ProblemSpec) -> None:
         self._spec, self._own = spec, spec.request
-        self._keys = Keys(spec.constraint, spec.vocabulary)
+        self._keys = Keys(spec)
         self.objectives = ObjectiveBuilder(spec, self._keys)
-        self._count = self.objectives.widths[1]
+        self._count = self.objectives.plain_width
         own = spec.objective
         has_objective = own.criteria or own.directions or own.aggregator != "sum"
-        self._has_default = bool(has_objective or self._own.assumptions or self._own.wishes)
+        self._has_default = bool(
+            has_objective or self._own.assumptions or self._own.wishes or self._own.comparisons
+        )
         self._has_conditions = any(self._own[1:])
 
     def request(
@@ -87,8 +90,12 @@ class RequestBuilder:
             given = weights.copy() if is_row else snapshot(weights, author.widths)
             objective = author.of_weights(given, aggregator, maximize, owa)
         if limits is _NOTHING and prefer is _NOTHING and not self._has_conditions:
-            assumptions = assume if assume is _NOTHING else self._keys.assumptions(assume)
-            return _new(Request, (objective, assumptions, _NOTHING, _NOTHING))
+            if assume is _NOTHING:
+                return _new(Request, (objective, _NOTHING, _NOTHING, _NOTHING, _NOTHING))
+            literals, comparisons = self._keys.assumptions(assume)
+            if not comparisons or not any(comparison.limits for comparison in comparisons):
+                return _new(Request, (objective, literals, _NOTHING, _NOTHING, comparisons))
+            return self._limited(objective, literals, (), (), comparisons)
         return self.conditioned(objective, assume, each_limit(limits), prefer)
 
     def conditioned(
@@ -100,27 +107,48 @@ class RequestBuilder:
     ) -> Request:
         """The objective under the problem's own conditions, and these."""
         own = self._own
-        assumptions = tuple(dict.fromkeys(own.assumptions + self._keys.assumptions(assume)))
+        literals, comparisons = self._keys.assumptions(assume)
+        assumptions = tuple(dict.fromkeys(own.assumptions + literals))
         wishes = own.wishes
         if prefer is not _NOTHING:
             wishes = tuple(dict.fromkeys(wishes + self._wishes(prefer)))
         restrictions = (*own.limits, *starmap(self._restriction, limits))
+        return self._limited(objective, assumptions, restrictions, wishes, comparisons)
+
+    def checked(self, conditions: Iterable[tuple[str, Place]]) -> list[str]:
+        """The texts of assumptions or wishes. A mistake in one is told with its own place."""
+        return [text for text, place in conditions if self._keys.condition(text, place)]
+
+    def _limited(
+        self,
+        objective: Objective | Weights,
+        assumptions: Term,
+        restrictions: tuple[Restriction, ...],
+        wishes: tuple[Wish, ...],
+        comparisons: tuple[AssumedComparison, ...],
+    ) -> Request:
+        """The request, with the limits of the new `comparisons` added."""
+        by_text = {comparison.text: comparison for comparison in self._own.comparisons}
+        for comparison in comparisons:
+            if comparison.text not in by_text:
+                by_text[comparison.text] = comparison
+                restrictions += comparison.limits
         if wishes and isinstance(objective, Weights):
             objective = under_wishes(objective, wishes) or objective.stated()
         if restrictions and isinstance(objective, Weights):
             shape = shape_of(objective.shape.aggregator, len(objective.bundles), len(restrictions))
             objective = objective._replace(shape=shape)
-        return Request(objective, assumptions, restrictions, wishes)
+        return Request(objective, assumptions, restrictions, wishes, tuple(by_text.values()))
 
     def _wishes(self, prefer: object) -> tuple[Wish, ...]:
-        place, literals = Place(key="prefer"), self._keys.literals
+        place, condition = Place(key="prefer"), self._keys.condition
         texts = expect.texts(prefer, place)
-        return tuple(Wish(text, Formula.of_term(literals(text, place))) for text in texts)
+        return tuple(Wish(text, condition(text, place).formula) for text in texts)
 
     def _restriction(self, limit: str | Limit, place: Place) -> Restriction:
         if isinstance(limit, str) or isinstance(limit.weights, str):
-            wording = named_limit(limit, self._spec.measures, place)
-            measure = self._spec.measures[wording.subject]
+            wording = named_limit(limit, self._spec.totals, place)
+            measure = self._spec.totals[wording.subject]
             for relation, _ in wording.sides:
                 for upwards in (False, True) if relation == "=" else (relation[0] == ">",):
                     check_direction(wording.subject, measure, upwards, place)

@@ -1,55 +1,107 @@
 """What the names and formulas in a query stand for, remembered from one query to the next."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from portfolio._base import expect
-from portfolio._base.errors import Place, PortfolioError
+from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._kernel.linear_bases.folding import Folding
 from portfolio._kernel.nonlinear_bases.goals import best_case_terms
-from portfolio._logic.formula import TRUE, Formula
-from portfolio._problem.constraint import Constraint
+from portfolio._logic.formula import FALSE, TRUE, Formula, Term
+from portfolio._problem.limits import Restriction, Wording
 from portfolio._problem.objective import Criterion
-from portfolio._problem.request import Bundle
-from portfolio._problem.variables.vocabulary import Vocabulary
-from portfolio._reading.syntax.lookup import formula_in, literals_in
+from portfolio._problem.request import AssumedComparison, Bundle
+from portfolio._problem.spec import ProblemSpec
+from portfolio._reading.arithmetic.lowering import Lowering
+from portfolio._reading.arithmetic.scope import Scope
+from portfolio._reading.syntax.lookup import formula_in
 
-_REMEMBERED, _REMEMBERED_TERMS = 50_000, 2_000
+_REMEMBERED, _REMEMBERED_CONDITIONS = 50_000, 2_000
 
 _ASSUME = Place(key="assume")
 
 
+class Condition(NamedTuple):
+    """An assumption or a wish."""
+
+    formula: Formula
+    literals: Term
+    comparison: AssumedComparison | None = None
+
+
 class Keys:
-    def __init__(self, constraint: Constraint, vocabulary: Vocabulary) -> None:
-        self._constraint, self._vocabulary = constraint, vocabulary
+    def __init__(self, spec: ProblemSpec) -> None:
+        self._constraint, self._vocabulary = spec.constraint, spec.vocabulary
+        self._measures = dict(spec.measures)
         self._literals = dict(self._vocabulary.by_name)
         for text, formula in self._vocabulary.compiled.items():
             self._literals[text] = self._constraint.definitions[formula]
+        self._assumable = dict(self._vocabulary.by_name)
         self._bundles: dict[str, Bundle] = {}
-        self._terms: dict[str, tuple[int, ...]] = {}
+        self._conditions: dict[str, Condition] = {}
 
-    def assumptions(self, assume: Iterable[str]) -> tuple[int, ...]:
+    def assumptions(self, assume: Iterable[str]) -> tuple[Term, tuple[AssumedComparison, ...]]:
+        """The literals, and those of the assumptions that compare amounts."""
         literals: list[int] = []
+        comparisons: tuple[AssumedComparison, ...] = ()
         for text in assume if type(assume) in (list, tuple) else expect.texts(assume, _ASSUME):
-            known = self._literals.get(text) if isinstance(text, str) else None
-            if known and abs(known) <= len(self._vocabulary):
+            if known := isinstance(text, str) and self._assumable.get(text):
                 literals.append(known)
-            else:
-                literals += self.literals(expect.text(text, _ASSUME), _ASSUME)
-        return tuple(dict.fromkeys(literals) if len(literals) > 1 else literals)
+                continue
+            _, term, comparison = self.condition(expect.text(text, _ASSUME), _ASSUME)
+            literals += term
+            if comparison:
+                comparisons += (comparison,)
+        return tuple(dict.fromkeys(literals) if len(literals) > 1 else literals), comparisons
 
-    def literals(self, text: str, place: Place) -> tuple[int, ...]:
-        known = self._literals.get(text)
-        if known and abs(known) <= len(self._vocabulary):
-            return (known,)
-        term = self._terms.get(text)
-        if term is None:
-            term = literals_in(self._vocabulary, text, place)
-            if len(term) == 1:
-                self._remember(text, term[0])
-            elif len(self._terms) < _REMEMBERED_TERMS:
-                self._terms[text] = term
-        return term
+    def condition(self, text: str, place: Place) -> Condition:
+        if known := self._assumable.get(text):
+            return Condition(Formula((), known), (known,))
+        if (found := self._conditions.get(text)) is None:
+            found = self._read(text, place)
+            if len(found.literals) == 1 and not found.comparison:
+                self._remember(self._assumable, text, found.literals[0])
+            else:
+                if len(self._conditions) >= _REMEMBERED_CONDITIONS:
+                    self._conditions.clear()
+                self._conditions[text] = found
+        return found
+
+    def _read(self, text: str, place: Place) -> Condition:
+        scope = Scope(self._vocabulary, self._measures)
+        known = self._vocabulary.compiled.get(text.strip())
+        is_plain_term = bool(known and known.term and not known.variables & self._vocabulary.hidden)
+        formula = formula_in(scope, text, place, recalls=is_plain_term)
+        if scope.conditions:
+            formula = Lowering(scope, checks_values=False).formula(formula)
+        term = formula.term
+        has_numbers = scope.has_compared and self._vocabulary.hidden
+        if term is not None and not has_numbers:
+            return Condition(formula, term)
+        if not scope.has_compared:
+            kind = "wish" if (place.key or "").endswith("prefer") else "assumption"
+            raise PortfolioError(
+                f"the {kind} {excerpt(text)} is not a literal such as `A` or `!A`, nor a "
+                "comparison; put other formulas in the constraint",
+                place,
+            )
+        comparison = self._comparison(text.strip(), formula, scope)
+        return Condition(formula, comparison.literals, comparison)
+
+    def _comparison(self, text: str, formula: Formula, scope: Scope) -> AssumedComparison:
+        """What is no literal becomes a limit."""
+        if (term := formula.term) is not None:
+            return AssumedComparison(text, term, (), None)
+        parts, wording = formula.conjuncts(), Wording(text, (), is_assumption=True)
+        literals = tuple(literal for part in parts for literal in part.term or ())
+        bounds = [self._constraint.bound_of(part) for part in parts if part.term is None]
+        limits = tuple(Restriction(bound, 0, wording) for bound in bounds)
+        numbers = None
+        if formula.root == FALSE:
+            numbers = tuple(
+                n for name, n in scope.vocabulary.numbers.items() if name in scope.factors
+            )
+        return AssumedComparison(text, literals, limits, numbers)
 
     def folded(
         self, base: dict[Any, Any] | list[Any]
@@ -71,10 +123,12 @@ class Keys:
         """Remember a literal or a term. Raises KeyError on any other formula."""
         place = Place(key="weights")
         text = expect.text(key, place)
-        formula = formula_in(self._vocabulary, text, place)
+        formula = formula_in(scope := Scope(self._vocabulary, self._measures), text, place)
+        if scope.conditions:
+            formula = Lowering(scope).formula(formula)
         literal = self._constraint.definitions.get(formula) or (formula.is_literal and formula.root)
         if literal and abs(literal) != TRUE:
-            self._remember(text, literal)
+            self._remember(self._literals, text, literal)
         elif literal or not (bundle := bundle_of(formula)):
             raise KeyError(text)
         else:
@@ -82,9 +136,9 @@ class Keys:
                 self._bundles.clear()
             self._bundles[text] = bundle
 
-    def _remember(self, text: str, literal: int) -> None:
-        if len(self._literals) < 3 * self._constraint.variables + _REMEMBERED:
-            self._literals[text] = literal
+    def _remember(self, literals: dict[str, int], text: str, literal: int) -> None:
+        if len(literals) < 3 * self._constraint.variables + _REMEMBERED:
+            literals[text] = literal
 
 
 def bundle_of(formula: Formula) -> Bundle | None:
@@ -99,6 +153,6 @@ def _pairs(base: list[Any]) -> list[Any]:
     kinds = set(map(type, base))
     if kinds <= {tuple} and set(map(len, base)) <= {2}:
         return base
-    if kinds == {Criterion} and {entry.priority for entry in base} == {0}:
+    if kinds == {Criterion} and {(entry.priority, entry.per) for entry in base} == {(0, None)}:
         return [(entry.formula, entry.weight) for entry in base]
     raise TypeError

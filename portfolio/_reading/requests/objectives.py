@@ -14,12 +14,13 @@ from portfolio._logic.formula import TRUE
 from portfolio._logic.sums import Sum
 from portfolio._problem.measures import directed, objective_from
 from portfolio._problem.objective import Objective
-from portfolio._problem.request import SUM, Weights, Wish, shape_of
+from portfolio._problem.request import SUM, Vector, Weights, Wish, shape_of
 from portfolio._problem.spec import ProblemSpec
+from portfolio._problem.variables.decoding import Decoder
 from portfolio._reading.drafts import assembly
 from portfolio._reading.drafts.arguments import add_base
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.requests.arrays import are_floats, snapshot, widened
+from portfolio._reading.requests.arrays import are_floats, snapshot
 from portfolio._reading.requests.keys import Keys, bundle_of
 
 _LEXIMAX = shape_of("leximax", 0, 0)
@@ -30,9 +31,25 @@ _new = tuple.__new__  # several times faster than a named tuple's own constructo
 class ObjectiveBuilder:
     def __init__(self, spec: ProblemSpec, keys: Keys) -> None:
         self._spec, self._keys, self._vocabulary = spec, keys, spec.vocabulary
-        self._columns = (*spec.vocabulary.names, *spec.vocabulary.compiled)
-        self._count = len(self._columns)
-        self.widths = len(spec.vocabulary), self._count
+        vocabulary, definitions = spec.vocabulary, spec.constraint.definitions
+        names = vocabulary.visible_names
+        self._columns = (*names, *vocabulary.compiled)
+        self._count = spec.constraint.variables
+        self.widths = len(names), len(self._columns)
+        self.plain_width = self._count if len(self._columns) == self._count else -1
+        """The length of an array that has a weight for every variable, if users can give one."""
+        self._indices = None
+        if self.plain_width < 0:
+            criteria = [definitions[formula] - 1 for formula in vocabulary.compiled.values()]
+            self._indices = np.array([*Decoder(vocabulary).indices, *criteria], np.intp)
+
+    def widened(self, weights: Vector) -> Vector:
+        """An array, or rows, with a zero for each variable that has no weight."""
+        if (given := weights.shape[-1]) == self._count:
+            return weights
+        wider: Vector = np.zeros((*weights.shape[:-1], self._count), weights.dtype)
+        wider[..., slice(given) if self._indices is None else self._indices[:given]] = weights
+        return wider
 
     def of_weights(
         self, given: object, aggregator: str, maximize: bool, owa: Iterable[object] | None
@@ -44,7 +61,7 @@ class ObjectiveBuilder:
     def of_measures(
         self, wanted: object, weights: Any, aggregator: str, maximize: bool, owa: object
     ) -> Objective | Weights:
-        place, measures = Place(key="measure"), self._spec.measures
+        place, measures = Place(key="measure"), self._spec.totals
         if len(snapshot(weights, self.widths)) or aggregator != "sum" or owa is not None:
             raise PortfolioError(
                 "`measure` is the whole objective, a sum: it goes with no weights or aggregator",
@@ -98,9 +115,12 @@ class ObjectiveBuilder:
             return own
         if own.aggregator == "sum":
             return self._folded(own, own)
-        if not all(f.is_literal and 0 < f.root <= self.widths[0] for f in own.formulas):
+        vocabulary = self._vocabulary
+        if not all(
+            0 < f.root <= len(vocabulary) and f.root not in vocabulary.hidden for f in own.formulas
+        ):
             return own
-        names = (self._columns[formula.root - 1] for formula in own.formulas)
+        names = (vocabulary.names[formula.root - 1] for formula in own.formulas)
         base = list(zip(names, own.weights, strict=True))
         weights = self._weights(base, own.aggregator, -1 if own.maximize else 1)
         return weights._replace(given=own) if weights else own
@@ -119,9 +139,11 @@ class ObjectiveBuilder:
     def _weights(self, given: Any, aggregator: str, sign: int) -> Weights | None:
         shape = SUM if aggregator == "sum" else _LEXIMAX
         if type(given) is _ARRAY:
-            if given.dtype.hasobject:
+            # Leximax in floats reads its scores off the start of the vector.
+            is_scattered = self._indices is not None and shape is _LEXIMAX and are_floats(given)
+            if given.dtype.hasobject or is_scattered:
                 return None
-            vector = given if len(given) == self._count else widened(given, self._count)
+            vector = self.widened(given)
             return _new(Weights, (vector, shape, sign, len(given), (), 0, 0, given, self, None))
         found = self._keys.folded(given)
         if found is None or (shape is _LEXIMAX and not found[0].is_plain):
@@ -136,12 +158,12 @@ class ObjectiveBuilder:
     def _spelled_out(
         self, given: object, aggregator: str, maximize: bool, owa: object, *, with_zeros: bool
     ) -> Objective:
-        draft = Draft()
-        draft.vocabulary = self._vocabulary
+        draft = Draft(self._vocabulary, self._spec.measures)
         for key, value in {"aggregator": aggregator, "owa": owa, "maximize": maximize}.items():
             if value is not None:
                 draft.set(key, value, Place(key=key))
         add_base(draft, self._as_base(given, with_zeros=with_zeros))
+        assembly.lower(draft, can_extend=False)
         objective = assembly.objective_of(draft)
         return replace(objective, in_floats=True) if are_floats(given) else objective
 

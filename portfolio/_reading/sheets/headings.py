@@ -28,6 +28,7 @@ _HEADINGS = {
     "name": ("name", "label"),
     "priority": ("priority priorities", "prio"),
     "currency": ("currency",),
+    "per": ("per",),
     "remark": ("note comment remark description",),
 }
 _GROUPS = {
@@ -92,11 +93,13 @@ class Header:
         if _ranked(cells, "formula", is_loose=True):
             columns = {"formula": self._formulas(cells)}
         else:
-            fit = {at: self.known_names(at) for at in range(len(cells)) if at not in numbers}
+            others = [at for at in range(len(cells)) if at not in numbers]
+            others = [at for at in others if _words(cells[at]) != ["per"]] or others
+            fit = {at: self.known_names(at) for at in others}
             best = [at for at in fit if fit[at] == max(fit.values())]
             columns = {"formula": self._only(best, "formula")}
         cells[columns["formula"]] = ""
-        for role in ("name", "currency", "remark"):
+        for role in ("name", "currency", "per", "remark"):
             if groups := _ranked(cells, role, is_loose=False):
                 columns[role] = groups[0][0]
         return columns
@@ -105,7 +108,7 @@ class Header:
         """The column of each role that the price list has, such as `formula` and `weight`."""
         columns = {"formula": self._formulas(self.cells)}
         columns["weight"] = self._weights(self._without(columns))
-        for role in ("name", "priority", "currency", "remark"):
+        for role in ("name", "priority", "currency", "per", "remark"):
             for best in _ranked(self._without(columns), role, is_loose=False)[:1]:
                 columns[role] = self._only(best, role) if role == "priority" else best[0]
         return columns

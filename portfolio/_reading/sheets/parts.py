@@ -11,6 +11,7 @@ from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.amounts import is_amount, parse_amounts
 from portfolio._reading.sheets.cells import shown
 from portfolio._reading.sheets.headings import Header, headed
+from portfolio._reading.sheets.per_column import multipliers_in
 from portfolio._reading.sheets.plain_words import condition_in
 from portfolio._reading.sheets.price_list import mixed_currencies, review_rows
 from portfolio._reading.sheets.sheet import Sheet, first_line, read_sheet
@@ -51,9 +52,10 @@ class PartsSheets:
             comma_separated=sheet.comma_separated,
             home="for the measure",
         )
-        for (formula, place), weight, label in zip(parts.rows, weights, parts.labels, strict=True):
+        rows = zip(parts.rows, weights, parts.labels, parts.multipliers, strict=True)
+        for (formula, place), weight, label, per in rows:
             condition = condition_in(formula, place, self._draft.vocabulary)
-            self._draft.add_criterion(condition, weight, place, name=label)
+            self._draft.add_criterion(condition, weight, place, name=label, per=per)
         if file in self._unreviewed:
             self._unreviewed.remove(file)
             review_rows(self._draft, [place for _, place in parts.rows], self._known)
@@ -67,6 +69,7 @@ class _Parts:
         self.roles = header.beside(self.numbers.values())
         self.rows = sheet.column(self.roles["formula"])
         self.labels = [shown(label) or None for label, _ in sheet.column(self.roles.get("name"))]
+        self.multipliers = multipliers_in(sheet, self.roles.get("per"), draft)
         if not sheet.rows:
             sheet.source.warn("the sheet has a header but no rows", sheet.line)
         # Only a warning, since the measures may be other things than money.

@@ -5,6 +5,7 @@ import re
 from portfolio._base.errors import NOWHERE, Place, PortfolioError
 from portfolio._problem.variables.names import KEYWORDS, is_bare
 from portfolio._problem.variables.vocabulary import Vocabulary
+from portfolio._reading.arithmetic.scope import Scope
 from portfolio._reading.sheets.cells import as_name
 
 _SIGNS_OF_A_FORMULA = re.compile(
@@ -17,7 +18,8 @@ def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
     """The text of the cell's criterion. Plain words are made a variable first, if they are new."""
     cell = as_name(cell, vocabulary.by_name.get)
     name = cell.removeprefix("!").strip()
-    if not name or name in vocabulary.by_name or is_bare(name) or _SIGNS_OF_A_FORMULA.search(name):
+    is_known = name in vocabulary.by_name or name in vocabulary.numbers
+    if not name or is_known or is_bare(name) or _SIGNS_OF_A_FORMULA.search(name):
         return cell
     try:
         if vocabulary.find(cell) or _is_meant_as_a_formula(name, vocabulary):
@@ -48,7 +50,7 @@ def _parses(text: str) -> bool:
     from portfolio._reading.syntax.parsing import parse_formula  # Lark is slow to start
 
     try:
-        parse_formula(text, NOWHERE, Vocabulary())
+        parse_formula(text, NOWHERE, Scope(Vocabulary(), {}))
     except PortfolioError:
         return False
     return True

@@ -12,6 +12,7 @@ from portfolio._reading.drafts.typos import warnings_for
 from portfolio._reading.sheets.amounts import is_amount, parse_amounts
 from portfolio._reading.sheets.cells import shown
 from portfolio._reading.sheets.headings import USE_MEASURES, Header, likely_weights
+from portfolio._reading.sheets.per_column import multipliers_in
 from portfolio._reading.sheets.plain_words import condition_in
 from portfolio._reading.sheets.sheet import Cell, first_line, read_sheet
 
@@ -37,12 +38,13 @@ def read_price_list(source: Source, draft: Draft, known: int, decimal_mark: str 
     for fault in mixed_currencies(column("currency")):
         raise fault
     weights = parse_amounts(column("weight"), decimal_mark, comma_separated=sheet.comma_separated)
-    for (formula, place), weight, (name, _), (level, where) in zip(
-        column("formula"), weights, column("name"), column("priority"), strict=True
+    multipliers = multipliers_in(sheet, columns.get("per"), draft)
+    for (formula, place), weight, (name, _), (level, where), per in zip(
+        column("formula"), weights, column("name"), column("priority"), multipliers, strict=True
     ):
         priority = priority_of(level, where) if level else 0
         condition = condition_in(formula, place, draft.vocabulary)
-        draft.add_criterion(condition, weight, place, name=shown(name) or None, priority=priority)
+        draft.add_criterion(condition, weight, place, "", shown(name) or None, priority, per)
     review_rows(draft, [place for _, place in column("formula")], known)
 
 
@@ -69,17 +71,17 @@ def review_rows(draft: Draft, places: list[Place], known: int) -> None:
         conditions = draft.formulas[len(draft.formulas) - len(places) :]
         for condition, place in zip(conditions, places, strict=True):
             for variable in sorted(variables_of([condition])):
-                if variable > known:
+                if known < variable <= len(draft.vocabulary):
                     draft.priced_strays.setdefault(variable, place)
 
 
 def _warn_of_repeats(draft: Draft, places: list[Place]) -> None:
-    first_places: dict[tuple[Formula, int], Place] = {}
+    first_places: dict[tuple[Formula, int, str | None], Place] = {}
     repeats: dict[str, Place] = {}
     originals: dict[str, str] = {}
     for at, place in enumerate(places, len(draft.criteria) - len(places)):
-        text, priority = draft.criteria[at].formula, draft.criteria[at].priority
-        first = first_places.setdefault((draft.formulas[at], priority), place)
+        row, text = draft.criteria[at], draft.criteria[at].formula
+        first = first_places.setdefault((draft.formulas[at], row.priority, row.per), place)
         if first != place and text not in repeats:
             repeats[text] = place
             originals[text] = f"on line {first.line}" if first.line else f"in {first.key}"

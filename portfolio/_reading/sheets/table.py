@@ -15,8 +15,11 @@ from portfolio._logic.clauses import Rule
 from portfolio._logic.tables import Column, allowing, forbidding
 from portfolio._problem.variables.choices import Choice
 from portfolio._problem.variables.names import normalized
+from portfolio._problem.variables.numbers import DeclaredNumber
 from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.drafts.typos import warnings_for
 from portfolio._reading.sheets.cells import Code, as_name
+from portfolio._reading.sheets.number_cells import bands_of, spans_in
 from portfolio._reading.sheets.remarks import is_remarks
 from portfolio._reading.sheets.sheet import read_sheet
 from portfolio._reading.sheets.table_cells import values_in
@@ -43,7 +46,8 @@ class Tables:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._folded: dict[str, list[str]] = {}
-        for name in (*draft.vocabulary.choices, *draft.vocabulary.names):
+        vocabulary = draft.vocabulary
+        for name in (*vocabulary.choices, *vocabulary.numbers, *vocabulary.visible_names):
             self._folded.setdefault(name.casefold(), []).append(name)
 
     def read(self, kind: str, source: Source) -> None:
@@ -95,7 +99,7 @@ class Tables:
     def _add(self, kind: str, table: _Written) -> None:
         table, used = self._without_remarks(table)
         table.check_readable(used)
-        columns: dict[Sequence[int], Column] = {}
+        columns: dict[object, Column] = {}
         for at, heading in ((at, table.header[at]) for at in used):
             cells = list(map(itemgetter(at), table.rows))
             if not heading:
@@ -103,7 +107,7 @@ class Tables:
                     raise PortfolioError(f"column {at + 1} has no heading", table.place)
                 continue
             column = self._column(at, cells, table)
-            if columns.setdefault(column.literals, column) is not column:
+            if columns.setdefault(self._meaning(heading, table.place), column) is not column:
                 raise PortfolioError(f"the heading {excerpt(heading)} stands twice", table.place)
         if not columns:
             raise PortfolioError("the table has no headings", table.place)
@@ -148,6 +152,8 @@ class Tables:
     def _column(self, at: int, cells: list[object], table: _Written) -> Column:
         heading = table.header[at]
         meaning = self._meaning(heading, table.place)
+        if isinstance(meaning, DeclaredNumber):
+            return self._column_of_a_number(meaning, at, cells, table)
         choice = meaning if isinstance(meaning, Choice) else None
         if choice and Code in set(map(type, cells)):
             cells = [_as_value(cell, choice) for cell in cells]
@@ -168,7 +174,24 @@ class Tables:
             literals = (-variable, variable)
         return Column(literals, values, np.fromiter(map(codes.get, cells), np.int64, len(cells)))
 
-    def _meaning(self, heading: str, place: Place) -> Choice | int | None:
+    def _column_of_a_number(
+        self, number: DeclaredNumber, at: int, cells: list[object], table: _Written
+    ) -> Column:
+        first_rows = {cell: row for row, cell in reversed(list(enumerate(cells)))}
+        spans, doubts = [], dict[str, Place]()
+        for cell, row in first_rows.items():
+            place, warnings = table.place_of(row, at), list[str]()
+            try:
+                spans.append(spans_in(cell, number, warnings.append))
+            except PortfolioError as error:
+                raise PortfolioError(error.message, place) from None
+            doubts |= dict.fromkeys(warnings, place)
+        self._draft.warnings += warnings_for(doubts, str, "likewise")
+        literals, values = bands_of(number, spans, self._draft.scope)
+        codes = {cell: code for code, cell in enumerate(first_rows)}
+        return Column(literals, values, np.fromiter(map(codes.get, cells), np.int64, len(cells)))
+
+    def _meaning(self, heading: str, place: Place) -> Choice | DeclaredNumber | int | None:
         vocabulary, name = self._draft.vocabulary, normalized(heading)
         alike = self._folded.get(name.casefold(), [name])
         if name not in alike and len(alike) > 1:
@@ -176,7 +199,11 @@ class Tables:
             raise PortfolioError(f"the heading {excerpt(heading)} could be {meanings}", place)
         name = name if name in alike else alike[0]
         try:
-            return vocabulary.choices.get(name) or vocabulary.find(name)
+            return (
+                vocabulary.choices.get(name)
+                or vocabulary.numbers.get(name)
+                or vocabulary.find(name)
+            )
         except PortfolioError as error:
             raise PortfolioError(error.message, place) from None
 

@@ -21,7 +21,7 @@ def read_tables(named: Sequence[tuple[str, Source]], draft: Draft) -> None:
     """Add each table, as `allowed` or `forbidden`. A cache that fails only costs time."""
     if not named:
         return
-    folder = draft.cache
+    folder = None if draft.vocabulary.numbers else draft.cache  # an entry cannot hold placeholders
     key = _key(named, draft) if folder else ""
     if folder and (entry := folder.read(key)):
         _restore(entry, draft)
@@ -33,7 +33,7 @@ def read_tables(named: Sequence[tuple[str, Source]], draft: Draft) -> None:
     if folder:
         stored = [
             [[gate.inputs for gate in formula.gates], formula.root, text, place]
-            for formula, text, place in draft.rules[rules:]
+            for formula, text, place, *_ in draft.rules[rules:]
         ]
         added = [draft.vocabulary.names[names:], draft.warnings[warnings:], stored]
         with suppress(PortfolioError):

@@ -7,15 +7,17 @@ from pathlib import Path
 import portfolio_grammars
 from lark import Lark, Transformer
 
-from portfolio._base.numbers import Number
+from portfolio._base.errors import PortfolioError
 from portfolio._logic import expression
 from portfolio._logic.expression import Expression, between, negation
 from portfolio._logic.formula import FALSE, TRUE
-from portfolio._reading.syntax.comparisons import compared
+from portfolio._logic.polynomial import Polynomial, named, total
+from portfolio._problem.variables.names import normalized, unquoted
 from portfolio._reading.syntax.parse_state import Token
 
-_Term = tuple[Number, Expression]
-_WrittenTerm = tuple[Token | None, Expression]
+_Summands = list[Polynomial]
+"""A sum that may still grow. Adding them up only at the end keeps a long sum linear in time."""
+_Operand = Expression | Token | Polynomial | _Summands
 _Entry = tuple[Token, Token]
 
 
@@ -70,34 +72,57 @@ class _Build(Transformer[Token, object]):
         high = None if kind.text == "atleast" else bound
         return between(low, [(1, operand) for operand in operands], high)
 
-    def term(self, parts: tuple[Expression] | tuple[Token, Expression]) -> _WrittenTerm:
-        return (parts[0] if len(parts) == 2 else None), parts[-1]
+    def amount_as_variable(self, parts: list[Token]) -> Expression:
+        return parts[0].state.variable(parts[0])
 
-    def first_term(self, parts: tuple[*tuple[Token, ...], _WrittenTerm]) -> list[_Term]:
-        return self.next_term(([], *parts))
+    def negated_amount(self, parts: list[Token]) -> Expression:
+        return -parts[1].state.variable(parts[1])
 
-    def next_term(self, parts: tuple[list[_Term], *tuple[Token, ...], _WrittenTerm]) -> list[_Term]:
-        terms, *signs, (coefficient, literal) = parts
-        sign = signs[0].text if signs else ""
-        number = coefficient.number(sign) if coefficient else 1 if sign in "+" else -1
-        terms.append((number, literal))
-        return terms
+    def numeral(self, parts: list[Token]) -> Polynomial:
+        return Polynomial.of(parts[0].number())
 
-    def linear(self, parts: tuple[list[_Term], Token, *tuple[Token, ...], Token]) -> Expression:
-        terms, relation, *sign, bound = parts
-        number = bound.number(sign[0].text if sign else "")
-        is_senseless = len(terms) == 1 and terms[0][0] == 1 and number not in (0, 1)
-        if is_senseless and (error := relation.state.mistaken_choice(relation.start)):
-            raise error
-        return compared(terms, relation.text, number)
+    def multiple(self, parts: tuple[Token, _Operand]) -> Polynomial:
+        return _polynomial(parts[1], parts[0]) * parts[0].number()
 
-    def constraint(self, parts: tuple[Expression, Token]) -> None:
-        formula, end = parts
-        end.state.constraint(formula, end)
+    def signed(self, parts: tuple[Token, _Operand]) -> Polynomial:
+        sign, operand = parts
+        return _polynomial(operand, sign) if sign.text == "+" else -_polynomial(operand, sign)
 
-    def criterion(self, parts: tuple[*tuple[Token, ...], Token, Token, Expression, Token]) -> None:
-        *sign, weight, colon, formula, end = parts
-        end.state.criterion(weight.number(sign[0].text if sign else ""), colon, formula, end)
+    def sum(self, parts: tuple[_Operand, Token, _Operand]) -> _Summands:
+        left, sign, right = parts
+        summands = left if isinstance(left, list) else [_polynomial(left, sign)]
+        summands.append(self.signed((sign, right)))
+        return summands
+
+    def product(self, parts: tuple[_Operand, Token, _Operand]) -> Polynomial:
+        operator, state = parts[1], parts[1].state
+        left, right = _polynomial(parts[0], operator), _polynomial(parts[2], operator)
+        try:
+            if operator.type == "TIMES":
+                return left * right
+            return state.scope.divide(left, right, state.place(operator.start))
+        except PortfolioError as error:
+            raise operator.error(error.message) from None
+
+    def comparison(self, parts: tuple[_Operand, Token, _Operand]) -> Expression:
+        left, relation, right = parts
+        return relation.state.comparison(
+            _polynomial(left, relation), relation, _polynomial(right, relation)
+        )
+
+    def lone_expression(self, parts: tuple[Token, _Operand, Token]) -> None:
+        parts[0].state.expression = _polynomial(parts[1], parts[0])
+
+    def constraint(self, parts: tuple[Expression, *tuple[Token, ...]]) -> None:
+        *message, end = parts[1:]
+        end.state.constraint(parts[0], end, *message)
+
+    def criterion(self, parts: tuple[*tuple[Token, ...], Token, Expression, Token]) -> None:
+        *label, colon, formula, end = parts
+        texts = {token.type: token for token in label}
+        weight = texts["NUMBER"].number(texts.get("SIGN", ""))
+        per = texts.get("PER", "").removeprefix("per").strip() or None
+        end.state.criterion(weight, per, colon, formula, end)
 
     def entry(self, parts: list[Token]) -> _Entry:
         return parts[0], parts[-1]
@@ -110,9 +135,23 @@ class _Build(Transformer[Token, object]):
         name, _colon, *entries, end = parts
         end.state.measure(name, entries)
 
+    def measure_with_formula(self, parts: tuple[Token, *tuple[Token | _Entry, ...]]) -> None:
+        parts[0].state.measure(parts[0], [part for part in parts if isinstance(part, tuple)])
+
+    def number(self, parts: list[Token]) -> None:
+        parts[0].state.number(parts[0])
+
     def choice(self, parts: tuple[Token, Token, *tuple[_Entry, ...]]) -> None:
         name, _colon, *entries = parts
         name.state.choice(name, entries)
+
+
+def _polynomial(operand: _Operand, beside: Token) -> Polynomial:
+    if isinstance(operand, Polynomial):
+        return operand
+    if isinstance(operand, Token):
+        return named(normalized(unquoted(operand.text)))
+    return total(operand) if isinstance(operand, list) else beside.state.scope.indicator(operand)
 
 
 def parser() -> Lark:

@@ -2,28 +2,36 @@
 
 import re
 
-from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
+from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.numbers import exact, is_numeral
 from portfolio._logic.formula import Formula
+from portfolio._logic.polynomial import Polynomial, named
 from portfolio._problem.variables.names import is_bare, normalized
+from portfolio._problem.variables.numbers import NUMERAL
 from portfolio._problem.variables.vocabulary import Vocabulary
+from portfolio._reading.arithmetic.scope import Scope
 
 _FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
 _EQUATION = re.compile(r"(!?)([^=]*?)(!?)=(.*)")
 _OPERATORS = re.compile(r'[&|^"∧∨()<>=≤≥≠#;]|\b(?:and|x?or)\b')
+_ARITHMETIC = re.compile(r".[-+−*/]|!")
+_BOUND = re.compile(rf"([^<>=!≤≥≠]*[^<>=!≤≥≠\s])\s*([<>=!]=|[<>=≤≥≠])\s*({NUMERAL})")
 _UP_TO_COMMENT = re.compile(r'((?>(?:[^"#]|"(?>(?:[^"\\]|\\.)*)")*))#')
 
 
-def formula_in(vocabulary: Vocabulary, text: str, place: Place) -> Formula:
-    """The variable of exactly this name, or else the text parsed as a formula."""
+def formula_in(scope: Scope, text: str, place: Place, *, recalls: bool = True) -> Formula:
+    """The variable of exactly this name, or else the text parsed as a formula.
+
+    With `recalls`, the text of a criterion that was compiled in is not parsed again.
+    """
+    vocabulary = scope.vocabulary
     if text in vocabulary.by_name:
         return Formula((), vocabulary.by_name[text])
     stripped = text.strip()
-    if stripped in vocabulary.compiled:
+    if recalls and stripped in vocabulary.compiled:
         return vocabulary.compiled[stripped]
     try:
-        found = (
-            vocabulary.find(text) or vocabulary.find(stripped) or _equation(vocabulary, stripped)
-        )
+        found = vocabulary.find(text) or vocabulary.find(stripped) or _equation(scope, stripped)
         name = stripped.removeprefix("!")
         if found is None and is_bare(name):
             found = vocabulary.resolve(name) * (1 if name == stripped else -1)
@@ -31,30 +39,49 @@ def formula_in(vocabulary: Vocabulary, text: str, place: Place) -> Formula:
         raise PortfolioError(error.message, place) from None
     if found:
         return Formula((), found)
-    return _plain_term(vocabulary, text) or _parsed(vocabulary, text, place)
+    return (
+        _plain_term(vocabulary, text)
+        or _bound_on_a_number(scope, stripped, place)
+        or _parsed(scope, text, place)
+    )
 
 
-def literals_in(vocabulary: Vocabulary, text: str, place: Place = NOWHERE) -> tuple[int, ...]:
-    """The literal that an assumption states, or the literals of its conjunction."""
-    term = formula_in(vocabulary, text, place).term
-    if term is None:
-        kind = "wish" if (place.key or "").endswith("prefer") else "assumption"
-        raise PortfolioError(
-            f"the {kind} {excerpt(text)} is not a literal such as `A` or `!A`; "
-            "put other formulas in the constraint",
-            place,
-        )
-    return term
+def expression_in(scope: Scope, text: str, place: Place) -> Polynomial:
+    """The amount or the variable of exactly this name, or else the text parsed as an expression."""
+    from portfolio._reading.syntax.parsing import parse_expression  # Lark is slow to start
+
+    name = normalized(text.strip())
+    if scope.is_amount(name):
+        return named(name)
+    if name in scope.vocabulary.by_name and not is_numeral(name):
+        return scope.indicator(scope.vocabulary.by_name[name])
+    return parse_expression(text, place, scope)
 
 
-def _equation(vocabulary: Vocabulary, text: str) -> int | None:
+def _bound_on_a_number(scope: Scope, text: str, place: Place) -> Formula | None:
+    """A whole text such as `roof pitch >= 30`. It needs no quotes, and no time for the parser."""
+    parts = _BOUND.fullmatch(text) if scope.vocabulary.numbers else None
+    if not parts or normalized(parts[1]) not in scope.vocabulary.numbers:
+        return None
+    scope.has_compared = True
+    number, value = scope.vocabulary.numbers[normalized(parts[1])], exact(parts[3], place, "number")
+    if parts[2] == "=" and number.has(value):
+        return Formula.of_term(number.literals(number.index(value, place)))
+    return Formula((), scope.compare(named(number.name) - value, parts[2], place))
+
+
+def _equation(scope: Scope, text: str) -> int | None:
     """The literal of a whole text such as `paint = deep blue`, which needs no quotes."""
+    vocabulary = scope.vocabulary
     parts = _EQUATION.fullmatch(text) if vocabulary.choices else None
     choice = parts and vocabulary.choices.get(normalized(parts[2].strip()))
     if not parts or not choice:
         return None
-    if choice.find(parts[4]) is None and _OPERATORS.search(parts[4]):
-        return None
+    value = normalized(parts[4].strip())
+    if choice.find(parts[4]) is None:
+        is_name = scope.is_amount(value) or value in vocabulary.by_name
+        if is_name or _OPERATORS.search(value) or (choice.numbers and _ARITHMETIC.search(value)):
+            return None
     return choice.variable(parts[4].strip()) * (1 if parts[1] == parts[3] else -1)
 
 
@@ -70,20 +97,21 @@ def _plain_term(vocabulary: Vocabulary, text: str) -> Formula | None:
     return Formula.of_term(literals)
 
 
-def _parsed(vocabulary: Vocabulary, text: str, place: Place) -> Formula:
+def _parsed(scope: Scope, text: str, place: Place) -> Formula:
     from portfolio._reading.syntax.parsing import parse_formula  # Lark is slow to start
 
+    vocabulary = scope.vocabulary
     stripped, is_formula = text.strip(), _FORMULA_SIGNS.search(text)
     negated = stripped.startswith(("!", "~", "¬")) and vocabulary.find(stripped[1:].strip())
     if negated and not is_formula:
         return Formula((), -negated)
     try:
         _check_comment(vocabulary, stripped, place)
-        return parse_formula(text, place, vocabulary)
+        return parse_formula(text, place, scope)
     except PortfolioError as error:
         if negated:
             return Formula((), -negated)
-        is_atom = vocabulary.choices and re.search("[=<>≤≥≠{]", text)
+        is_atom = scope.has_amounts and re.search("[=<>≤≥≠{]", text)
         could_be_a_name = vocabulary.closed and not is_formula and not is_atom
         if could_be_a_name and (nearest := vocabulary.nearest(stripped.lstrip("!"))):
             raise PortfolioError(f"unknown variable {excerpt(text)}.{nearest}", place) from None

@@ -1,19 +1,20 @@
 """What is known while one text is parsed: its tokens, the names in it, and their places."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import Self
+from typing import NamedTuple, Self
 
 import lark
 
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.numbers import Number, exact
 from portfolio._logic.expression import Expression
-from portfolio._problem.variables.choices import Choice
+from portfolio._logic.polynomial import Polynomial
 from portfolio._problem.variables.names import normalized, unquoted
+from portfolio._reading.arithmetic.comparisons import sum_compared
+from portfolio._reading.arithmetic.scope import FIRST_PLACEHOLDER, RELATIONS, Scope
 from portfolio._reading.syntax.atoms import PREDICATE, condition
 
-WORDS = {"ATOM", "NAME", "QUOTED", "TRUE", "FALSE"}
+WORDS = {"ATOM", "AMOUNT", "NAME", "QUOTED", "TRUE", "FALSE"}
 _QUOTED_OR_COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|(?:\s|#[^\n]*)+')
 
 
@@ -46,25 +47,29 @@ class Token(lark.Token):
         return PortfolioError(message, self.state.place(self.start))
 
 
+class Line(NamedTuple):
+    """A constraint of a text."""
+
+    condition: Expression
+    text: str
+    number: int
+    message: str | None
+
+
 class ParseState:
     """One pass over one text, which collects its constraints.
 
-    Criteria, settings, measures and choices are errors here. The subclass for `.pf` takes them.
+    All other statements are errors here. The subclass for `.pf` takes them.
 
     If `origin` has a column, the text starts exactly there in its file, and errors give places in
     the file. Otherwise they give places within the text.
     """
 
-    def __init__(
-        self,
-        text: str,
-        origin: Place,
-        number_of: Callable[[str], int],
-        choices: Mapping[str, Choice] | None = None,
-    ) -> None:
-        self.text, self.origin, self._number_of = text, origin, number_of
-        self.choices = {} if choices is None else choices
-        self.constraints: list[tuple[Expression, str, int]] = []
+    def __init__(self, text: str, origin: Place, scope: Scope) -> None:
+        self.text, self.origin, self.scope = text, origin, scope
+        self.choices = scope.vocabulary.choices
+        self.constraints: list[Line] = []
+        self.expression: Polynomial | None = None
         self._numbers: dict[str, int] = {}
         self._counted = (0, 1)
         self._latest: Token | None = None
@@ -74,20 +79,10 @@ class ParseState:
         self._latest = token
         if token.text not in self._numbers:
             try:
-                self._numbers[token.text] = self._number_of(unquoted(token.text))
+                self._numbers[token.text] = self.scope.vocabulary.resolve(unquoted(token.text))
             except PortfolioError as error:
                 raise token.error(error.message) from None
         return self._numbers[token.text]
-
-    def atom_from(self, name: Token) -> Token | None:
-        """The atom that begins with this name, if it is a choice's."""
-        if normalized(unquoted(name.text)) not in self.choices:
-            return None
-        if not (predicate := PREDICATE.match(self.text, name.end)):
-            return None
-        atom = Token("ATOM", name.text + predicate[0], name.start, self)
-        atom.value = name.text
-        return atom
 
     def atom(self, token: Token) -> Expression:
         predicate = PREDICATE.match(token.text, len(token.value))
@@ -97,20 +92,45 @@ class ParseState:
         except PortfolioError as error:
             raise token.error(error.message) from None
 
+    def comparison(self, left: Polynomial, relation: Token, right: Polynomial) -> Expression:
+        scope, difference = self.scope, left - right
+        scope.has_compared = True
+        is_lone = [*left.terms.values()] == [1] and len(next(iter(left.terms))[0]) == 1
+        is_senseless = is_lone and right.constant not in (None, 0, 1)
+        if is_senseless and (error := self.mistaken_choice(relation.start)):
+            raise error
+        is_arrow = self.text.startswith("<-", relation.start) and self._latest
+        if is_arrow and [*right.terms.values()] == [-1] and next(iter(right.terms))[0]:
+            raise (self._latest or relation).error("between formulas, write `->` or `<->`")
+        is_plain = right.constant is not None and all(
+            not names
+            and len(literals) < 2
+            and max(map(abs, literals), default=0) < FIRST_PLACEHOLDER
+            for literals, names in difference.terms
+        )
+        # Beside numbers even a plain sum waits, so that its names are checked for typos.
+        if is_plain and not scope.vocabulary.numbers:
+            return sum_compared(difference, RELATIONS[relation.text])
+        return scope.compare(difference, relation.text, self.place(relation.start))
+
     def mistaken_choice(self, relation: int) -> PortfolioError | None:
-        """An error if the name before the offset `relation` is a variable used like a choice."""
-        name = self._latest
-        if not self.choices or name is None or self.text[name.end : relation].strip():
+        """An error if the name before the offset `relation` is a variable used like an amount."""
+        name, numbers = self._latest, self.scope.vocabulary.numbers
+        if not (self.choices or numbers) or name is None or self.text[name.end : relation].strip():
             return None
         word = unquoted(name.text)
-        return name.error(f"{excerpt(word)} is no declared choice.{suggestion(word, self.choices)}")
+        hint = suggestion(word, self.scope.amounts_like(word))
+        if numbers and not hint:
+            return None
+        kinds = "number, choice or measure" if numbers else "choice"
+        return name.error(f"{excerpt(word)} is no declared {kinds}.{hint}")
 
     def mistaken_atom(self, previous: Token, token: Token) -> PortfolioError | None:
-        if previous.type == "COMPARISON" and token.type in WORDS:
-            return self.mistaken_choice(previous.start)
-        if previous.type in ("NAME", "QUOTED") and token.text == "in":
+        if previous.type in ("NAME", "QUOTED", "AMOUNT") and token.text == "in":
             if normalized(unquoted(previous.text)) in self.choices:
                 return token.error('expected values in braces, such as `in {a, "b c"}`')
+            if previous.type == "AMOUNT":
+                return token.error("`in` goes with a choice; compare with `>=`, `<=` or `=`")
             self._latest = previous
             return self.mistaken_choice(token.start)
         return None
@@ -125,11 +145,20 @@ class ParseState:
                 self._numbers[f"!{word[0]}"] = -variable
             return self.literals(run)
 
-    def constraint(self, expression: Expression, statement: Token) -> None:
-        self.constraints.append((expression, one_line(statement.text), self.line(statement.start)))
+    def constraint(
+        self, expression: Expression, statement: Token, message: Token | None = None
+    ) -> None:
+        text = statement.text if message is None else self.text[statement.start : message.start]
+        words = message and unquoted(message.text.removeprefix("else").strip())
+        self.constraints.append(Line(expression, one_line(text), self.line(statement.start), words))
 
     def criterion(
-        self, weight: Number, colon: Token, expression: Expression, statement: Token
+        self,
+        weight: Number,
+        per: str | None,
+        colon: Token,
+        expression: Expression,
+        statement: Token,
     ) -> None:
         raise colon.error("`WEIGHT: formula` is a line of a .pf file; only a formula goes here")
 
@@ -141,6 +170,9 @@ class ParseState:
 
     def choice(self, name: Token, entries: list[tuple[Token, Token]]) -> None:
         raise name.error("`choice NAME:` is a line of a .pf file; only a formula goes here")
+
+    def number(self, statement: Token) -> None:
+        raise statement.error("`number NAME:` is a line of a .pf file; only a formula goes here")
 
     def line(self, offset: int) -> int:
         """The line of the text that an offset is on. Asking in order takes linear time."""

@@ -6,25 +6,30 @@ from functools import cache
 from lark import Lark, UnexpectedToken
 
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._logic.expression import Expression, all_of, formula_of
+from portfolio._logic.expression import all_of, formula_of
 from portfolio._logic.formula import Formula
-from portfolio._problem.variables.vocabulary import Vocabulary
+from portfolio._logic.polynomial import Polynomial
+from portfolio._reading.arithmetic.scope import Scope
 from portfolio._reading.syntax.grammar import parser
-from portfolio._reading.syntax.parse_state import WORDS, ParseState, Token
+from portfolio._reading.syntax.parse_state import WORDS, Line, ParseState, Token
 from portfolio._reading.syntax.tokens import terminal_pattern, tokenize
 
 _BINARY = {"_AND", "_OR", "_XOR", "_IMPLIES", "_IFF"}
 
 
-def parse(state: ParseState) -> None:
+def parse(state: ParseState, *, as_expression: bool = False) -> None:
     pattern, lark = _lexer_and_parser()
     feed = lark.parse_interactive("").feed_token
     previous = Token("END", "", 0, state)
-    for token in tokenize(state.text, pattern, state):
+    if as_expression:
+        feed(Token("EXPRESSION_FOLLOWS", "", 0, state))
+    for token in tokenize(state.text, pattern, state, is_one_line=as_expression):
         try:
             feed(token)
         except UnexpectedToken as error:
             mistaken = state.mistaken_atom(previous, token)
+            if as_expression and token.type in (*_BINARY, "COMPARISON", "AND_RUN", "OR_RUN"):
+                mistaken = token.error("in an expression, a formula needs brackets: `(a & b) * 3`")
             raise mistaken or _syntax_error(previous, token, error.expected) from None
         previous = token
 
@@ -35,24 +40,34 @@ def _lexer_and_parser() -> tuple[re.Pattern[str], Lark]:
     return terminal_pattern(lark.terminals), lark
 
 
-def parse_lines(text: str, origin: Place, names: Vocabulary) -> list[tuple[Expression, str, int]]:
-    """Each constraint of the text, with its words and its line."""
-    parse(state := ParseState(text, origin, names.resolve, names.choices))
+def parse_lines(text: str, origin: Place, scope: Scope) -> list[Line]:
+    parse(state := ParseState(text, origin, scope))
     return state.constraints
 
 
-def parse_formula(text: str, origin: Place, names: Vocabulary) -> Formula:
+def parse_formula(text: str, origin: Place, scope: Scope) -> Formula:
     """The conjunction of the text's lines."""
-    if not (lines := parse_lines(text, origin, names)):
+    if not (lines := parse_lines(text, origin, scope)):
         raise PortfolioError("the formula is empty; write `true` if that is meant", origin)
-    return formula_of(all_of(line[0] for line in lines))
+    if any(line.message for line in lines):
+        raise PortfolioError("only a rule can have a message after `else`", origin)
+    return formula_of(all_of(line.condition for line in lines))
+
+
+def parse_expression(text: str, origin: Place, scope: Scope) -> Polynomial:
+    if not text.partition("#")[0].strip() and "\n" not in text.strip():
+        raise PortfolioError("the expression is empty", origin)
+    parse(state := ParseState(text, origin, scope), as_expression=True)
+    if state.expression is None or state.constraints:
+        raise PortfolioError(f"{excerpt(text)} is not one expression", origin)
+    return state.expression
 
 
 def _syntax_error(previous: Token, token: Token, expected: set[str]) -> PortfolioError:
     if token.type.endswith("_RUN"):
         token.type, token.text = "_AND", token.text[0]
     if token.type == "END":
-        if previous.type == "NUMBER" and "NAME" in expected:
+        if previous.type == "NUMBER" and "COLON" in expected:
             return previous.error(
                 "a number must be followed by a variable, or by `:` and a formula"
             )
@@ -73,10 +88,8 @@ def _syntax_error(previous: Token, token: Token, expected: set[str]) -> Portfoli
         hint = "write `not` in lower case"
     elif previous.type == "ATOM" and token.type in {"NAME", "NUMBER", "SIGN"}:
         hint = 'put an operator before it; a value with a space or a hyphen needs "double quotes"'
-    elif previous.text in ("!=", "≠") or token.text in ("!=", "≠"):
-        hint = "a sum is compared with a number; to say that two formulas differ, write `a ^ b`"
-    elif previous.type == "COMPARISON" or token.state.text.endswith("<-", 0, previous.end):
-        hint = "a sum is compared with a number; between formulas, write `->` or `<->`"
+    elif token.type == "COMPARISON" and "COMPARISON" not in expected and "_AND" in expected:
+        hint = "comparisons do not chain; write `1 <= x & x <= 5`, or put one in brackets"
     elif token.type == "COMMA":
         hint = "to say that both hold, write `&`"
     elif token.type in WORDS | {"NUMBER"} and previous.type in WORDS | {"RPAR"}:

@@ -8,11 +8,14 @@ from lark.lexer import TerminalDef
 from portfolio._base import caps
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._problem.variables.names import first_foreign_character
+from portfolio._reading.syntax.amounts import with_its_meaning
 from portfolio._reading.syntax.parse_state import WORDS, ParseState, Token
 
 _IGNORED = ("COMMENT", "SPACE")
 _OPENING, _CLOSING = {"LPAR", "_OPEN_LIST"}, {"RPAR", "_CLOSE_LIST"}
 _CAN_END_A_LINE = WORDS | _CLOSING | {"NUMBER", "COLON", "AND_RUN", "OR_RUN"}
+_CAN_END_A_LINE |= {"MESSAGE", "NUMBER_WITH_RANGE", "MEASURE_WITH_FORMULA"}
+_MAYBE_AMOUNTS = {"NAME", "QUOTED", "NOT"}
 _LABEL = re.compile(r"[ \t]*+[-+−]?[\w.]++[ \t]*+:")  # begins a criterion or a setting
 _ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
 
@@ -30,16 +33,23 @@ def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
     return re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
 
 
-def tokenize(text: str, pattern: re.Pattern[str], state: ParseState) -> Iterator[Token]:
+def tokenize(
+    text: str, pattern: re.Pattern[str], state: ParseState, *, is_one_line: bool = False
+) -> Iterator[Token]:
+    """With `is_one_line`, no line break ends a statement."""
     unclosed: list[Token] = []
     first: Token | None = None
     last = Token("END", "", 0, state)
-    matches, choices = pattern.finditer(text), state.choices
+    matches, has_amounts = pattern.finditer(text), state.scope.has_amounts
     while match := next(matches, None):
         kind = match.lastgroup or ""
         token = Token(kind, match[kind], match.start(kind), state)
-        if choices and kind in ("NAME", "QUOTED") and (atom := state.atom_from(token)):
-            token, matches = atom, pattern.finditer(text, atom.end)
+        if has_amounts and kind in _MAYBE_AMOUNTS:
+            before = last if first else None
+            token = with_its_meaning(token, before, pattern, is_in_brackets=bool(unclosed))
+            kind = token.type
+        if kind == "ATOM":
+            matches = pattern.finditer(text, token.end)
         elif kind in _ORDINARY:
             pass
         elif kind in _OPENING:
@@ -57,15 +67,15 @@ def tokenize(text: str, pattern: re.Pattern[str], state: ParseState) -> Iterator
             raise _stray(token)
         elif kind in ("END", "STOP"):
             unfinished = unclosed or last.type not in _CAN_END_A_LINE
-            goes_on = token.text == "\n" and unfinished and not _LABEL.match(text, token.end)
-            if first is None or goes_on:
+            goes_on = is_one_line or (unfinished and not _LABEL.match(text, token.end))
+            if first is None or (goes_on and token.text == "\n"):
                 continue
             if unclosed:
                 raise unclosed[-1].error(f"this `{unclosed[-1].text}` is never closed")
             if unfinished:
                 raise last.error(f"something must follow `{last.text}`")
             yield Token("END", text[first.start : last.end], first.start, state)
-            first = None
+            first, has_amounts = None, state.scope.has_amounts
             continue
         if first is None:
             first = token

@@ -122,6 +122,7 @@ def _key(source: Constraint, target: str, compilers: Sequence[tuple[Compiler, In
         "clauses": len(written.clauses),
         "rules": [[rule.formula.gates, rule.formula.root] for rule in written.rules],
         "definitions": [[f.gates, f.root, variable] for f, variable in source.definitions.items()],
+        "numbers": source.numbers,
         "order": source.order,
         "vtree": source.vtree and source.vtree.nodes,
     }

@@ -18,6 +18,7 @@ from portfolio._planning.toolkit.maxsat_form import Encoding, encode_constraint
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.decomposable import shared_variable
 from portfolio._running.compiling.completeness import LOST_MODEL
+from portfolio._running.compiling.products import defining_clauses, without_terms
 
 _SAMPLES = 16
 _CONFLICTS_PER_SAMPLE = 20_000
@@ -40,7 +41,8 @@ def checked(circuit: Circuit, source: Constraint, run: Run) -> Circuit:
     elif encoding.variables == source.variables:
         _check_clauses(circuit, source.variables, Clauses.of(encoding.clauses), run)
     else:
-        _check_conjuncts(circuit, source, run)
+        _check_clauses(circuit, source.variables, defining_clauses(source), run)
+        _check_conjuncts(*without_terms(circuit, source), run)
     _check_samples(replace(source, circuit=circuit), encoding, run)
     return circuit
 

@@ -10,15 +10,20 @@ from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
 from portfolio._planning.toolkit.maxsat_form import encode_constraint
 from portfolio._problem.constraint import Constraint
+from portfolio._running.compiling.products import without_terms
 
 LOST_MODEL = "its circuit lacks a model of the constraint"
 _CONFLICTS_BETWEEN_CHECKS = 10_000  # PySAT cannot interrupt CaDiCaL
 
 
 def is_complete(circuit: Circuit, source: Constraint, run: Run) -> bool:
-    """Whether every model of the source is one of the circuit, which is over its variables."""
+    """Whether every model of the source is one of the circuit, which is over its variables.
+
+    The circuit must have passed `checked`.
+    """
     from pysat.solvers import Cadical195
 
+    circuit, source = without_terms(circuit, source)
     encoding = encode_constraint(source, run.check)
     if circuit.root == TRUE or not all(encoding.clauses):
         return True

@@ -51,6 +51,7 @@ def compiled(
     if not able and not is_within("obdd", target) and target != "sd-dnnf":
         raise PortfolioError(f"no compiler builds {target}; choose d-dnnf, obdd or sdd")
     source = replace(constraint, source=constraint.source or constraint.conjunction, circuit=None)
+    able = [pair for pair in able if _suits(context, pair[0], source)]
     entry = _entry(context, source, target, able)
     known = entry.recall() if entry else None
     budget = Budget.here(deadline.remaining, memory_limit)
@@ -66,6 +67,14 @@ def compiled(
         except PortfolioError as error:
             context.note(f"nothing was kept in the cache: {error}")
     return with_circuit(source, built) if built else None
+
+
+def _suits(context: SolveContext, compiler: Compiler, source: Constraint) -> bool:
+    try:
+        return compiler.suits(source)
+    except (Exception, SystemExit) as error:
+        context.note(f"the compiler `{compiler.name}` failed: {type(error).__name__}: {error}")
+        return False
 
 
 def _entry(
@@ -181,7 +190,7 @@ def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Reco
     output = compiler.compile(source, run)
     circuit = checked(output.circuit, source, run)
     if target in ("dnnf", "d-dnnf"):
-        return Recognition(target, shrunk(circuit))
+        return Recognition(target, circuit if output.is_compact else shrunk(circuit))
     if target == "sd-dnnf":
         return Recognition(target, smoothed(circuit, source.variables))
     try:

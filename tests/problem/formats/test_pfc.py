@@ -44,7 +44,7 @@ def test_every_damaged_byte_and_every_cut_is_noticed(write):
 
 def test_a_later_version_is_named(write):
     data = FIXTURE.read_bytes()
-    assert "version 3" in refusal(portfolio.load, write("m.pfc", data[:8] + b"\3" + data[9:]))
+    assert "version 4" in refusal(portfolio.load, write("m.pfc", data[:8] + b"\4" + data[9:]))
 
 
 def _damaged(dice, value):

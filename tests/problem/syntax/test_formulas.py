@@ -84,7 +84,7 @@ def test_a_key_that_is_exactly_a_name_is_that_variable():
         ("a)", ["column 2", "closes nothing"]),
         ('a & "b', ["column 5", "quotation mark"]),
         ("a → b", ["column 3", "unexpected character"]),
-        ("a < b", ["column 5", "with a number"]),
+        ("1 < a + b < 3", ["column 11", "do not chain"]),
         ("a <- b", ["column 6", "`->`"]),
         ("a ≠ b", ["`a ^ b`"]),
         ("anti-lock", ["hyphen"]),

@@ -1,0 +1,1 @@
+"""Expressions on numbers: as they are written, and lowered to formulas and weighted bases."""

@@ -1,0 +1,286 @@
+"""Lowering: comparisons become formulas, and prices per unit become weighted bases.
+
+A number is a weighted sum of its bits. So an expression, once multiplied out, is a weighted sum of
+conjunctions, which is what backends have always been given.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+
+from portfolio._base import caps
+from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.numbers import Number, exact, is_decimal, numeral
+from portfolio._logic.expression import Expression, all_of, expression_of, formula_of, negation
+from portfolio._logic.formula import FALSE, TRUE, Formula, Term, variables_of
+from portfolio._logic.polynomial import ONE, Polynomial, conjoined, factors_of, substituted, total
+from portfolio._problem.measures import check_direction
+from portfolio._problem.objective import Criterion, Objective, Row
+from portfolio._problem.variables.choices import Choice
+from portfolio._reading.arithmetic import comparisons
+from portfolio._reading.arithmetic.scope import FIRST_PLACEHOLDER, Comparison, Scope, no_number
+
+Define = Callable[[Formula, Criterion, Place], int]
+"""Adds a hidden variable that equals the formula, for the sake of a criterion."""
+
+
+class Lowering:
+    """Making one lowers the scope's own measures, in place.
+
+    With `checks_values`, `seats = 900` is an error if the range lacks 900. Else it is just false.
+    """
+
+    def __init__(
+        self, scope: Scope, *, checks_values: bool = True, define: Define | None = None
+    ) -> None:
+        self._scope, self._checks_values, self._define = scope, checks_values, define
+        self._formulas: dict[int, Formula] = {}
+        """What each placeholder stands for, lowered."""
+        self._placeholders: dict[Formula, int] = {}
+        self._expressions: dict[int, Expression] = {}
+        self._variables: dict[int, int] = {}
+        """The hidden variables that have taken the place of placeholders."""
+        self._amounts: dict[str, Polynomial] = {}
+        self._multipliers: dict[str, Polynomial] = {}
+        self._size = 0
+        self.used_measures: set[str] = set()
+        for item in self._in_order():
+            if isinstance(item, int):
+                self._formulas[item] = self._condition(scope.conditions[item])
+            else:
+                scope.measures[item] = self.objective(scope.measures[item])
+        for quotient, divisor, place in scope.quotients:
+            if not all(map(is_decimal, self.polynomial(quotient, place).terms.values())):
+                raise PortfolioError(
+                    f"the division by {excerpt(_shown(divisor))} is not exact, and would need "
+                    "rounding. Multiply the other side instead, or multiply by a decimal number",
+                    place,
+                )
+
+    def formula(self, written: Formula) -> Formula:
+        if not self._formulas or max(written.variables, default=0) < FIRST_PLACEHOLDER:
+            return written
+        return formula_of(expression_of(written, self._expression))
+
+    def polynomial(self, written: Polynomial, place: Place) -> Polynomial:
+        """Without names. A condition that is no conjunction of literals is still a placeholder."""
+        with _errors_at(place):
+            lowered = substituted(written, lambda factor: self._meaning(factor, place))
+            self._spend(len(lowered.terms))
+        return lowered
+
+    def objective(self, written: Objective) -> Objective:
+        """A criterion with `per` gives a formula and a weight for each term of its product."""
+        conditions = tuple(map(self.formula, written.formulas))
+        if not any(criterion.per for criterion in written.criteria):
+            return written if not self._formulas else replace(written, formulas=conditions)
+        criteria: list[Criterion] = []
+        terms: list[tuple[Formula, Number]] = []
+        rows = []
+        for criterion, condition, weight in zip(
+            written.criteria, conditions, written.weights, strict=True
+        ):
+            own = [(condition, weight)]
+            if criterion.per:
+                own = self._terms(criterion, condition, weight, written.aggregator)
+            criteria += [criterion] * len(own)
+            terms += own
+            rows.append(Row(criterion, condition, len(own)))
+        formulas, weights = zip(*terms, strict=True)
+        return replace(
+            written, criteria=tuple(criteria), formulas=formulas, weights=weights, rows=tuple(rows)
+        )
+
+    def _in_order(self) -> list[int | str]:
+        """The placeholders and the measures, each after those that it uses."""
+        scope, graph = self._scope, TopologicalSorter[int | str]()
+        for placeholder, meaning in scope.conditions.items():
+            factors = meaning.variables if isinstance(meaning, Formula) else factors_of(meaning[0])
+            graph.add(placeholder, *self._unlowered(factors))
+        places: dict[int | str, Place] = {}
+        for name in (name for name in scope.measures if name in scope.own_measures):
+            measure = scope.measures[name]
+            used = self._unlowered(variables_of(measure.formulas) if scope.conditions else ())
+            for per in dict.fromkeys(c.per for c in measure.criteria if c.per):
+                if more := self._unlowered(factors_of(scope.multipliers[per].polynomial)):
+                    places.setdefault(name, scope.multipliers[per].place)
+                    used += more
+            graph.add(name, *used)
+        try:
+            return list(graph.static_order())
+        except CycleError as error:
+            places |= {n: c.place for n, c in scope.conditions.items() if isinstance(c, Comparison)}
+            raise _circle(error.args[1][:0:-1], places) from None
+
+    def _unlowered(self, factors: Iterable[int | str]) -> list[int | str]:
+        scope = self._scope
+        return sorted(
+            (
+                factor
+                for factor in factors
+                if factor in scope.conditions
+                or (factor in scope.own_measures and scope.is_amount(str(factor)))
+            ),
+            key=str,
+        )
+
+    def _condition(self, meaning: Comparison | Formula) -> Formula:
+        if isinstance(meaning, Formula):
+            lowered = self.formula(meaning)
+        else:
+            lowered = formula_of(self._comparison(*meaning))
+        with _errors_at(meaning.place if isinstance(meaning, Comparison) else Place()):
+            self._spend(len(lowered.gates))
+        return lowered
+
+    def _comparison(self, difference: Polynomial, relation: str, place: Place) -> Expression:
+        vocabulary = self._scope.vocabulary
+        constant = difference.terms.get(ONE, 0)
+        match [(*monomial, value) for monomial, value in difference.terms.items() if any(monomial)]:
+            case [((), (name,), factor)] if name in vocabulary.numbers:
+                number, value = vocabulary.numbers[name], Fraction(-constant, factor)
+                is_plain = abs(factor) == 1 and relation in ("=", "!=") and is_decimal(value)
+                if is_plain and self._checks_values:
+                    number.index(exact(value, place, "number"), place)
+                relation = relation if factor > 0 else comparisons.MIRRORED[relation]
+                return comparisons.number_compared(number, relation, value)
+            case [((), (one,), 1), ((), (other,), -1)] if (
+                not constant and relation in ("=", "!=") and {one, other} <= {*vocabulary.choices}
+            ):
+                choices = vocabulary.choices
+                same = comparisons.same_value(choices[one], choices[other], place)
+                return same if relation == "=" else negation(same)
+        lowered = self.polynomial(difference, place)
+        return comparisons.sum_compared(lowered, relation, self._expression)
+
+    def _terms(
+        self, criterion: Criterion, condition: Formula, weight: Number, aggregator: str
+    ) -> list[tuple[Formula, Number]]:
+        per = str(criterion.per)
+        written, place = self._scope.multipliers[per]
+        if aggregator != "sum":
+            raise PortfolioError(f"`per` goes with a sum, and not with {aggregator}", place)
+        if per not in self._multipliers:
+            self._multipliers[per] = self.polynomial(written, place)
+        with _errors_at(place):
+            product = self._indicator(condition) * weight * self._multipliers[per]
+            self._spend(len(product.terms))
+        terms = [
+            (self._conjunction(literals, criterion, place), exact(value, place))
+            for (literals, _), value in product.terms.items()
+        ]
+        return terms or [(Formula((), TRUE), 0)]
+
+    def _conjunction(self, literals: Term, criterion: Criterion, place: Place) -> Formula:
+        """A condition that is a factor of many terms is given a variable, to be stated once."""
+        placeholders = [abs(literal) for literal in literals if abs(literal) >= FIRST_PLACEHOLDER]
+        if placeholders and (self._define is None or len(literals) == 1):
+            formula = formula_of(all_of(map(self._expression, literals)))
+            with _errors_at(place):
+                self._spend(len(formula.gates))
+            return formula
+        for number in placeholders:
+            if number not in self._variables and self._define:
+                variable = self._define(self._formulas[number], criterion, place)
+                self._variables |= {number: variable, -number: -variable}
+        return Formula.of_term(self._variables.get(literal, literal) for literal in literals)
+
+    def _meaning(self, factor: int | str, place: Place) -> Polynomial:
+        if isinstance(factor, str):
+            if factor not in self._amounts:
+                self._amounts[factor] = self._amount(factor, place)
+            return self._amounts[factor]
+        if abs(factor) < FIRST_PLACEHOLDER:
+            return conjoined([factor])
+        formula = self._formulas[abs(factor)]
+        return self._indicator(formula if factor > 0 else ~formula)
+
+    def _amount(self, name: str, place: Place) -> Polynomial:
+        scope, vocabulary = self._scope, self._scope.vocabulary
+        if name in vocabulary.numbers:
+            return vocabulary.numbers[name].polynomial
+        if choice := vocabulary.choices.get(name):
+            if choice.numbers is None:
+                raise no_number(choice, place)
+            values = zip(choice.variables, choice.numbers, strict=True)
+            return total(conjoined([variable]) * value for variable, value in values)
+        if variable := vocabulary.find(name):  # it was first used as one further down
+            return conjoined([variable])
+        if name not in scope.measures and (attribute := scope.attribute(name)):
+            return self._attribute(*attribute, place)
+        measure = self._measure(name, place)
+        terms = zip(measure.formulas, measure.weights, strict=True)
+        return total(self._indicator(formula) * weight for formula, weight in terms)
+
+    def _attribute(self, choice: Choice, measure: str, place: Place) -> Polynomial:
+        """What the measure's rows on this choice alone have for its value, before any `per`."""
+        own, count = set(choice.variables), max(choice.variables)
+        rows = [
+            (self.formula(row.condition), exact(row.criterion.weight))
+            for row in self._measure(measure, place).written_rows
+            if row.condition.variables and row.condition.variables <= own
+        ]
+        if not rows:
+            raise PortfolioError(
+                f"the measure {excerpt(measure)} has no row for a value of {excerpt(choice.name)}",
+                place,
+            )
+        parts = [conjoined([formula.root]) * w for formula, w in rows if formula.is_literal]
+        compound = [row for row in rows if not row[0].is_literal]
+        for variable in choice.variables if compound else ():
+            model = [number == variable for number in range(1, count + 1)]
+            parts += [conjoined([variable]) * w for formula, w in compound if formula.holds(model)]
+        return total(parts)
+
+    def _measure(self, name: str, place: Place) -> Objective:
+        if name not in self._scope.measures:
+            raise PortfolioError(f"the measure {excerpt(name)} is not defined", place)
+        measure = self._scope.measures[name]
+        for upwards in (False, True):
+            check_direction(name, measure, upwards, place)
+        self.used_measures.add(name)
+        return measure
+
+    def _indicator(self, formula: Formula) -> Polynomial:
+        if formula.root == FALSE or formula.term is not None:
+            return conjoined([FALSE] if formula.term is None else formula.term)
+        positive = formula if formula.root > 0 else ~formula
+        if positive not in self._placeholders:
+            number = self._placeholders[positive] = self._scope.placeholder(positive)
+            self._formulas[number] = positive
+        return conjoined([self._placeholders[positive] * (1 if formula.root > 0 else -1)])
+
+    def _expression(self, literal: int) -> Expression:
+        """A placeholder's expression is made once, so that one formula has it only once."""
+        if (number := abs(literal)) not in self._formulas:
+            return literal
+        if number not in self._expressions:
+            self._expressions[number] = expression_of(self._formulas[number])
+        return self._expressions[number] if literal > 0 else negation(self._expressions[number])
+
+    def _spend(self, terms: int) -> None:
+        self._size += terms
+        caps.check_expansion(self._size)
+
+
+@contextmanager
+def _errors_at(place: Place) -> Iterator[None]:
+    try:
+        yield
+    except PortfolioError as error:
+        raise PortfolioError(error.message, error.place if any(error.place) else place) from None
+
+
+def _shown(divisor: Fraction) -> str:
+    return numeral(exact(divisor)) if is_decimal(divisor) else str(divisor)
+
+
+def _circle(members: list[int | str], places: dict[int | str, Place]) -> PortfolioError:
+    names = [excerpt(member) for member in members if isinstance(member, str)]
+    place = next(places[member] for member in members if member in places)
+    if len(names) == 1:
+        return PortfolioError(f"the measure {names[0]} uses itself, which is a circle", place)
+    path = ", which uses ".join([*names[1:], names[0]])
+    return PortfolioError(f"the measures form a circle: {names[0]} uses {path}", place)

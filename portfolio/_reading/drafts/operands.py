@@ -1,0 +1,114 @@
+"""Names that occur in arithmetic and nowhere else.
+
+A new name is a new variable, and counts as 1 or 0. So without these checks `width * heigth` would
+quietly be 0, and `engine = diesel` would compare two variables if the choice was not declared.
+"""
+
+from collections.abc import Container, Iterable, Iterator
+from itertools import chain
+
+from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
+from portfolio._base.numbers import exact
+from portfolio._logic.formula import TRUE, Formula, variables_of
+from portfolio._logic.polynomial import factors_of
+from portfolio._reading.arithmetic.scope import Comparison, Scope
+from portfolio._reading.drafts.draft import Draft
+from portfolio._reading.drafts.typos import ALIKE, stem, warnings_for
+
+
+def stray_operands(draft: Draft, inherited: int) -> Iterator[str]:
+    """Warnings of such names, and an error where one is plainly a mistake.
+
+    The first `inherited` variables come from a parent problem.
+    """
+    scope, vocabulary = draft.scope, draft.vocabulary
+    yield from _shadowed_measures(scope)
+    if vocabulary.closed or not (scope.conditions or scope.multipliers):
+        return
+    rules = (rule.formula for rule in draft.rules)
+    known = variables_of(chain(rules, draft.formulas, *draft.measured))
+    known.update(range(1, max(inherited, vocabulary.numbered) + 1))
+    rows = chain(
+        zip(draft.criteria, draft.formulas, strict=True),
+        *(zip(m.criteria, m.formulas, strict=True) for m in scope.measures.values()),
+    )
+    # A measure's formula is held as the `per` of a row that is always true, with the weight 1.
+    pers = {c.per for c, formula in rows if c.per and (c.weight != 1 or formula.root != TRUE)}
+    yield from unknown_operands(scope, known, pers)
+
+
+def unknown_operands(
+    scope: Scope, variables: Iterable[int], pers: Container[str] = ()
+) -> Iterator[str]:
+    """The same for operands other than these variables. In `pers`, each is an error."""
+    brackets = (meaning for meaning in scope.conditions.values() if isinstance(meaning, Formula))
+    known: set[int | str] = {*variables, *variables_of(brackets), *scope.conditions}
+    comparisons = [c for c in scope.conditions.values() if isinstance(c, Comparison)]
+    expressions = [(*multiplier, text in pers) for text, multiplier in scope.multipliers.items()]
+    expressions += [(c.difference, c.place, False) for c in comparisons if not _is_of_two_names(c)]
+    strays: dict[str, Place] = {}
+    for polynomial, place, is_per in expressions:
+        factors = factors_of(polynomial)
+        for variable in sorted(f for f in factors - known if isinstance(f, int)):
+            name = scope.vocabulary.names[variable - 1]
+            others = (other for other in scope.amounts_like(name) if stem(other) != stem(name))
+            hint = suggestion(name, others, 0.5 if is_per else ALIKE)
+            if hint or is_per:
+                raise _unknown(name, hint, place)
+            if any(isinstance(factor, str) for factor in factors):
+                strays.setdefault(name, place)
+        known |= factors
+    for comparison in filter(_is_of_two_names, comparisons):
+        _check_both_names(scope, comparison, known)
+    yield from warnings_for(
+        strays,
+        lambda name: (
+            f"{excerpt(name)} is no number, choice or measure, so it is read as a variable that "
+            "counts as 1 or 0"
+        ),
+        "these are read as variables too",
+    )
+
+
+def _is_of_two_names(comparison: Comparison) -> bool:
+    terms = comparison.difference.terms
+    are_lone = all(len(names) + len(literals) == 1 for literals, names in terms)
+    return are_lone and [*terms.values()] == [1, -1] and all(lit > 0 for m in terms for lit in m[0])
+
+
+def _check_both_names(scope: Scope, comparison: Comparison, known: set[int | str]) -> None:
+    left, right = (literals[0] if literals else names[0] for literals, names in comparison[0].terms)
+    vocabulary, place = scope.vocabulary, comparison.place
+    is_equation = comparison.relation in ("=", "!=")
+    strays = [vocabulary.names[v - 1] for v in (left, right) if type(v) is int and v not in known]
+    if not strays:
+        return
+    if choice := vocabulary.choices.get(str(left)):
+        if not is_equation:
+            exact(strays[0], place, "bound")
+        raise PortfolioError(choice.unknown(strays[0]), place)
+    hint = suggestion(strays[0], scope.amounts_like(strays[0]), 0.5 if is_equation else ALIKE)
+    if isinstance(left, str) or isinstance(right, str) or (hint and not is_equation):
+        raise _unknown(strays[0], hint, place)
+    if is_equation:
+        formula = "`a <-> b`" if comparison.relation == "=" else "`a ^ b`"
+        advice = hint or f" To compare two variables, write {formula}."
+        what = "occurs nowhere else" if left in known else "is no declared choice"
+        raise PortfolioError(f"{excerpt(strays[0])} {what}.{advice}", place)
+
+
+def _unknown(name: str, hint: str, place: Place) -> PortfolioError:
+    return PortfolioError(
+        f"{excerpt(name)} is no number, choice or measure, and occurs nowhere else.{hint}", place
+    )
+
+
+def _shadowed_measures(scope: Scope) -> Iterator[str]:
+    """A variable comes before a measure of its name. Beside arithmetic that is likely a slip."""
+    vocabulary = scope.vocabulary
+    if vocabulary.numbers or scope.conditions or scope.multipliers:
+        for name in (name for name in scope.measures if name in vocabulary.by_name):
+            yield (
+                f"{excerpt(name)} is both a measure and a variable that is on or off. In a formula "
+                "it stands for the variable"
+            )
