@@ -30,7 +30,7 @@ from portfolio._reading.drafts.arguments import (
 )
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.finishing import spec_from
-from portfolio._reading.sheets.table import Tables
+from portfolio._reading.sheets.tables.table import Tables
 
 TableLike = PathLike | Mapping[str, str] | Iterable[Mapping[str, object] | Iterable[object]]
 

@@ -14,8 +14,8 @@ from portfolio._problem.variables.names import unquoted
 from portfolio._reading.drafts import settings
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.parts import Column, PartsSheets
-from portfolio._reading.sheets.table import KINDS, named_source
-from portfolio._reading.sheets.table_cache import read_tables
+from portfolio._reading.sheets.tables.cache import read_tables
+from portfolio._reading.sheets.tables.table import KINDS, named_source
 from portfolio._reading.syntax.parse_state import ParseState, Token, one_line
 from portfolio._reading.syntax.parsing import parse
 

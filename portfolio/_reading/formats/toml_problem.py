@@ -19,8 +19,8 @@ from portfolio._reading.formats.sdd import read_vtree
 from portfolio._reading.formats.toml_document import Document, check_keys
 from portfolio._reading.sheets.parts import Column, PartsSheets
 from portfolio._reading.sheets.price_list import read_price_list
-from portfolio._reading.sheets.table import KINDS, named_source
-from portfolio._reading.sheets.table_cache import read_tables
+from portfolio._reading.sheets.tables.cache import read_tables
+from portfolio._reading.sheets.tables.table import KINDS, named_source
 
 _PARTS = ("formula", "rules", "file", *KINDS)
 _KEYS = {

@@ -11,7 +11,8 @@ import pytest
 import portfolio
 from portfolio._base import caps
 from portfolio._logic import tables
-from portfolio._reading.sheets import sheet, table
+from portfolio._reading.sheets import sheet
+from portfolio._reading.sheets.tables import table
 
 CHOICES = {"engine": ["diesel", "électrique"], "beds": [2, 4]}
 TOML = '[choices]\nengine = ["diesel", "électrique"]\nbeds = [2, 4]\n[constraint]\n'

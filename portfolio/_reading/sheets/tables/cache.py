@@ -11,7 +11,7 @@ from portfolio._base.version import VERSION
 from portfolio._logic.clauses import Rule
 from portfolio._logic.formula import AND, Formula, Gate
 from portfolio._reading.drafts.draft import Draft
-from portfolio._reading.sheets.table import Tables
+from portfolio._reading.sheets.tables.table import Tables
 
 _LAYOUT = 2
 """Part of the cache key. Increase it whenever a change makes the same file read differently."""

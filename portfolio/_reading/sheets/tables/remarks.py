@@ -11,7 +11,7 @@ from itertools import filterfalse, islice
 from portfolio._base.errors import PortfolioError, suggestion
 from portfolio._problem.variables.choices import Choice
 from portfolio._reading.sheets.cells import Unreadable
-from portfolio._reading.sheets.table_cells import values_in
+from portfolio._reading.sheets.tables.cells import values_in
 
 _ALIKE = 0.8
 _MOST_EXAMINED = 200

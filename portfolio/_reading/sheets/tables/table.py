@@ -19,10 +19,10 @@ from portfolio._problem.variables.numbers import DeclaredNumber
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.typos import warnings_for
 from portfolio._reading.sheets.cells import Code, as_name
-from portfolio._reading.sheets.number_cells import bands_of, spans_in
-from portfolio._reading.sheets.remarks import is_remarks
 from portfolio._reading.sheets.sheet import read_sheet
-from portfolio._reading.sheets.table_cells import values_in
+from portfolio._reading.sheets.tables.cells import values_in
+from portfolio._reading.sheets.tables.number_cells import bands_of, spans_in
+from portfolio._reading.sheets.tables.remarks import is_remarks
 
 KINDS = ("allowed", "forbidden")
 _ALIKE = 0.8
