@@ -20,6 +20,7 @@ from portfolio._logic.circuits.ordering import deepest_first as deepest_first
 from portfolio._logic.circuits.vtree import Vtree as Vtree
 from portfolio._logic.clauses import Model as Model
 from portfolio._logic.cnf import Linear as Linear
+from portfolio._logic.diagrams import Diagrams as Diagrams
 from portfolio._logic.expression import Expression as Expression
 from portfolio._logic.expression import all_of as all_of
 from portfolio._logic.expression import any_of as any_of

@@ -32,12 +32,11 @@ class AndOrCompiler(Compiler):
         return bool(constraint.numbers)
 
     def compile(self, constraint: Constraint, run: Run) -> Compiled:
-        from .search import circuit_of
+        from .search import compiled
 
         formulas = list(constraint.written.formulas())
         definitions = {variable: formula for formula, variable in constraint.definitions.items()}
-        circuit = circuit_of(formulas, definitions, constraint.variables, constraint.numbers, run)
-        return Compiled(circuit, is_compact=True)
+        return compiled(formulas, definitions, constraint.variables, constraint.numbers, run)
 
 
 class AndOrLinearize(Backend):

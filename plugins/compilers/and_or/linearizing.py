@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from portfolio.plugin import TRUE, Circuit, Formula, Gate, Run, Task
 
-from .search import circuit_of
+from .search import compiled
 
 
 def linearized(task: Task, criteria: Mapping[Formula, int], run: Run) -> Circuit:
@@ -14,9 +14,8 @@ def linearized(task: Task, criteria: Mapping[Formula, int], run: Run) -> Circuit
     conditions = [*task.limits, *(Formula((), literal) for literal in task.assumptions)]
     formulas = [*constraint.written.formulas(), *(_spelled_out(f, meanings) for f in conditions)]
     definitions = {v: _spelled_out(f, meanings) for f, v in criteria.items()} | meanings
-    return circuit_of(
-        formulas, definitions, task.variables + len(criteria), constraint.numbers, run
-    )
+    variables = task.variables + len(criteria)
+    return compiled(formulas, definitions, variables, constraint.numbers, run).circuit
 
 
 def _spelled_out(formula: Formula, meanings: Mapping[int, Formula]) -> Formula:

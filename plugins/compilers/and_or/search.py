@@ -15,9 +15,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.plugin import FALSE, TRUE, BudgetExceeded, Circuit, Formula, Gate, Run
+from portfolio.plugin import (
+    FALSE,
+    TRUE,
+    BudgetExceeded,
+    Circuit,
+    Compiled,
+    Diagrams,
+    Formula,
+    Gate,
+    Run,
+)
 
-from .diagrams import Diagrams
 from .gates import Gates, Indices, Nodes, distinct_rows
 from .steps import Step, choices_among, steps_for
 
@@ -61,13 +70,13 @@ class _Branches(NamedTuple):
     """For each child of the step, the state that each branch leads to."""
 
 
-def circuit_of(
+def compiled(
     formulas: Sequence[Formula],
     definitions: Mapping[int, Formula],
     variables: int,
     numbers: Sequence[Sequence[int]],
     run: Run,
-) -> Circuit:
+) -> Compiled:
     """A smooth d-DNNF of the formulas, where each key of `definitions` equals its formula."""
     terms = {v: formula for v, formula in definitions.items() if formula.term}
     others = (_equal(v, formula) for v, formula in definitions.items() if v not in terms)
@@ -75,7 +84,8 @@ def circuit_of(
     rules = [*filterfalse({*choices}.__contains__, dict.fromkeys(formulas)), *others]
     decided = (variable for variable in range(1, variables + 1) if variable not in terms)
     steps = steps_for([*rules, *terms.values()], choices, numbers, decided, run.check)
-    return _Search(steps, rules, terms, run).circuit()
+    order = tuple(variable for step in steps for variable in step.variables)
+    return Compiled(_Search(steps, rules, terms, run).circuit(), order, is_compact=True)
 
 
 def _equal(variable: int, formula: Formula) -> Formula:
@@ -96,12 +106,12 @@ class _Search:
             for at, literal in sorted((step_of[abs(lit)], lit) for lit in formula.term or ()):
                 parts[at] = (*parts.get(at, ()), literal)
             self._new_terms[min(parts)].append(_Term(variable, parts, max(parts)))
-        diagrams = Diagrams(steps, run.check)
+        diagrams = Diagrams([step.variables for step in steps], run.check)
         self._new_diagrams: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for rule in rules:
             scope = [step_of[variable] for variable in rule.variables] or [0]
             self._new_diagrams[min(scope)].append((diagrams.fold(rule), max(scope)))
-        self._step_of_node = np.array(diagrams.steps, np.int32)
+        self._step_of_node = np.array(diagrams.levels, np.int32)
         self._first_child = np.cumsum([0, *map(len, diagrams.children)])
         self._children = np.fromiter(chain.from_iterable(diagrams.children), np.int32)
 

@@ -1,25 +1,32 @@
 """Checks of a compiler's circuit. Every model of it is proved to satisfy the source.
 
-The converse is only tested here, on sampled models. `completeness` proves it if time allows.
+The converse is mostly just tested here, on sampled models. `completeness` proves it if time allows.
 """
 
 import random
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
+from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
 from portfolio._kernel import masks
 from portfolio._kernel.layout import Program
 from portfolio._logic.circuits.circuit import Circuit, is_well_formed, without_variables_above
 from portfolio._logic.clauses import Clauses, packed
 from portfolio._logic.cnf import Encoder
+from portfolio._logic.diagrams import Diagrams
 from portfolio._logic.distribution import direct_clauses
 from portfolio._logic.formula import FALSE, TRUE
+from portfolio._planning.hooks import Compiled
 from portfolio._planning.toolkit.maxsat_form import Encoding, encode_constraint
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.decomposable import shared_variable
 from portfolio._running.compiling.completeness import LOST_MODEL
 from portfolio._running.compiling.products import defining_clauses, without_terms
 
+_BREAKS_A_LINE = "its circuit has a model that breaks a line of the constraint"
+_DIAGRAM_BUDGET = 3_000_000
 _SAMPLES = 16
 _CONFLICTS_PER_SAMPLE = 20_000
 
@@ -28,23 +35,53 @@ class Unsound(Exception):
     """The compiler's circuit is not the constraint."""
 
 
-def checked(circuit: Circuit, source: Constraint, run: Run) -> Circuit:
-    """The circuit over the source's own variables, once it has passed every check."""
-    encoding = encode_constraint(source, run.check)
-    if not isinstance(circuit, Circuit) or not is_well_formed(circuit, encoding.variables):
+def checked(output: Compiled, source: Constraint, run: Run) -> tuple[Circuit, bool]:
+    """The circuit over the source's own variables, and whether it is proved complete already."""
+    circuit = output.circuit
+    is_over_the_source = isinstance(circuit, Circuit) and is_well_formed(circuit, source.variables)
+    encoded = cache(partial(encode_constraint, source, run.check))
+    if not is_over_the_source and not (
+        isinstance(circuit, Circuit) and is_well_formed(circuit, encoded().variables)
+    ):
         raise Unsound("its output is not a circuit over the constraint's variables")
     if variable := shared_variable(circuit):
         raise Unsound(f"its circuit is not decomposable: an AND shares variable {variable}")
-    if circuit.variables.max(initial=0) > source.variables:
+    smaller = circuit, source
+    if is_over_the_source and source.numbers:
+        _check_clauses(circuit, source.variables, defining_clauses(source), run)
+        smaller = without_terms(circuit, source)
+        if output.order and _are_equal_as_diagrams(*smaller, output.order, run):
+            return circuit, True
+    encoding = encoded()
+    if not is_over_the_source:
         _check_clauses(circuit, encoding.variables, Clauses.of(encoding.clauses), run)
         circuit = without_variables_above(circuit, source.variables)
     elif encoding.variables == source.variables:
         _check_clauses(circuit, source.variables, Clauses.of(encoding.clauses), run)
     else:
-        _check_clauses(circuit, source.variables, defining_clauses(source), run)
-        _check_conjuncts(*without_terms(circuit, source), run)
+        _check_conjuncts(*smaller, run)
     _check_samples(replace(source, circuit=circuit), encoding, run)
-    return circuit
+    return circuit, False
+
+
+def _are_equal_as_diagrams(
+    circuit: Circuit, source: Constraint, order: Sequence[int], run: Run
+) -> bool:
+    """A SAT solver is slow on arithmetic, but a diagram in a good order is not.
+
+    False means that the diagrams are too large to tell.
+    """
+    levels = [[variable] for variable in dict.fromkeys([*order, *range(1, source.variables + 1)])]
+    diagrams = Diagrams(levels, run.check, _DIAGRAM_BUDGET)
+    try:
+        wanted = diagrams.conjoin(list(map(diagrams.fold, source.conjunction.formulas())))
+        given = diagrams.fold(circuit.formula())
+        has_more = diagrams.conjoin([given, -wanted]) != -1
+    except BudgetExceeded:
+        return False
+    if given != wanted:
+        raise Unsound(_BREAKS_A_LINE if has_more else LOST_MODEL)
+    return True
 
 
 def _check_clauses(circuit: Circuit, variables: int, clauses: Clauses, run: Run) -> None:
@@ -72,7 +109,7 @@ def _check_conjuncts(circuit: Circuit, source: Constraint, run: Run) -> None:
     with Glucose4(bootstrap_with=encoder.clauses) as solver:
         for literal in literals:
             if literal != TRUE and solver.solve([] if literal == FALSE else [-literal]):
-                raise Unsound("its circuit has a model that breaks a line of the constraint")
+                raise Unsound(_BREAKS_A_LINE)
 
 
 def _check_samples(compiled: Constraint, encoding: Encoding, run: Run) -> None:

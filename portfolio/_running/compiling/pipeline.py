@@ -9,7 +9,7 @@ from portfolio._base.errors import PortfolioError
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.run import Run
 from portfolio._logic.circuits.smoothing import smoothed
-from portfolio._planning.hooks import Compiler
+from portfolio._planning.hooks import Compiled, Compiler
 from portfolio._planning.registry import Installed, Registry, compilers_in
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import is_within
@@ -140,10 +140,10 @@ class _Attempt:
             work = partial(build, compiler, self.source, self.target)
             ending, result = self._wait_for(f"compiling with {compiler.name}", work, allowed)
             if ending == "done":
-                built: Recognition = replace(result, language=self.target)
+                built: Recognition = replace(result[0], language=self.target)
                 seconds = max(_LEAST_PROOF_SECONDS, _PROOF_PER_BUILD * allowed.elapsed)
                 budget = deadline.within(min(seconds, _PROOF_SHARE * deadline.remaining))
-                if self._survives_proof(compiler, built, budget):
+                if self._survives_proof(compiler, built, None if result[1] else budget):
                     return built
             else:
                 self.has_fault |= ending == "failed"
@@ -153,15 +153,18 @@ class _Attempt:
                 break
         return None
 
-    def _survives_proof(self, compiler: Compiler, built: Recognition, budget: Deadline) -> bool:
+    def _survives_proof(
+        self, compiler: Compiler, built: Recognition, budget: Deadline | None
+    ) -> bool:
         """Whether the circuit may be used: it has lost no model, or the proof did not end.
 
         The proof is a job of its own, so that no limit or crash in it takes the circuit along.
+        There is no `budget` if the checks have given that proof too.
         """
         assert built.circuit is not None
         activity = f"proving the circuit of {compiler.name} complete"
         work = partial(is_complete, built.circuit, self.source)
-        ending, result = self._wait_for(activity, work, budget)
+        ending, result = self._wait_for(activity, work, budget) if budget else ("done", True)
         if ending == "done" and not result:
             self._note(f"the compiler `{compiler.name}` failed: {LOST_MODEL}")
             return False
@@ -185,10 +188,19 @@ class _Attempt:
         self.context.note(words)
 
 
-def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Recognition:
-    """The compiler's circuit, checked and in its final form, but not yet proved complete."""
+def build(
+    compiler: Compiler, source: Constraint, target: str, run: Run
+) -> tuple[Recognition, bool]:
+    """The compiler's circuit, checked and in its final form, and whether it is proved complete."""
     output = compiler.compile(source, run)
-    circuit = checked(output.circuit, source, run)
+    circuit, is_proved = checked(output, source, run)
+    return _in_language(replace(output, circuit=circuit), compiler, source, target), is_proved
+
+
+def _in_language(
+    output: Compiled, compiler: Compiler, source: Constraint, target: str
+) -> Recognition:
+    circuit = output.circuit
     if target in ("dnnf", "d-dnnf"):
         return Recognition(target, circuit if output.is_compact else shrunk(circuit))
     if target == "sd-dnnf":

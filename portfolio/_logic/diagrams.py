@@ -1,18 +1,13 @@
-"""Each formula as a decision diagram over the steps, with a child for each value of a step.
-
-A node is a signed number, and the sign negates. 1 is true, and -1 is false.
-"""
+"""Formulas as reduced, ordered decision diagrams, products of numbers included."""
 
 from bisect import bisect_right, insort
 from collections.abc import Callable, Sequence
 from math import inf
 
-from portfolio.plugin import Algebra, BudgetExceeded, Gate
+from portfolio._base.errors import BudgetExceeded
+from portfolio._logic.algebra import Algebra
+from portfolio._logic.formula import Gate
 
-from .steps import Step
-
-_MOST_WORK = 12_000_000
-"""Arcs and terms that may be looked at, which takes a few seconds."""
 _WORK_BETWEEN_CHECKS = 20_000
 
 _Interval = tuple[float, float, int]
@@ -22,14 +17,14 @@ _Interval = tuple[float, float, int]
 class _Sum:
     """A weighted sum of nodes, and what is known of its diagrams."""
 
-    __slots__ = ("branches", "known", "least", "most", "step", "terms")
+    __slots__ = ("branches", "known", "least", "level", "most", "terms")
 
-    def __init__(self, terms: dict[int, int], step: int) -> None:
-        self.terms, self.step = terms, step
+    def __init__(self, terms: dict[int, int], level: int) -> None:
+        self.terms, self.level = terms, level
         self.least = sum(weight for weight in terms.values() if weight < 0)
         self.most = sum(terms.values()) - self.least
         self.branches: list[tuple[_Sum, int]] = []
-        """For each value of the step, the sum that is left and the constant that it has given."""
+        """For each value of the level, the sum that is left and the constant that it has given."""
         self.known: list[_Interval] = []
 
     def look_up(self, bound: int) -> _Interval | None:
@@ -42,12 +37,36 @@ class _Sum:
 
 
 class Diagrams(Algebra[int]):
-    def __init__(self, steps: Sequence[Step], check: Callable[[], None]) -> None:
-        self._steps, self._check = steps, check
-        self._step_of = {v: at for at, step in enumerate(steps) for v in step.variables}
-        self.steps = [len(steps)] * 2
-        """The step that each node decides."""
+    """An Algebra of decision diagrams, in which equivalent formulas fold to the same node.
+
+    A node is a signed number, and the sign negates. 1 is true, and -1 is false.
+    Each of the `levels` lists the variables that it decides. A lone variable has the values false
+    and true. Of several, exactly one is taken to be true, and the value `k` is the `k`th.
+    It calls `check` often, and raises BudgetExceeded after `budget` microseconds of counted work.
+
+    >>> from portfolio import plugin
+    >>> diagrams = plugin.Diagrams([[1], [2, 3, 4]])
+    >>> diagrams.children[diagrams.fold(plugin.Formula.of_term([-2, -3]))]
+    (-1, -1, 1)
+    """
+
+    def __init__(
+        self,
+        levels: Sequence[Sequence[int]],
+        check: Callable[[], None] = lambda: None,
+        budget: int = 6_000_000,
+    ) -> None:
+        self._check, self._budget = check, budget
+        self._values = [2 if len(variables) == 1 else len(variables) for variables in levels]
+        self._true_at = {
+            variable: (level, 1 if len(variables) == 1 else value)
+            for level, variables in enumerate(levels)
+            for value, variable in enumerate(variables)
+        }
+        self.levels = [len(levels)] * 2
+        """The level of each positive node."""
         self.children: list[tuple[int, ...]] = [(), ()]
+        """For each positive node, the node under each value of its level."""
         self._nodes: dict[tuple[int, tuple[int, ...]], int] = {}
         self._literals: dict[int, int] = {}
         self._conjunctions: dict[tuple[int, int], int] = {}
@@ -56,9 +75,9 @@ class Diagrams(Algebra[int]):
 
     def literal(self, literal: int) -> int:
         if literal not in self._literals:
-            at = self._step_of[abs(literal)]
-            truths = self._steps[at].truths(literal)
-            self._literals[literal] = self._node(at, [1 if truth else -1 for truth in truths])
+            level, true_at = self._true_at[abs(literal)]
+            children = [1 if value == true_at else -1 for value in range(self._values[level])]
+            self._literals[literal] = self._node(level, children) * (1 if literal > 0 else -1)
         return self._literals[literal]
 
     def negate(self, operand: int) -> int:
@@ -66,7 +85,7 @@ class Diagrams(Algebra[int]):
 
     def conjoin(self, operands: Sequence[int]) -> int:
         result = 1
-        for operand in sorted(operands, key=lambda node: -self.steps[abs(node)]):
+        for operand in sorted(operands, key=lambda node: -self.levels[abs(node)]):
             result = self._both(result, operand)
         return result
 
@@ -76,22 +95,22 @@ class Diagrams(Algebra[int]):
         reached, passed = (self._at_least(total, n - constant) for n in (gate.low, gate.high + 1))
         return self._both(reached, -passed)
 
-    def _node(self, step: int, children: list[int]) -> int:
-        self._spend(len(children) + 4)
+    def _node(self, level: int, children: list[int]) -> int:
+        self._spend(len(children) // 2 + 4)
         if children.count(children[0]) == len(children):
             return children[0]
         sign = 1 if children[-1] > 0 else -1
-        key = step, tuple([sign * child for child in children])
+        key = level, tuple([sign * child for child in children])
         if key not in self._nodes:
-            self._nodes[key] = len(self.steps)
-            self.steps.append(step)
+            self._nodes[key] = len(self.levels)
+            self.levels.append(level)
             self.children.append(key[1])
         return sign * self._nodes[key]
 
-    def _under(self, node: int, step: int) -> Sequence[int]:
-        """What the node becomes under each value of the step."""
-        if self.steps[abs(node)] != step:
-            return [node] * self._steps[step].values
+    def _under(self, node: int, level: int) -> Sequence[int]:
+        """What the node becomes under each value of the level."""
+        if self.levels[abs(node)] != level:
+            return [node] * self._values[level]
         return self.children[node] if node > 0 else [-child for child in self.children[-node]]
 
     def _both(self, one: int, other: int) -> int:
@@ -99,13 +118,13 @@ class Diagrams(Algebra[int]):
         while pending:
             pair = pending.pop()
             if self._known_both(*pair) is None:
-                step = min(self.steps[abs(node)] for node in pair)
-                pairs = list(zip(*(self._under(node, step) for node in pair), strict=True))
+                level = min(self.levels[abs(node)] for node in pair)
+                pairs = list(zip(*(self._under(node, level) for node in pair), strict=True))
                 found = [self._known_both(*below) for below in pairs]
                 if None in found:
                     pending += [pair, *(p for p, n in zip(pairs, found, strict=True) if n is None)]
                 else:
-                    self._conjunctions[pair] = self._node(step, found)  # type: ignore[arg-type]
+                    self._conjunctions[pair] = self._node(level, found)  # type: ignore[arg-type]
         return self._known_both(one, other) or 0
 
     def _known_both(self, one: int, other: int) -> int | None:
@@ -117,7 +136,7 @@ class Diagrams(Algebra[int]):
 
     def _sum(self, weighted: list[tuple[int, int]]) -> tuple[_Sum, int]:
         """Pairs of a node and a weight, as a sum of positive nodes and a constant."""
-        self._spend(len(weighted) // 2 + 4)
+        self._spend(len(weighted) // 4 + 3)
         terms: dict[int, int] = {}
         constant = 0
         for node, weight in weighted:
@@ -126,17 +145,17 @@ class Diagrams(Algebra[int]):
             terms[node] = terms.get(node, 0) + weight
         constant += terms.pop(1, 0)
         if (key := frozenset(terms.items())) not in self._sums:
-            self._sums[key] = _Sum(terms, min(map(self.steps.__getitem__, terms), default=0))
+            self._sums[key] = _Sum(terms, min(map(self.levels.__getitem__, terms), default=0))
         return self._sums[key], constant
 
     def _branches(self, total: _Sum) -> list[tuple[_Sum, int]]:
         if not total.branches:
-            steps, step = self.steps, total.step
-            later = [pair for pair in total.terms.items() if steps[pair[0]] != step]
-            now = [(self.children[n], w) for n, w in total.terms.items() if steps[n] == step]
+            levels, level = self.levels, total.level
+            later = [pair for pair in total.terms.items() if levels[pair[0]] != level]
+            now = [(self.children[n], w) for n, w in total.terms.items() if levels[n] == level]
             total.branches = [
                 self._sum(later + [(children[value], weight) for children, weight in now])
-                for value in range(self._steps[step].values)
+                for value in range(self._values[level])
             ]
         return total.branches
 
@@ -158,7 +177,7 @@ class Diagrams(Algebra[int]):
             if missing:
                 pending += [(total, bound), *missing]
             else:
-                insort(total.known, (first, last, self._node(total.step, children)))
+                insort(total.known, (first, last, self._node(total.level, children)))
         return (whole.look_up(wanted) or (0, 0, 0))[2]
 
     def _spend(self, work: int) -> None:
@@ -166,5 +185,5 @@ class Diagrams(Algebra[int]):
         if self._work >= self._check_at:
             self._check_at = self._work + _WORK_BETWEEN_CHECKS
             self._check()
-            if self._work > _MOST_WORK:
+            if self._work > self._budget:
                 raise BudgetExceeded("the rules are too large as decision diagrams")
