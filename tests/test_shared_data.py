@@ -12,9 +12,8 @@ REFUSED = {
     "cudd-0.add": "ADD",
     "cudd-s27deltaDddmp1.bdd": "3 roots",
     "berkeleydb_dsharp.nnf": "line 1",
-    "Pizzeria.uvl": "arithmetic",
+    "Pizzeria.uvl": "`CustomerName`",
     "bike.uvl": "`Manufacturer`",
-    "comments.uvl": "arithmetic",
 }
 
 

@@ -63,16 +63,17 @@ def test_weights_from_an_attribute(write):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("   Note\n", "   Integer Note\n", ["line 18", "`Note`", "Integer"]),
+        ("   Note\n", "   Real Note\n", ["line 18", "`Note`", "Real", "smaller unit"]),
+        ("   Note\n", "   String Note\n", ["line 18", "`Note`", "String", "`alternative`"]),
         ("   Note\n", "   Note cardinality [1..3]\n", ["line 18", "`Note`", "feature cardinality"]),
-        ("Note => (", "sum(Price) < 3 & (", ["line 21", "sum(Price)", "arithmetic"]),
         ("   Note\n", "   Bag\n", ["line 19", "twice"]),
         ("Note =>", "Note ->", ["line 21", "`=>`"]),
         ("Note =>", "Nite =>", ["line 21", "Did you mean `Note`"]),
         ("alternative", "alternate", ["line 8", "expected a group"]),
-        ("include", "imports", ["line 3", "not supported"]),
+        ("include", "imports", ["line 3", "not a UVL import"]),
         ("constraints [Pay]", "constraints Pay", ["line 10", "malformed"]),
-        ("Price 99", "constraint 'Pay'", ["line 5", "goes wrong at `'Pay'"]),
+        ("Price 99", "constraint 'Pay'", ["line 5", "`'Pay'` is a text"]),
+        ("Price 99", "constraint & Pay", ["line 5", "goes wrong at"]),
         ("Price 99", "constraint", ["line 5", "malformed"]),
         ("Price 99", "constraint Pai", ["line 5", "Did you mean `Pay`"]),
         ("include", "  Pay\ninclude", ["line 2", "`Pay`", "namespace"]),
@@ -83,7 +84,7 @@ def test_weights_from_an_attribute(write):
         ("        Bag)\n", "", ["line 21", "truncated"]),
     ],
 )
-def test_what_is_beyond_it_is_refused_by_name_and_line(write, old, new, words):
+def test_a_fault_is_refused_by_name_and_line(write, old, new, words):
     message = refusal(portfolio.load, write("m.uvl", MODEL.replace(old, new)))
     assert all(word in message for word in words), message
 
