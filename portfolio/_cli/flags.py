@@ -41,16 +41,18 @@ _SHARED: dict[str, dict[str, Any]] = {
         "help": "neither read nor write the compile cache",
     },
     "--backend": {"metavar": "NAME", "help": "use this backend and no other"},
-    "--assume": _repeated("assume", "LIT", "a literal that must hold, such as A or '!A'"),
+    "--assume": _repeated("assume", "LIT", "what must hold, such as A, '!A' or 'seats >= 5'"),
     "--prefer": _repeated("prefer", "LIT", "a wish, to be dropped only if it must be"),
-    "--limit": _repeated("limits", "BOUND", "a limit on a measure, such as 'price <= 2000'"),
+    "--limit": _repeated(
+        "limits", "BOUND", "a limit on a measure or number, such as 'price <= 2000'"
+    ),
     **{
         f"--{verb}": {
             "metavar": "NAME",
             "action": "append",
             "dest": "measure",
             "type": f"{verb} {{}}".format,
-            "help": f"{verb} this measure in place of the objective; several count in order",
+            "help": f"{verb} this measure or number, not the objective; several count in order",
         }
         for verb in ("minimize", "maximize")
     },

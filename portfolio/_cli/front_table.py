@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from itertools import accumulate
+from typing import Any
 
 import portfolio
-from portfolio._cli.reports import _MOST_ROWS, _WIDTH, _changes, _field
+from portfolio._cli.reports import _MOST_ROWS, _WIDTH, _changes, _field, _new_numbers
 from portfolio._cli.terminal import shown
 
 
@@ -26,11 +27,12 @@ def table_of(front: portfolio.Front, whole: bool, asked: int | None) -> list[str
     lines += _field("points", f"{count:,}, {extent}{cut}")
     cells = [list(front.measures), *(list(map(shown, point.values)) for point in points)]
     changes: list[list[str]] = [["changes"]]
-    names, before = list(points[0].model), None
+    names, before, numbers = list(points[0].model), None, dict[str, Any]()
     for point in points:
         on = point.assignment
         changes.append(_changes(names, on & False if before is None else before, on))
-        before = on
+        changes[-1] += _new_numbers(numbers, point.numbers)
+        before, numbers = on, point.numbers
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     room = None if whole else _WIDTH - sum(widths) - 2 * len(widths)
     rows = zip(cells, changes, strict=True)

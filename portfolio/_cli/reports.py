@@ -54,12 +54,13 @@ def _others(names: Iterable[str], choices: _Choices) -> list[str]:
 
 def _model(result: portfolio.Result, choices: _Choices, whole: bool) -> list[str]:
     model = result.model or {}
-    rows = [(name, _word(value)) for name, value in (result.choices or {}).items()]
-    most = None if whole else _MOST_NAMES
-    lines = _field("choices", *_columns(rows[:most]))
-    lines += _field("", _rest(len(rows) - len(lines))) if len(lines) < len(rows) else []
+    most, lines = None if whole else _MOST_NAMES, []
+    for label, values in {"choices": result.choices, "numbers": result.numbers}.items():
+        rows = [(name, _word(value)) for name, value in (values or {}).items()]
+        rest = [_rest(len(rows) - most)] if most and most < len(rows) else []
+        lines += _field(label, *_columns(rows[:most]), *rest)
     others = _others(model, choices)
-    if choices and not others:
+    if lines and not others:
         return lines
     on = [name for name in others if model[name]]
     count = f"{len(on)} of {len(others)} {'other ' if choices else ''}variables:"
@@ -72,6 +73,10 @@ def _changes(names: list[str], old: Any, new: Any) -> list[str]:
         for sign, changed in (("+", new & ~old), ("-", old & ~new))
         for index in changed.nonzero()[0].tolist()
     ]
+
+
+def _new_numbers(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
+    return [f"{name}={shown(value)}" for name, value in new.items() if old.get(name) != value]
 
 
 def _hardness(cell: portfolio.Classification) -> str:
@@ -128,6 +133,12 @@ def solution(result: portfolio.Result, problem: portfolio.Problem, whole: bool) 
     return lines + _runners_up(result, whole)
 
 
+def _condition(formula: str, per: str | None, whole: bool) -> str:
+    text = formula if per is None else per if formula == "true" else f"{formula} per {per}"
+    text = text if per is None else " ".join(text.split())
+    return text if whole or len(text) <= 70 else text[:67] + "..."
+
+
 def _costs(result: portfolio.Result, whole: bool) -> list[str]:
     paid = [criterion for criterion in result.criteria if criterion.contribution]
     paid.sort(key=lambda c: (c.priority, max(c.contribution, -c.contribution)), reverse=True)
@@ -137,7 +148,7 @@ def _costs(result: portfolio.Result, whole: bool) -> list[str]:
     rows = [
         shown(c.contribution).rjust(width)
         + "  "
-        + (c.formula if whole or len(c.formula) <= 70 else c.formula[:67] + "...")
+        + _condition(c.formula, c.per, whole)
         + (f"  ({c.name})" if c.name else "")
         + (f"  [priority {c.priority}]" if has_priorities else "")
         for c in listed
@@ -151,6 +162,7 @@ def _runners_up(result: portfolio.Result, whole: bool) -> list[str]:
     lines, names = [], list(result.model or ())
     for rank, other in enumerate((result.solutions or ())[1:], 2):
         changes = _changes(names, result.assignment, other.assignment)
+        changes += _new_numbers(result.numbers or {}, other.numbers or {})
         heading = f"value {shown(other.value)}, by changing:"
         lines += _field(f"#{rank}", heading, *_wrapped(changes, None if whole else 12))
     return lines
@@ -163,8 +175,13 @@ def what_ifs(options: portfolio.Options, choices: _Choices, whole: bool) -> list
         for name in _others(options, choices)
         for on, off, forced in [options[name]]
     ]
+    numbers = [
+        (name, shown(least), shown(most), f"best {shown((options.best.numbers or {}).get(name))}")
+        for name, (least, most) in options.numbers.items()
+    ]
     for heading, rows in (
         (("choice", "value", "difference", ""), _values(options, choices)),
+        (("number", "least", "most", ""), numbers),
         (("variable", "on", "off", ""), variables),
     ):
         listed = rows[: None if whole else _MOST_OPTIONS]

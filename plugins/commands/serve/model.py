@@ -15,6 +15,10 @@ def description(name: str, problem: Problem, space: Space) -> dict[str, object]:
             choice: [f"{choice}={v if isinstance(v, str) else dumps(v)}" for v in values]
             for choice, values in space.choices.items()
         },
+        "numbers": {
+            name: dict(zip(("low", "high", "step"), values, strict=True))
+            for name, values in space.numbers.items()
+        },
         "literals": {v: text for v in space.variables if (text := problem.literal(v)) != v},
         "tree": [{key: getattr(feature, key) for key in _OF_A_FEATURE} for feature in space.tree],
         "measures": space.measures,

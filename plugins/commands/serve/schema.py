@@ -15,6 +15,7 @@ _MODEL: Schema = {
     "name": _TEXT,
     **dict.fromkeys(("variables", "assumptions", "limits", "notes"), _TEXTS),
     **dict.fromkeys(("choices", "choice_variables", "literals", "measures", "objective"), _OBJECT),
+    "numbers": _OBJECT,
     "tree": _OBJECTS,
     "compiled": _FLAG,
 }
