@@ -166,6 +166,9 @@ class Vocabulary:
     def spell(self, literal: int) -> str:
         if abs(literal) > len(self.names):
             return f"(defined variable {abs(literal)})"
+        if abs(literal) in self.hidden:
+            owners = (name for name, n in self.numbers.items() if abs(literal) in n.bits)
+            return next(map(spelled, owners), self.names[abs(literal) - 1])
         sign, name = "!" if literal < 0 else "", self.names[abs(literal) - 1]
         choice = self.choices.get(name.partition("=")[0])
         if choice and abs(literal) in choice.variables:

@@ -34,10 +34,12 @@ class ConflictLine:
     message: str | None = None
 
     def __str__(self) -> str:
+        if self.message:
+            place = str(Place(self.file, self.line, key=self.within))
+            return f"{self.message} ({place and f'{place}, '}`{self.text}`)"
         where = str(Place(self.file, self.line))
         where += f" ({self.within})" if self.within else ""
-        source = f"{where.strip()}, `{self.text}`" if where else f"`{self.text}`"
-        return f"{self.message} ({source})" if self.message else source
+        return f"{where.strip()}, `{self.text}`" if where else f"`{self.text}`"
 
 
 @dataclass(frozen=True)

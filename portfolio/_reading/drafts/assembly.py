@@ -30,7 +30,9 @@ def lower(draft: Draft, *, can_extend: bool) -> None:
     definitions = []
 
     def define(formula: Formula, criterion: Criterion, place: Place) -> int:
-        (variable,) = vocabulary.add_hidden([f"a condition of {criterion.formula}"])
+        (variable,) = vocabulary.add_hidden(
+            [criterion.formula if criterion.formula != "true" else str(criterion.per)]
+        )
         rule = ~combined(Gate(XOR, ()), [Formula((), variable), formula])
         definitions.append(Rule(rule, criterion.formula, place, is_definition=True))
         return variable

@@ -13,7 +13,6 @@ from portfolio._reading.syntax.parse_state import Token
 
 _OPERATORS = {"SIGN", "TIMES", "SLASH"}
 _OPERANDS = {"NAME", "QUOTED", "NUMBER", "NOT", "TRUE", "FALSE", "CARDINALITY"}
-_OPERATOR = re.compile(r"[^\S\n]*(?:[+*/]|[-−](?!>))")
 _COLON = re.compile(r"[^\S\n]*:")
 
 
@@ -32,9 +31,7 @@ def with_its_meaning(
         return token
     choice = state.choices.get(name)
     if choice and (predicate := PREDICATE.match(state.text, token.end)):
-        in_a_sum = previous in (*_OPERATORS, "NUMBER") or _OPERATOR.match(
-            state.text, predicate.end()
-        )
+        in_a_sum = previous in (*_OPERATORS, "NUMBER") or _goes_on(token, predicate, pattern)
         compares_a_sum = (
             in_a_sum
             and predicate["relation"]
@@ -59,6 +56,15 @@ def _negation(
         if with_its_meaning(word, token, pattern, is_in_brackets=is_in_brackets).type == "AMOUNT":
             token.type = "NOT_BEFORE_AMOUNT"
     return token
+
+
+def _goes_on(token: Token, predicate: re.Match[str], pattern: re.Pattern[str]) -> bool:
+    """Whether an operator follows the predicate, or an amount as in `beds <= 2 rooms`."""
+    match = pattern.match(predicate.string, predicate.end())
+    kind = match and match.lastgroup
+    if match and kind in ("NAME", "QUOTED"):
+        return token.state.scope.is_amount(normalized(unquoted(match[kind])))
+    return kind in _OPERATORS
 
 
 def _is_compared_with_a_name(token: Token, choice: Choice, predicate: re.Match[str]) -> bool:

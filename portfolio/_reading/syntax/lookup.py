@@ -14,7 +14,7 @@ from portfolio._reading.arithmetic.scope import Scope
 _FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
 _EQUATION = re.compile(r"(!?)([^=]*?)(!?)=(.*)")
 _OPERATORS = re.compile(r'[&|^"∧∨()<>=≤≥≠#;]|\b(?:and|x?or)\b')
-_ARITHMETIC = re.compile(r".[-+−*/]|!")
+_ARITHMETIC = re.compile(r".[-+−*/ ]|!")
 _BOUND = re.compile(rf"([^<>=!≤≥≠]*[^<>=!≤≥≠\s])\s*([<>=!]=|[<>=≤≥≠])\s*({NUMERAL})")
 _UP_TO_COMMENT = re.compile(r'((?>(?:[^"#]|"(?>(?:[^"\\]|\\.)*)")*))#')
 
