@@ -1,0 +1,1 @@
+"""Catalogues with numbers, against CP-SAT on models that are written by hand."""
