@@ -1,0 +1,1 @@
+"""Numbers and expressions in every question and on every route, against enumeration."""
