@@ -175,8 +175,9 @@ def what_ifs(options: portfolio.Options, choices: _Choices, whole: bool) -> list
         for name in _others(options, choices)
         for on, off, forced in [options[name]]
     ]
+    best = options.best.numbers if options.best.criteria else None
     numbers = [
-        (name, shown(least), shown(most), f"best {shown((options.best.numbers or {}).get(name))}")
+        (name, shown(least), shown(most), f"best {shown(best[name])}" if best else "")
         for name, (least, most) in options.numbers.items()
     ]
     for heading, rows in (

@@ -5,7 +5,7 @@ from itertools import chain, product
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._logic.algebra import Algebra
-from portfolio._logic.formula import Formula
+from portfolio._logic.formula import Formula, Term
 
 Clause = tuple[int, ...]
 _Cnf = list[Clause] | None  # None where it would be too large
@@ -75,3 +75,30 @@ class _Distribution(Algebra[_Pair]):
             if max(count, literals) > self._most_literals:
                 return None
         return [tuple(chain(*clauses)) for clauses in product(*(part or () for part in parts))]
+
+
+def disjoint_terms(formula: Formula, most: int) -> list[Term] | None:
+    """A sum of literals, or a clause, as terms of which each model has exactly one.
+
+    It is None for any other formula, or if more than `most` terms are needed.
+    """
+    if (falsifying := (~formula).term) is not None:
+        chained = ((*falsifying[:at], -literal) for at, literal in enumerate(falsifying))
+        return list(chained) if len(falsifying) <= most else None
+    if len(formula.gates) != 1 or formula.root < 0 or not formula.gates[0].coefficients:
+        return None if formula.term is None else [formula.term]
+    _, literals, coefficients, low, high = formula.gates[0]
+    weighted = sorted(zip(coefficients, literals, strict=True), reverse=True)
+    terms: list[Term] = []
+    pending: list[tuple[Term, int, int]] = [((), 0, sum(coefficients))]
+    for _ in range(2 * most * len(literals)):
+        term, least, greatest = pending.pop()
+        if low <= least and greatest <= high:
+            terms.append(term)
+        elif least <= high and low <= greatest:
+            weight, literal = weighted[len(term)]
+            pending.append(((*term, literal), least + weight, greatest))
+            pending.append(((*term, -literal), least, greatest - weight))
+        if not pending or len(terms) > most:
+            break
+    return None if pending or len(terms) > most else terms

@@ -164,5 +164,5 @@ def classify(problem: Problem) -> Classification:
     """
     spec = spec_of(problem)
     constraint, objective = spec.expected_constraint, spec.objective
-    language, limited = constraint.language, bool(spec.request.limits)
+    language, limited = constraint.language, spec.request.cases is None
     return classification_under(language, constraint.definitions, objective, limited=limited)

@@ -104,6 +104,7 @@ class Instant(Prepared):
         """The optimal sum with each variable true, and then with each false, as one array.
 
         An entry is NO_MODEL where there is no model. The array is empty if the request has none.
+        The entries for the bits of numbers and for compiled criteria are never read.
         """
         return None
 

@@ -44,7 +44,7 @@ class Registry:
     >>> import portfolio
     >>> registry = portfolio.Registry(exclude=["sdd"])
     >>> [item.name for item in registry.installed if item.kind == "compiler"]
-    ['d4', 'obdd']
+    ['and-or', 'd4', 'obdd']
     """
 
     def __init__(

@@ -1,7 +1,7 @@
 """Limits as they are written, and as bounds on whole numbers."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact, numeral
+from portfolio._logic.formula import Term
 from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.measures import measure_named
 from portfolio._problem.objective import Objective, Weight, WeightsLike
@@ -18,6 +19,8 @@ from portfolio._problem.variables.names import normalized, unquoted
 _LIMIT = re.compile(
     r'\s*("(?:[^"\\]|\\.)*"|[^<>=≤≥≠!]+?)\s*(<=|>=|==|[<>=≤≥])\s*(\S.*?)\s*', re.DOTALL
 )
+MOST_CASES = 150
+"""With more cases than this, a search under limits is quicker than solving each."""
 _SPELLINGS = {"≤": "<=", "≥": ">=", "==": "="}
 
 
@@ -69,6 +72,8 @@ class Restriction(NamedTuple):
     bound: Bound
     places: int
     wording: Wording
+    cases: Sequence[Term] | None = None
+    """For a bound on a few bits: terms of which each model that keeps it has exactly one."""
 
     @property
     def is_rule(self) -> bool:

@@ -1,5 +1,6 @@
 """What is asked of a constraint, as one value."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple, Protocol
@@ -10,7 +11,7 @@ from portfolio._base.numbers import Number, unscaled
 from portfolio._base.wholes import unguarded, wholes
 from portfolio._logic.formula import Formula, Term
 from portfolio._logic.sums import Sum
-from portfolio._problem.limits import Restriction
+from portfolio._problem.limits import MOST_CASES, Restriction
 from portfolio._problem.objective import Objective
 from portfolio._problem.variables.numbers import DeclaredNumber
 
@@ -127,3 +128,22 @@ class Request(NamedTuple):
         """The assumed literals that come from no comparison."""
         compared = {literal for comparison in self.comparisons for literal in comparison.literals}
         return tuple(literal for literal in self.assumptions if literal not in compared)
+
+    @property
+    def cases(self) -> Sequence[Term] | None:
+        """A few terms that say the same as the limits, if there are such. See `Restriction`."""
+        found: Sequence[Term] = [()]
+        for limit in self.limits:
+            if limit.cases is None or len(found) * len(limit.cases) > MOST_CASES:
+                return None
+            found = [case + more for case in found for more in limit.cases]
+        return found
+
+    def under(self, objective: Objective | Weights) -> "Request":
+        """With this objective, in a shape that counts the limits unless they have `cases`."""
+        if isinstance(objective, Weights) and self.limits:
+            aggregator = objective.shape.aggregator
+            if aggregator != "sum" or self.cases is None:
+                shape = shape_of(aggregator, len(objective.bundles), len(self.limits))
+                objective = objective._replace(shape=shape)
+        return Request(objective, *self[1:])

@@ -58,7 +58,7 @@ def model_count(state: SpaceState, request: Request, settings: SolveSettings) ->
     context, cause = SolveContext(state.registry, settings), ""
     with context.heeding_interrupts(), context:
         try:
-            count = _counted(state, request._replace(objective=NO_OBJECTIVE, wishes=()), context)
+            count = _summed(state, request._replace(objective=NO_OBJECTIVE, wishes=()), context)
             count.notes = (*state.caveats, *context.notes)
             return count
         except BudgetExceeded as error:
@@ -67,6 +67,18 @@ def model_count(state: SpaceState, request: Request, settings: SolveSettings) ->
     context.note_stop()
     causes = filter(None, [cause, *context.notes])
     raise BudgetExceeded("the models were not counted: " + "; ".join(causes))
+
+
+def _summed(state: SpaceState, request: Request, context: SolveContext) -> Count:
+    """Bounds on numbers are counted case by case, which needs no counting by sums."""
+    if not request.limits or not (cases := request.cases):
+        return _counted(state, request, context)
+    parts = [
+        _counted(state, Request(NO_OBJECTIVE, request.assumptions + c), context) for c in cases
+    ]
+    count = Count(sum(parts))
+    count.backend = parts[0].backend
+    return count
 
 
 def _counted(state: SpaceState, request: Request, context: SolveContext) -> Count:
@@ -166,7 +178,7 @@ def _without_definitions(
             formulas.append(bound.formula())
         else:
             kept.append(limit._replace(bound=bound))
-    return state.plain_constraint, tuple(kept), formulas
+    return state.without_definitions.constraint, tuple(kept), formulas
 
 
 def _hidden(state: SpaceState) -> frozenset[int]:

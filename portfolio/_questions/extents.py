@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from portfolio._base.numbers import Number
-from portfolio._logic.clauses import Model
-from portfolio._problem.objective import Objective
-from portfolio._problem.request import Request, Weights, shape_of
+from portfolio._problem.objective import NO_OBJECTIVE
+from portfolio._problem.request import Request, Weights
+from portfolio._problem.variables.numbers import DeclaredNumber
 from portfolio._questions.optimizer import Optimizer
+from portfolio._questions.solve.cases import checked_best
 from portfolio._running.context import SolveSettings
 from portfolio._running.state import SpaceState
-from portfolio._running.verification import check_limits
 
 
 class Extent(NamedTuple):
@@ -28,12 +28,10 @@ def extents_in_an_instant(
     """From an `Instant`, or None. The request must have a model."""
     extents = {}
     for number in state.decoder.numbers:
-        ends = []
-        for objective in state.number_objectives[number.name]:
-            if (model := _model(state, request, objective, settings)) is None:
-                return None
-            ends.append(number.value_in(model))
-        extents[number.name] = Extent(*ends)
+        least, most = (_end(state, request, number, side, settings) for side in (0, 1))
+        if least is None or most is None:
+            return None
+        extents[number.name] = Extent(least, most)
     return extents
 
 
@@ -43,30 +41,31 @@ def extents_by_solving(optimizer: Optimizer) -> Iterator[tuple[str, Extent]]:
     for number in state.decoder.numbers:
         context.report(f"finding the range of {number.name}")
         ends = []
-        for objective in state.number_objectives[number.name]:
+        for side, objective in enumerate(state.number_objectives[number.name]):
             context.deadline.check()
-            model = _model(state, optimizer.request, objective, context.settings)
-            if model is None:
-                model = optimizer.best_for(objective.stated())
-            ends.append(number.value_in(model))
+            end = _end(state, optimizer.request, number, side, context.settings)
+            ends.append(
+                number.value_in(optimizer.best_for(objective.stated())) if end is None else end
+            )
         yield number.name, Extent(*ends)
 
 
-def _model(
-    state: SpaceState, request: Request, objective: Objective | Weights, settings: SolveSettings
-) -> Model | None:
-    if not isinstance(objective, Weights):
+def _end(
+    state: SpaceState, request: Request, number: DeclaredNumber, side: int, settings: SolveSettings
+) -> Number | None:
+    """The least value for `side` 0, and the greatest for 1. None if no `Instant` tells it."""
+    if request.cases is not None and settings.backend is None:  # then no price plays a part
+        state = state.without_definitions
+    asked = Request(NO_OBJECTIVE, request.assumptions, request.limits)
+    asked = asked.under(state.number_objectives[number.name][side])
+    weights = asked.objective
+    if not isinstance(weights, Weights) or (plan := state.plans[weights.shape]) is None:
         return None
-    if request.limits:
-        objective = objective._replace(shape=shape_of("sum", 0, len(request.limits)))
-    if (plan := state.plans[objective.shape]) is None or not settings.allow_instant(plan.name):
+    if not settings.allow_instant(plan.name):
         return None
-    asked = Request(objective, request.assumptions, request.limits)
     try:
-        _, model = plan.instant.best(asked) or (None, None)
-        if model is not None:
-            check_limits(asked, model)
+        total, _ = checked_best(plan.instant, asked, weights) or (None, None)
     except Exception as error:
         state.plans.drop(plan.name, error)
         return None
-    return model
+    return None if total is None else weights.value(int(total))  # type: ignore[arg-type]

@@ -20,6 +20,7 @@ from portfolio._questions.extents import Extent, extents_by_solving, extents_in_
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
+from portfolio._questions.solve.cases import by_literal_of_cases
 from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.context import SolveSettings
 from portfolio._running.direct_call import DirectCall
@@ -148,17 +149,27 @@ def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Op
 def _in_an_instant(state: SpaceState, request: Request, settings: SolveSettings) -> _Table | None:
     """All what-ifs from an `Instant`, or None.
 
-    It is not used under limits: its sums come without models, so the limits cannot be checked.
+    It is given no limits: its sums come without models, so the limits could not be checked.
     """
     given = request.objective
-    if request.limits or not isinstance(given, Weights) or not (plan := state.plans[given.shape]):
+    if (
+        not isinstance(given, Weights)
+        or given.shape.limits
+        or not (plan := state.plans[given.shape])
+    ):
         return None
     if not settings.allow_instant(plan.name):
         return None
     if (weights := given.author.in_whole_numbers(given)) is not given:
         request = request._replace(objective=weights)
     try:
-        if not isinstance(weights, Weights) or (totals := plan.instant.by_literal(request)) is None:
+        if not isinstance(weights, Weights):
+            return None
+        if request.limits:
+            totals = by_literal_of_cases(plan.instant, request, weights)
+        else:
+            totals = plan.instant.by_literal(request)
+        if totals is None:
             return None
     except Exception as error:
         state.plans.drop(plan.name, error)

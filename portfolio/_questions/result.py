@@ -43,7 +43,7 @@ class Scoring:
 
     def __init__(self, state: SpaceState, request: Request) -> None:
         self._language, self._definitions = state.constraint.language, state.constraint.definitions
-        self._objective, self._is_limited = request.objective, bool(request.limits)
+        self._objective, self._is_limited = request.objective, request.cases is None
         self.measures, self.wishes = state.spec.measures, request.wishes
 
     @property

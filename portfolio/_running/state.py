@@ -59,17 +59,18 @@ class SpaceState:
             for name in self.spec.vocabulary.numbers
         }
 
+    @property
+    def without_definitions(self) -> "SpaceState":
+        """Without the criteria that are compiled in. With products, those are most of a circuit."""
+        return self._plain if self.constraint.definitions else self
+
     @cached_property
-    def plain_constraint(self) -> Constraint:
-        """The constraint without the criteria that are compiled in."""
-        whole = self.constraint
-        if not whole.definitions:
-            return whole
+    def _plain(self) -> "SpaceState":
+        whole, vocabulary = self.constraint, self.spec.vocabulary.copy()
         circuit = whole.circuit and forgotten(whole.program, whole.definitions.values())
-        language = "d-dnnf" if circuit else "nnf"
-        return Constraint(
-            self.decoder.width, language, whole.source, circuit, numbers=whole.numbers
-        )
+        language, vocabulary.compiled = "d-dnnf" if circuit else "nnf", {}
+        plain = Constraint(len(vocabulary), language, whole.source, circuit, numbers=whole.numbers)
+        return SpaceState(ProblemSpec(vocabulary, plain), self.registry)
 
     def __enter__(self) -> "SpaceState":
         return self

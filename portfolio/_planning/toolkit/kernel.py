@@ -14,6 +14,7 @@ from portfolio._planning.planner import Bid
 from portfolio._planning.prepared import Optimum, Prepared, PreparingBackend
 from portfolio._planning.task import Task
 from portfolio._planning.toolkit.circuit_state import CircuitState
+from portfolio._planning.toolkit.completions import Completions
 from portfolio._planning.toolkit.on_circuits import branch_and_bound, minimize_linear
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.request import SUM, Request, Vector, Weights
@@ -57,6 +58,10 @@ class Kernel(CircuitState):
     It solves sums and leximax of any number of literals and a few small formulas.
     """
 
+    def __init__(self, constraint: Constraint) -> None:
+        super().__init__(constraint)
+        self._completions = Completions(constraint) if Completions.suit(constraint) else None
+
     def solve(self, task: Task, run: Run) -> Answer:
         is_linear = task.classification.family == "L"
         model = minimize_linear(task) if is_linear else branch_and_bound(task, run)
@@ -67,6 +72,8 @@ class Kernel(CircuitState):
         assumptions = packed(request.assumptions) if request.assumptions else b""
         try:
             if weights.shape is SUM:
+                if self._completions and self._completions.remember(weights):
+                    return self._completions.best(weights, assumptions) or _NO_MODEL
                 vector = weights.vector
                 is_whole = vector.dtype is _INT64 or vector.dtype.kind == "i"
                 minimize = _minimize if is_whole else linear.minimize_reals
@@ -84,9 +91,12 @@ class Kernel(CircuitState):
         if weights.shape is not SUM:
             return None
         smooth, assumptions = self._constraint.smooth_program, packed(request.assumptions)
+        costs: NDArray[np.int64] | None
         try:
-            costs: NDArray[np.int64] | None
-            costs = linear.what_ifs(smooth, weights.vector, assumptions, weights.sign)
+            if self._completions and self._completions.remember(weights):
+                costs = self._completions.what_ifs(weights, assumptions)
+            else:
+                costs = linear.what_ifs(smooth, weights.vector, assumptions, weights.sign)
         except OverflowError:
             return None
         return np.zeros(0, np.int64) if costs is None else costs

@@ -10,10 +10,11 @@ from portfolio._questions.conflicts.conflict import HasModel, find_conflict
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Details, Result, Scoring
 from portfolio._questions.solve.alternatives import in_order
+from portfolio._questions.solve.cases import checked_best
 from portfolio._running.context import DEFAULT_SETTINGS, SolveContext, SolveSettings
 from portfolio._running.plans import Plan
 from portfolio._running.state import SpaceState
-from portfolio._running.verification import WrongAnswer, check_limits
+from portfolio._running.verification import WrongAnswer
 
 _new = object.__new__
 
@@ -28,15 +29,14 @@ def best(
     if settings is not DEFAULT_SETTINGS and not settings.allow_instant(plan.name):
         return _by_optimizer(state, request, settings, top)
     try:
-        if (found := plan.instant.best(request)) is not None:
-            value, model = found
-            if request.limits and model is not None:
-                check_limits(request, model)
+        instant = plan.instant
+        found = checked_best(instant, request, weights) if request.limits else instant.best(request)
     except Exception as error:
         state.plans.drop(plan.name, error)
         found = None
     if found is None:
         return _by_optimizer(state, request, settings, top)
+    value, model = found
     if model is None:
         details = _details, state, request, plan, settings
         return Result("infeasible", None, None, plan.name, state.decoder, details)

@@ -66,7 +66,8 @@ def _in_an_instant(
     state: SpaceState, rows: Vector, first: Request, settings: SolveSettings
 ) -> Results | None:
     plan = state.plans[first.objective.shape]
-    if not plan or first.wishes or not settings.allow_instant(plan.name):
+    is_by_cases = plan and first.limits and not first.objective.shape.limits  # type: ignore[union-attr]
+    if not plan or is_by_cases or first.wishes or not settings.allow_instant(plan.name):
         return None
     jobs = cores(settings.jobs)
     try:

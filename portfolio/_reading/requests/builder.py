@@ -9,9 +9,11 @@ import numpy as np
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError
+from portfolio._logic.distribution import disjoint_terms
 from portfolio._logic.formula import Term
 from portfolio._problem import big_rules
 from portfolio._problem.limits import (
+    MOST_CASES,
     Limit,
     Restriction,
     each_limit,
@@ -21,7 +23,7 @@ from portfolio._problem.limits import (
 )
 from portfolio._problem.measures import check_direction
 from portfolio._problem.objective import Objective
-from portfolio._problem.request import SUM, AssumedComparison, Request, Weights, Wish, shape_of
+from portfolio._problem.request import SUM, AssumedComparison, Request, Weights, Wish
 from portfolio._problem.spec import ProblemSpec
 from portfolio._reading.requests.arrays import snapshot
 from portfolio._reading.requests.keys import Keys
@@ -135,10 +137,8 @@ class RequestBuilder:
                 restrictions += comparison.limits
         if wishes and isinstance(objective, Weights):
             objective = under_wishes(objective, wishes) or objective.stated()
-        if restrictions and isinstance(objective, Weights):
-            shape = shape_of(objective.shape.aggregator, len(objective.bundles), len(restrictions))
-            objective = objective._replace(shape=shape)
-        return Request(objective, assumptions, restrictions, wishes, tuple(by_text.values()))
+        request = Request(objective, assumptions, restrictions, wishes, tuple(by_text.values()))
+        return request.under(objective) if restrictions else request
 
     def _wishes(self, prefer: object) -> tuple[Wish, ...]:
         place, condition = Place(key="prefer"), self._keys.condition
@@ -152,7 +152,10 @@ class RequestBuilder:
             for relation, _ in wording.sides:
                 for upwards in (False, True) if relation == "=" else (relation[0] == ">",):
                     check_direction(wording.subject, measure, upwards, place)
-            return restriction(self._spec.sum_of(measure), measure.places, wording)
+            found = restriction(self._spec.sum_of(measure), measure.places, wording)
+            if wording.subject not in self._spec.vocabulary.numbers:
+                return found
+            return found._replace(cases=disjoint_terms(found.bound.formula(), MOST_CASES))
         wording = wording_of(limit, str(place), place)
         try:
             return restriction(*self.objectives.as_sum(limit.weights), wording)

@@ -7,8 +7,9 @@ from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._kernel.linear_bases.folding import Folding
 from portfolio._kernel.nonlinear_bases.goals import best_case_terms
+from portfolio._logic.distribution import disjoint_terms
 from portfolio._logic.formula import FALSE, TRUE, Formula, Term
-from portfolio._problem.limits import Restriction, Wording
+from portfolio._problem.limits import MOST_CASES, Restriction, Wording
 from portfolio._problem.objective import Criterion
 from portfolio._problem.request import AssumedComparison, Bundle
 from portfolio._problem.spec import ProblemSpec
@@ -94,8 +95,12 @@ class Keys:
             return AssumedComparison(text, term, (), None)
         parts, wording = formula.conjuncts(), Wording(text, (), is_assumption=True)
         literals = tuple(literal for part in parts for literal in part.term or ())
-        bounds = [self._constraint.bound_of(part) for part in parts if part.term is None]
-        limits = tuple(Restriction(bound, 0, wording) for bound in bounds)
+        bound_of = self._constraint.bound_of
+        limits = tuple(
+            Restriction(bound_of(part), 0, wording, disjoint_terms(part, MOST_CASES))
+            for part in parts
+            if part.term is None
+        )
         numbers = None
         if formula.root == FALSE:
             numbers = tuple(

@@ -23,6 +23,7 @@ from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.requests.arrays import are_floats, snapshot
 from portfolio._reading.requests.keys import Keys, bundle_of
 
+_REMEMBERED = 1_000
 _LEXIMAX = shape_of("leximax", 0, 0)
 _ARRAY, _INT64 = np.ndarray, np.dtype(np.int64)
 _new = tuple.__new__  # several times faster than a named tuple's own constructor
@@ -38,6 +39,7 @@ class ObjectiveBuilder:
         self.widths = len(names), len(self._columns)
         self.plain_width = self._count if len(self._columns) == self._count else -1
         """The length of an array that has a weight for every variable, if users can give one."""
+        self._by_name: dict[tuple[object, bool], Objective | Weights] = {}
         self._indices = None
         if self.plain_width < 0:
             criteria = [definitions[formula] - 1 for formula in vocabulary.compiled.values()]
@@ -59,6 +61,18 @@ class ObjectiveBuilder:
         return weights or self._spelled_out(given, aggregator, maximize, owa, with_zeros=True)
 
     def of_measures(
+        self, wanted: object, weights: Any, aggregator: str, maximize: bool, owa: object
+    ) -> Objective | Weights:
+        is_plain = type(wanted) is str and type(weights) is tuple and type(maximize) is bool
+        if not is_plain or weights or aggregator != "sum" or owa is not None:
+            return self._of_measures(wanted, weights, aggregator, maximize, owa)
+        if (known := self._by_name.get((wanted, maximize))) is None:
+            known = self._of_measures(wanted, weights, aggregator, maximize, owa)
+            if len(self._by_name) < _REMEMBERED:
+                self._by_name[wanted, maximize] = known
+        return known
+
+    def _of_measures(
         self, wanted: object, weights: Any, aggregator: str, maximize: bool, owa: object
     ) -> Objective | Weights:
         place, measures = Place(key="measure"), self._spec.totals

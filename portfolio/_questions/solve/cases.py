@@ -1,0 +1,54 @@
+"""Answers from an `Instant` under bounds on numbers.
+
+`seats >= 37` holds in just a few *cases*, each a conjunction of bits. The best of their optima is
+the optimum, so such a bound needs no search under a limit.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolio._planning.prepared import NO_MODEL, Instant, Optimum
+from portfolio._problem.request import Request, Weights
+from portfolio._running.verification import check_limits
+
+
+def checked_best(instant: Instant, request: Request, weights: Weights) -> Optimum | None:
+    """As `Instant.best`. Raises WrongAnswer if the model breaks a limit."""
+    if request.limits and not weights.shape.limits:
+        return _best_of_cases(instant, request, weights)
+    found = instant.best(request)
+    if found is not None and found[1] is not None:
+        check_limits(request, found[1])
+    return found
+
+
+def _best_of_cases(instant: Instant, request: Request, weights: Weights) -> Optimum | None:
+    best: Optimum = None, None
+    for case in _requests(request, weights):
+        if (found := instant.best(case)) is None:
+            return None
+        if found[0] is not None and (best[0] is None or weights.sign * (found[0] - best[0]) < 0):  # type: ignore[operator]
+            best = found
+    return best
+
+
+def by_literal_of_cases(
+    instant: Instant, request: Request, weights: Weights
+) -> NDArray[np.int64] | None:
+    best = np.zeros(0, np.int64)
+    for case in _requests(request, weights):
+        if (totals := instant.by_literal(case)) is None:
+            return None
+        if len(totals) and len(best):
+            better = (np.minimum if weights.sign > 0 else np.maximum)(best, totals)
+            best = np.where(better == NO_MODEL, np.maximum(best, totals), better)
+        elif len(totals):
+            best = totals
+    return best
+
+
+def _requests(request: Request, weights: Weights) -> Iterator[Request]:
+    for case in request.cases or ():
+        yield Request(weights, request.assumptions + case, (), request.wishes)
