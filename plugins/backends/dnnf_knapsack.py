@@ -22,6 +22,8 @@ from portfolio.plugin import (
 
 _MOST_LIMITS = 6
 _MOST_BUNDLES = 24
+_MOST_BUNDLES_ON_NUMBERS = 5
+"""The terms of a product share their bits, so bounds hardly ever rule out a way of meeting them."""
 _MOST_STAGES = 4
 
 
@@ -41,7 +43,7 @@ class DnnfKnapsack(KernelBackend):
         if len(task.limits) > _MOST_LIMITS:
             return Verdict(False, f"it takes up to {_MOST_LIMITS} limits")
         bundles = len({formula for formula in base.formulas if not formula.is_literal})
-        if max(bundles, *(len(limit.gates) - 1 for limit in task.limits)) > _MOST_BUNDLES:
+        if _has_too_many(bundles, task):
             return Verdict(False, "the non-linear criteria are too many to branch on")
         cost = (1e-4 + 3e-8 * task.constraint.size) * 10 ** (len(task.limits) - 1) * 1.3**bundles
         reason = "a sum under limits on a DNNF is pseudo-polynomial"
@@ -57,13 +59,20 @@ class DnnfKnapsack(KernelBackend):
         if not task.constraint.is_in("dnnf"):
             return Verdict(False, task.constraint.why_not_dnnf())
         bundles = len({formula for measure in measures for formula, _ in measure.bundles})
-        if max([bundles, *(len(limit.gates) - 1 for limit in task.limits)]) > _MOST_BUNDLES:
+        if _has_too_many(bundles, task):
             return Verdict(False, "the non-linear criteria are too many to branch on")
         reason = "lists of non-dominated sums are carried up the circuit"
         return Verdict(True, reason, 1e-6 * task.constraint.size, Route.SHORTCUT)
 
     def prepare(self, constraint: Constraint, run: Run) -> LimitedKernel:
         return LimitedKernel(constraint)
+
+
+def _has_too_many(bundles: int, task: Task) -> bool:
+    counts = [bundles, *(max(len(limit.gates) - 1, 0) for limit in task.limits)]
+    if task.constraint.numbers:
+        return sum(counts) > _MOST_BUNDLES_ON_NUMBERS
+    return max(counts) > _MOST_BUNDLES
 
 
 @hookimpl
