@@ -122,6 +122,8 @@ class Request(NamedTuple):
     """As many as possible hold. An Instant can ignore them, since they are part of its weights."""
     comparisons: tuple[AssumedComparison, ...] = ()
     """Only for reports: the assumptions on amounts, which are among the literals and the limits."""
+    incumbent: int | None = None
+    """A sum that is reached already. If no model beats it, `best` may say that there is none."""
 
     @property
     def plain_assumptions(self) -> tuple[int, ...]:

@@ -102,11 +102,14 @@ class Completer:
         self.is_or, self.variables = uint8s(program.is_or), program.variables
         self.root, self.budget, self.stamp = program.root, program.slots // _SLOTS_PER_VISIT, 0
 
-    def best(self, prices: Prices, assumptions: bytes) -> Any:
-        """The optimum and a model that has it, or None."""
+    def best(self, prices: Prices, assumptions: bytes, incumbent: Any) -> Any:
+        """The optimum and a model that has it. None if there is none that beats the incumbent."""
         self.table, self.visits_left = prices.table, self.budget
-        least: cython.longlong = self._solve(assumptions, -1)
-        if least >= _NEVER:
+        allowed: cython.longlong = _NEVER - 1
+        if incumbent is not None:
+            allowed = prices.sign * incumbent - prices.offset - 1
+        least: cython.longlong = self._solve(assumptions, -1, allowed)
+        if least > allowed:
             return None
         model = np.zeros(self.variables, np.bool_)
         self._read_model(uint8s(model))
@@ -114,7 +117,7 @@ class Completer:
 
     def what_ifs(self, prices: Prices, assumptions: bytes, wanted: bytes, no_model: int) -> Any:
         """The optimum under each literal of the `wanted` variables, by slot, or None."""
-        if (found := self.best(prices, assumptions)) is None:
+        if (found := self.best(prices, assumptions, None)) is None:
             return None
         result = np.full(2 * self.variables, found[0], np.int64)
         costs, truth, variables = int64s(result), uint8s(found[1]), int32s(wanted)
@@ -123,13 +126,15 @@ class Completer:
         for at in range(len(wanted) // 4):
             index: cython.Py_ssize_t = variables[at] - 1
             held: cython.Py_ssize_t = index if truth[index] else self.variables + index
-            least: cython.longlong = self._solve(assumptions, held)
+            least: cython.longlong = self._solve(assumptions, held, _NEVER - 1)
             other: cython.Py_ssize_t = self.variables + index if truth[index] else index
             costs[other] = prices.sign * (prices.offset + least) if least < _NEVER else no_model
         return result
 
     @cython.cfunc
-    def _solve(self, assumptions: bytes, also_banned: cython.Py_ssize_t) -> cython.longlong:
+    def _solve(
+        self, assumptions: bytes, also_banned: cython.Py_ssize_t, allowed: cython.longlong
+    ) -> cython.longlong:
         if self.stamp > 2**30:
             self.arrays[0][:], self.stamp = 0, 0  # type: ignore[index]
         self.stamp += _STAMP
@@ -140,7 +145,7 @@ class Completer:
             self._ban(self.variables + literals[at] - 1 if literals[at] > 0 else -literals[at] - 1)
         if also_banned >= 0:
             self._ban(also_banned)
-        least: cython.longlong = self._least(self.root, _NEVER - 1, 0)
+        least: cython.longlong = self._least(self.root, allowed, 0)
         if self.visits_left < 0:
             raise TimeoutError
         return least
@@ -185,7 +190,9 @@ class Completer:
             if rival < cost:
                 cost, flags = rival, flags ^ _TAKES_RIGHT
         else:
-            first, second = min(first, second), max(first, second)  # the smaller part fails sooner
+            broken: cython.longlong = self.table[2 * first + 1] & self.banned
+            if broken & (broken - 1):  # a part that breaks only one pick is quicker to settle
+                first, second = second, first
             rest: cython.longlong = self._known(second)
             cost = self._least(first, allowed - rest, depth + 1)
             if cost + rest <= allowed:

@@ -37,10 +37,10 @@ class Completions:
         """Only the weights of a measure, without wishes, come again as the very same array."""
         return type(weights.given) is Objective and weights.span is None
 
-    def best(self, weights: Weights, assumptions: bytes) -> Any:
+    def best(self, weights: Weights, assumptions: bytes, incumbent: int | None) -> Any:
         """As `linear.minimize`."""
         try:
-            return self._search(Completer.best, weights, assumptions)
+            return self._search(Completer.best, weights, assumptions, incumbent)
         except TimeoutError:
             return linear.minimize(self._program, weights.vector, assumptions, weights.sign)
 

@@ -73,7 +73,8 @@ class Kernel(CircuitState):
         try:
             if weights.shape is SUM:
                 if self._completions and self._completions.remember(weights):
-                    return self._completions.best(weights, assumptions) or _NO_MODEL
+                    found = self._completions.best(weights, assumptions, request.incumbent)
+                    return found or _NO_MODEL
                 vector = weights.vector
                 is_whole = vector.dtype is _INT64 or vector.dtype.kind == "i"
                 minimize = _minimize if is_whole else linear.minimize_reals

@@ -4,7 +4,7 @@
 the optimum, so such a bound needs no search under a limit.
 """
 
-from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,21 +25,25 @@ def checked_best(instant: Instant, request: Request, weights: Weights) -> Optimu
 
 
 def _best_of_cases(instant: Instant, request: Request, weights: Weights) -> Optimum | None:
-    best: Optimum = None, None
-    for case in _requests(request, weights):
-        if (found := instant.best(case)) is None:
+    best: Any = None, None
+    for case in request.cases or ():
+        incumbent = best[0] if type(best[0]) is int else None
+        asked = Request(weights, request.assumptions + case, (), request.wishes, (), incumbent)
+        found: Any = instant.best(asked)
+        if found is None:
             return None
-        if found[0] is not None and (best[0] is None or weights.sign * (found[0] - best[0]) < 0):  # type: ignore[operator]
+        if found[0] is not None and (best[0] is None or weights.sign * (found[0] - best[0]) < 0):
             best = found
-    return best
+    return best[0], best[1]
 
 
 def by_literal_of_cases(
     instant: Instant, request: Request, weights: Weights
 ) -> NDArray[np.int64] | None:
     best = np.zeros(0, np.int64)
-    for case in _requests(request, weights):
-        if (totals := instant.by_literal(case)) is None:
+    for case in request.cases or ():
+        asked = Request(weights, request.assumptions + case, (), request.wishes)
+        if (totals := instant.by_literal(asked)) is None:
             return None
         if len(totals) and len(best):
             better = (np.minimum if weights.sign > 0 else np.maximum)(best, totals)
@@ -47,8 +51,3 @@ def by_literal_of_cases(
         elif len(totals):
             best = totals
     return best
-
-
-def _requests(request: Request, weights: Weights) -> Iterator[Request]:
-    for case in request.cases or ():
-        yield Request(weights, request.assumptions + case, (), request.wishes)

@@ -93,10 +93,10 @@ class RequestBuilder:
             objective = author.of_weights(given, aggregator, maximize, owa)
         if limits is _NOTHING and prefer is _NOTHING and not self._has_conditions:
             if assume is _NOTHING:
-                return _new(Request, (objective, _NOTHING, _NOTHING, _NOTHING, _NOTHING))
+                return _new(Request, (objective, _NOTHING, _NOTHING, _NOTHING, _NOTHING, None))
             literals, comparisons = self._keys.assumptions(assume)
             if not comparisons or not any(comparison.limits for comparison in comparisons):
-                return _new(Request, (objective, literals, _NOTHING, _NOTHING, comparisons))
+                return _new(Request, (objective, literals, _NOTHING, _NOTHING, comparisons, None))
             return self._limited(objective, literals, (), (), comparisons)
         return self.conditioned(objective, assume, each_limit(limits), prefer)
 
