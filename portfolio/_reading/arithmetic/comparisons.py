@@ -33,7 +33,7 @@ def sum_compared(
     return compared(terms, relation, 0)
 
 
-def number_compared(number: DeclaredNumber, relation: str, value: Rational) -> Expression:
+def number_compared(number: DeclaredNumber, relation: str, value: Number | Rational) -> Expression:
     low, high = _ends(relation, number.position(value))
     within = number.within(0 if low is None else low, number.last if high is None else high)
     return negation(within) if relation == "!=" else within

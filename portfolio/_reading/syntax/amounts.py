@@ -31,7 +31,7 @@ def with_its_meaning(
         return token
     choice = state.choices.get(name)
     if choice and (predicate := PREDICATE.match(state.text, token.end)):
-        in_a_sum = previous in (*_OPERATORS, "NUMBER") or _goes_on(token, predicate, pattern)
+        in_a_sum = previous in (*_OPERATORS, "NUMBER") or _goes_on(predicate, pattern)
         compares_a_sum = (
             in_a_sum
             and predicate["relation"]
@@ -58,24 +58,22 @@ def _negation(
     return token
 
 
-def _goes_on(token: Token, predicate: re.Match[str], pattern: re.Pattern[str]) -> bool:
-    """Whether an operator follows the predicate, or an amount as in `beds <= 2 rooms`."""
+def _goes_on(predicate: re.Match[str], pattern: re.Pattern[str]) -> bool:
+    """Whether an operator follows the predicate, or a factor as in `beds <= 2 rooms`."""
     match = pattern.match(predicate.string, predicate.end())
-    kind = match and match.lastgroup
-    if match and kind in ("NAME", "QUOTED"):
-        return token.state.scope.is_amount(normalized(unquoted(match[kind])))
-    return kind in _OPERATORS
+    return match is not None and match.lastgroup in (*_OPERATORS, "NAME", "QUOTED")
 
 
 def _is_compared_with_a_name(token: Token, choice: Choice, predicate: re.Match[str]) -> bool:
-    """As in `front = rear`. A value of the choice comes before any name."""
+    """As in `front = rear` or `beds <= 2rooms`. A value of the choice comes before any name."""
     if not predicate["relation"] or choice.find(word := unquoted(predicate["value"])) is not None:
         return False
-    if token.state.scope.is_amount(normalized(word)):
-        return True
-    vocabulary = token.state.scope.vocabulary
-    is_name = normalized(word) in vocabulary.by_name or (is_bare(word) and not vocabulary.closed)
-    return is_name and choice.numbers is not None
+    scope, vocabulary = token.state.scope, token.state.scope.vocabulary
+    if choice.numbers is None:
+        return scope.is_amount(normalized(word))
+    name = normalized(word if predicate["value"][0] == '"' else word.lstrip("+-−.0123456789"))
+    could_be_new = is_bare(word.lstrip("+-−")) and not vocabulary.closed
+    return scope.is_amount(name) or name in vocabulary.by_name or could_be_new
 
 
 def _is_compared_later(

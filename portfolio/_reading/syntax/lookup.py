@@ -4,17 +4,19 @@ import re
 
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.numbers import exact, is_numeral
-from portfolio._logic.formula import Formula
+from portfolio._logic.expression import formula_of
+from portfolio._logic.formula import FALSE, Formula
 from portfolio._logic.polynomial import Polynomial, named
 from portfolio._problem.variables.names import is_bare, normalized
 from portfolio._problem.variables.numbers import NUMERAL
 from portfolio._problem.variables.vocabulary import Vocabulary
-from portfolio._reading.arithmetic.scope import Scope
+from portfolio._reading.arithmetic.comparisons import number_compared
+from portfolio._reading.arithmetic.scope import RELATIONS, Scope
 
 _FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
 _EQUATION = re.compile(r"(!?)([^=]*?)(!?)=(.*)")
 _OPERATORS = re.compile(r'[&|^"∧∨()<>=≤≥≠#;]|\b(?:and|x?or)\b')
-_ARITHMETIC = re.compile(r".[-+−*/ ]|!")
+_ARITHMETIC = re.compile(r"[^0-9.]")
 _BOUND = re.compile(rf"([^<>=!≤≥≠]*[^<>=!≤≥≠\s])\s*([<>=!]=|[<>=≤≥≠])\s*({NUMERAL})")
 _UP_TO_COMMENT = re.compile(r'((?>(?:[^"#]|"(?>(?:[^"\\]|\\.)*)")*))#')
 
@@ -65,9 +67,12 @@ def _bound_on_a_number(scope: Scope, text: str, place: Place) -> Formula | None:
         return None
     scope.has_compared = True
     number, value = scope.vocabulary.numbers[normalized(parts[1])], exact(parts[3], place, "number")
-    if parts[2] == "=" and number.has(value):
+    relation = RELATIONS[parts[2]]
+    if relation == "=" and number.has(value):
         return Formula.of_term(number.literals(number.index(value, place)))
-    return Formula((), scope.compare(named(number.name) - value, parts[2], place))
+    if relation[0] in "<>" and (within := number_compared(number, relation, value)) != FALSE:
+        return formula_of(within)
+    return Formula((), scope.compare(named(number.name) - value, relation, place))
 
 
 def _equation(scope: Scope, text: str) -> int | None:

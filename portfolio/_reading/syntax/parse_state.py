@@ -99,7 +99,7 @@ class ParseState:
         is_senseless = is_lone and right.constant not in (None, 0, 1)
         if is_senseless and (error := self.mistaken_choice(relation.start)):
             raise error
-        is_arrow = self.text.startswith("<-", relation.start) and self._latest
+        is_arrow = self.text.startswith("<-", relation.start) and not any(m[1] for m in left.terms)
         if is_arrow and [*right.terms.values()] == [-1] and next(iter(right.terms))[0]:
             raise (self._latest or relation).error("between formulas, write `->` or `<->`")
         is_plain = right.constant is not None and all(

@@ -14,6 +14,7 @@ from portfolio._reading.syntax.grammar import parser
 from portfolio._reading.syntax.parse_state import WORDS, Line, ParseState, Token
 from portfolio._reading.syntax.tokens import terminal_pattern, tokenize
 
+_BRACKET_AS_FACTOR = re.compile(r"[0-9] *\([^()]*$")
 _BINARY = {"_AND", "_OR", "_XOR", "_IMPLIES", "_IFF"}
 
 
@@ -90,6 +91,8 @@ def _syntax_error(previous: Token, token: Token, expected: set[str]) -> Portfoli
         hint = 'put an operator before it; a value with a space or a hyphen needs "double quotes"'
     elif token.type == "COMPARISON" and "COMPARISON" not in expected and "_AND" in expected:
         hint = "comparisons do not chain; write `1 <= x & x <= 5`, or put one in brackets"
+    elif _BRACKET_AS_FACTOR.search(token.state.text[: token.start][-200:]) and len(expected) < 3:
+        hint = "put `*` between a number and a bracket"
     elif token.type == "COMMA":
         hint = "to say that both hold, write `&`"
     elif token.type in WORDS | {"NUMBER"} and previous.type in WORDS | {"RPAR"}:
