@@ -12,7 +12,7 @@ from portfolio._base.errors import BudgetExceeded
 from portfolio._logic.algebra import Algebra
 from portfolio._logic.clauses import Conjunction
 from portfolio._logic.distribution import direct_clauses
-from portfolio._logic.formula import AND, FALSE, LINEAR, TRUE, Formula, Gate
+from portfolio._logic.formula import AND, FALSE, LINEAR, TRUE, Formula, Gate, Term
 
 _NATIVE_ROOM = 2**53
 
@@ -45,6 +45,8 @@ class Encoder(Algebra[int]):
     native_linear: bool = False
     clauses: list[Sequence[int]] = field(default_factory=list)
     linear_constraints: list[Linear] = field(default_factory=list)
+    terms: dict[int, Term] = field(default_factory=dict)
+    """The conjunctions that literals were made for."""
     _defined: dict[tuple[object, ...], int] = field(default_factory=dict)
 
     def fresh(self) -> int:
@@ -66,6 +68,7 @@ class Encoder(Algebra[int]):
                 self.require(formula)
         # Criteria repeat the same subformulas, so here shared gates beat distributing.
         for formula, variable in definitions.items():
+            self._note_term(formula, variable)
             self._imply(formula, -variable)
             self._imply(~formula, variable)
 
@@ -85,6 +88,7 @@ class Encoder(Algebra[int]):
         key = ("upper", formula)
         if key not in self._defined:
             self._defined[key] = self.fresh()
+            self._note_term(formula, self._defined[key])
             self._imply(~formula, self._defined[key])
         return self._defined[key]
 
@@ -103,6 +107,7 @@ class Encoder(Algebra[int]):
         key = tuple(sorted(inputs))
         if key not in self._defined:
             gate = self._defined[key] = self.fresh()
+            self.terms[gate] = key
             self.clauses += [(-gate, operand) for operand in key]
             self.clauses.append((gate, *(-operand for operand in key)))
         return self._defined[key]
@@ -133,6 +138,10 @@ class Encoder(Algebra[int]):
                 return super().linear(gate, operands)
             at_least = partial(self._at_least, self._binary_sum(gate.coefficients, operands))
         return self.conjoin([at_least(gate.low), -at_least(gate.high + 1)])
+
+    def _note_term(self, formula: Formula, literal: int) -> None:
+        if term := formula.term or (~formula).term:
+            self.terms[literal if formula.term else -literal] = term
 
     def _imply(self, formula: Formula, unless: int | None) -> None:
         """Require the formula or the literal `unless`, with no variable for the top gate."""

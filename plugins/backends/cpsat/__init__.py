@@ -30,6 +30,8 @@ from portfolio.plugin import (
     missing_package,
 )
 
+from .integers import Integers, add_linear, row_of
+
 _EXACT = 2**53
 _SECONDS_PER_UNIT = 1.0
 """About what a unit of CP-SAT's deterministic time takes."""
@@ -60,20 +62,23 @@ class CpSat(PreparingBackend):
         return Verdict(True, "CP-SAT takes every cell", cost)
 
     def prepare(self, constraint: Constraint, run: Run) -> Prepared:
-        return _Modelled(encode_once(constraint, run.check, native_linear=True), run)
+        return _Modelled(
+            encode_once(constraint, run.check, native_linear=True), constraint.numbers, run
+        )
 
 
 class _Modelled(Prepared):
     """CP-SAT keeps nothing between solves, but the constraint need be translated only once."""
 
-    def __init__(self, encoding: Encoding, run: Run) -> None:
+    def __init__(self, encoding: Encoding, numbers: Sequence[Sequence[int]], run: Run) -> None:
         from ortools.sat.python import cp_model
 
-        self._model = cp_model.CpModel()
-        self._largest_sum = _extend(self._model, encoding, run)
+        self._integers = Integers(cp_model.CpModel(), numbers)
+        self._largest_sum = _extend(self._integers, encoding, run)
 
     def solve(self, task: Task, run: Run) -> Answer:
-        model = self._model.clone()
+        integers = self._integers.clone()
+        model = integers.model
         wide = list(filter(_is_wide, task.limits))
         for limit in wide:
             _add_wide(model, limit)
@@ -84,14 +89,14 @@ class _Modelled(Prepared):
             model.proto.solution_hint.vars.extend(list(hints))
             model.proto.solution_hint.values.extend(list(hints.values()))
         objectives = list(_objectives(encoding))
-        sums = [self._largest_sum, _extend(model, encoding, run)]
+        sums = [self._largest_sum, _extend(integers, encoding, run)]
         sums += [sum(objective.values()) for objective, _ in objectives]
         longest = max((len(row.literals) for row in encoding.linear), default=0)
         is_knapsack = longest > max(_LONG, len(model.proto.constraints))
         solver = _solver(run.jobs, presolves=max(sums) <= _MODEST and not (wide or is_knapsack))
         values: list[int] = []
         for objective, unit in objectives:
-            variables, coefficients, constant = _over_variables(objective.values(), objective)
+            variables, coefficients, constant = integers.row(objective.values(), objective)
             model.clear_objective()
             model.proto.objective.vars.extend(variables)
             model.proto.objective.coeffs.extend(coefficients)
@@ -107,7 +112,7 @@ class _Modelled(Prepared):
                 return INFEASIBLE
             values = found
             least = sum(c * values[v] for v, c in zip(variables, coefficients, strict=True))
-            _add_linear(model, variables, coefficients, [least, least])
+            add_linear(model, variables, coefficients, [least, least])
         return [value == 1 for value in values[: task.variables]]
 
 
@@ -161,15 +166,15 @@ def _add_by_digits(model: Any, weights: Sequence[int], literals: Sequence[int], 
         # The last digit that is cut off may be short, so that the top row keeps _DIGIT bits.
         base = 2 ** min(_DIGIT, max(max(weights).bit_length() - _DIGIT, 0))
         digits = [weight % base for weight in weights] if base > 1 else weights
-        variables, coefficients, constant = _over_variables(digits, literals)
+        variables, coefficients, constant = row_of(digits, literals)
         variables, coefficients = variables + carry, coefficients + [1] * len(carry)
         if base == 1:
-            _add_linear(model, variables, coefficients, [-_EXACT, most - constant])
+            add_linear(model, variables, coefficients, [-_EXACT, most - constant])
             return
         carry = [len(model.proto.variables)]
         model.proto.variables.add().domain.extend([0, 2 * len(weights)])
         domain = [-_EXACT, most % base - constant]
-        _add_linear(model, variables + carry, [*coefficients, -base], domain)
+        add_linear(model, variables + carry, [*coefficients, -base], domain)
         weights, most = [weight // base for weight in weights], most // base
 
 
@@ -193,43 +198,21 @@ def _solver(jobs: int, *, presolves: bool) -> Any:
     return solver
 
 
-def _extend(model: Any, encoding: Encoding, run: Run) -> int:
+def _extend(integers: Integers, encoding: Encoding, run: Run) -> int:
     """Add the variables, clauses and rows. Returns the largest sum that a row can have."""
+    model = integers.model
     for _ in range(len(model.proto.variables), encoding.variables):
         model.proto.variables.add().domain.extend([0, 1])
     constraints = model.proto.constraints
     for clause in encoding.clauses:
         run.check()
         constraints.add().bool_or.literals.extend([lit - 1 if lit > 0 else lit for lit in clause])
+    integers.terms = {**integers.terms, **encoding.terms}
     for weights, literals, low, high, only_if in encoding.linear:
-        variables, coefficients, constant = _over_variables(weights, literals)
-        added = _add_linear(model, variables, coefficients, [low - constant, high - constant])
-        if only_if is not None:
-            added.enforcement_literal.append(only_if - 1 if only_if > 0 else only_if)
+        variables, coefficients, constant = integers.row(weights, literals)
+        domain = [low - constant, high - constant]
+        add_linear(model, variables, coefficients, domain, [only_if] if only_if else [])
     return max((sum(row.coefficients) for row in encoding.linear), default=0)
-
-
-def _over_variables(
-    weights: Collection[int], literals: Collection[int]
-) -> tuple[list[int], list[int], int]:
-    """A sum of literals as CP-SAT's variables (from 0), their coefficients, and a constant."""
-    coefficients: dict[int, int] = {}
-    constant = 0
-    for weight, literal in zip(weights, literals, strict=True):
-        index = abs(literal) - 1
-        coefficients[index] = coefficients.get(index, 0) + (weight if literal > 0 else -weight)
-        constant += weight if literal < 0 else 0
-    return list(coefficients), list(coefficients.values()), constant
-
-
-def _add_linear(
-    model: Any, variables: list[int], coefficients: list[int], domain: list[int]
-) -> Any:
-    constraint = model.proto.constraints.add()
-    constraint.linear.vars.extend(variables)
-    constraint.linear.coeffs.extend(coefficients)
-    constraint.linear.domain.extend(domain)
-    return constraint
 
 
 def _objectives(encoding: Encoding) -> Iterator[tuple[dict[int, int], int]]:

@@ -1,10 +1,10 @@
 """A task as hard clauses and weighted literals, the form that general solvers take."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from portfolio._logic.cnf import Encoder, Linear
-from portfolio._logic.formula import FALSE, TRUE, Formula
+from portfolio._logic.formula import FALSE, TRUE, Formula, Term
 from portfolio._logic.weighted_base import WeightedBase, owa_steps, spread
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint
@@ -39,6 +39,8 @@ class Encoding:
     An engine that is exact on large numbers may instead minimise all of them in one sum, each
     multiplied by its `scale`.
     """
+    terms: Mapping[int, Term] = field(default_factory=dict)
+    """The conjunction that each of some literals stands for. It may replace them in any sum."""
 
 
 def encode(
@@ -71,7 +73,9 @@ def encode_once(
     """
     encoder = Encoder(constraint.variables, check, native_linear=native_linear)
     encoder.require_all(constraint.written, constraint.definitions)
-    return Encoding(encoder.variables, encoder.clauses, encoder.linear_constraints, [])
+    return Encoding(
+        encoder.variables, encoder.clauses, encoder.linear_constraints, [], encoder.terms
+    )
 
 
 def encode_request(
@@ -106,7 +110,9 @@ def _with_request(encoder: Encoder, task: Task) -> Encoding:
         )
         levels.append(_level(encoder, terms, scale, weighted))
         scale *= spread(stage)
-    return Encoding(encoder.variables, encoder.clauses, encoder.linear_constraints, levels[::-1])
+    return Encoding(
+        encoder.variables, encoder.clauses, encoder.linear_constraints, levels[::-1], encoder.terms
+    )
 
 
 def encode_constraint(constraint: Constraint, check: Callable[[], None] = lambda: None) -> Encoding:
