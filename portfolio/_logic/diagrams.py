@@ -1,12 +1,12 @@
 """Formulas as reduced, ordered decision diagrams, products of numbers included."""
 
 from bisect import bisect_right, insort
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._logic.algebra import Algebra
-from portfolio._logic.formula import Gate
+from portfolio._logic.formula import Formula, Gate
 
 _WORK_BETWEEN_CHECKS = 20_000
 
@@ -72,6 +72,24 @@ class Diagrams(Algebra[int]):
         self._conjunctions: dict[tuple[int, int], int] = {}
         self._sums: dict[frozenset[tuple[int, int]], _Sum] = {}
         self._work = self._check_at = 0
+
+    @staticmethod
+    def choices_among(
+        formulas: Iterable[Formula], taken: Iterable[int] = ()
+    ) -> dict[Formula, tuple[int, ...]]:
+        """The formulas that say "exactly one" and can each be a level, with their variables.
+
+        None of them shares a variable with another, or has one that is `taken`.
+        """
+        found, used = {}, set(taken)
+        for formula in formulas:
+            if len(formula.gates) == 1 and formula.root > 0:
+                _, inputs, coefficients, low, high = formula.gates[0]
+                is_free = min(inputs) > 0 and len({*inputs} - used) == len(inputs)
+                if is_free and low == high == max(coefficients, default=0) == 1:
+                    found[formula] = inputs
+                    used.update(inputs)
+        return found
 
     def literal(self, literal: int) -> int:
         if literal not in self._literals:

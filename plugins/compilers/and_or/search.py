@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from itertools import chain, filterfalse
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ from portfolio.plugin import (
 )
 
 from .gates import Gates, Indices, Nodes, distinct_rows
-from .steps import Step, choices_among, steps_for
+from .steps import Step, steps_for
 
 _MOST_BRANCHES = 12_000_000
 _MOST_BYTES_OF_A_STEP = 200_000_000
@@ -80,10 +80,10 @@ def compiled(
     """A smooth d-DNNF of the formulas, where each key of `definitions` equals its formula."""
     terms = {v: formula for v, formula in definitions.items() if formula.term}
     others = (_equal(v, formula) for v, formula in definitions.items() if v not in terms)
-    choices = choices_among(formulas, {*chain(*numbers), *definitions})
-    rules = [*filterfalse({*choices}.__contains__, dict.fromkeys(formulas)), *others]
+    choices = Diagrams.choices_among(formulas, {*chain(*numbers), *definitions})
+    rules = [*(formula for formula in dict.fromkeys(formulas) if formula not in choices), *others]
     decided = (variable for variable in range(1, variables + 1) if variable not in terms)
-    steps = steps_for([*rules, *terms.values()], choices, numbers, decided, run.check)
+    steps = steps_for([*rules, *terms.values()], choices.values(), numbers, decided, run.check)
     order = tuple(variable for step in steps for variable in step.variables)
     return Compiled(_Search(steps, rules, terms, run).circuit(), order, is_compact=True)
 

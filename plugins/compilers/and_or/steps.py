@@ -1,7 +1,7 @@
 """The order of the search: a tree of steps, in which each formula lies along one path."""
 
 import heapq
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from math import log2
@@ -37,28 +37,15 @@ _Block = list[Step]
 """Steps that stay together: a variable, a choice, or the bits of one or more numbers."""
 
 
-def choices_among(formulas: Iterable[Formula], taken: Collection[int]) -> list[Formula]:
-    """Formulas that say "exactly one", on variables that are not taken and are in no other."""
-    found, used = [], set(taken)
-    for formula in formulas:
-        if len(formula.gates) == 1 and formula.root > 0:
-            _, inputs, coefficients, low, high = formula.gates[0]
-            is_fresh = min(inputs) > 0 and used.isdisjoint(inputs) and len({*inputs}) == len(inputs)
-            if low == high == max(coefficients, default=0) == 1 and is_fresh:
-                found.append(formula)
-                used.update(inputs)
-    return found
-
-
 def steps_for(
     formulas: Sequence[Formula],
-    choices: Iterable[Formula],
+    choices: Iterable[tuple[int, ...]],
     numbers: Sequence[Sequence[int]],
     variables: Iterable[int],
     check: Callable[[], None],
 ) -> list[Step]:
     """The steps in depth-first order. The first decides nothing, and is above all the others."""
-    blocks = [[Step(choice.gates[0].inputs)] for choice in choices]
+    blocks = [[Step(choice)] for choice in choices]
     blocks += [[Step((bit,)) for bit in bits] for bits in _interleaved(numbers, formulas)]
     placed = {variable for block in blocks for step in block for variable in step.variables}
     blocks += [[Step((variable,))] for variable in variables if variable not in placed]

@@ -7,6 +7,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import combinations
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
@@ -71,10 +72,17 @@ def _are_equal_as_diagrams(
 
     False means that the diagrams are too large to tell.
     """
-    levels = [[variable] for variable in dict.fromkeys([*order, *range(1, source.variables + 1)])]
+    formulas = list(source.conjunction.formulas())
+    choices = Diagrams.choices_among(formulas).values()
+    # The diagrams take it for granted that a choice has exactly one value.
+    pairs = ((-one, -other) for choice in choices for one, other in combinations(choice, 2))
+    _check_clauses(circuit, source.variables, Clauses.of([*choices, *pairs]), run)
+    choice_of = {variable: choice for choice in choices for variable in choice}
+    every = (*order, *range(1, source.variables + 1))
+    levels = list(dict.fromkeys(choice_of.get(variable, (variable,)) for variable in every))
     diagrams = Diagrams(levels, run.check, _DIAGRAM_BUDGET)
     try:
-        wanted = diagrams.conjoin(list(map(diagrams.fold, source.conjunction.formulas())))
+        wanted = diagrams.conjoin(list(map(diagrams.fold, formulas)))
         given = diagrams.fold(circuit.formula())
         has_more = diagrams.conjoin([given, -wanted]) != -1
     except BudgetExceeded:
