@@ -134,8 +134,11 @@ def solution(result: portfolio.Result, problem: portfolio.Problem, whole: bool) 
 
 
 def _condition(formula: str, per: str | None, whole: bool) -> str:
-    text = formula if per is None else per if formula == "true" else f"{formula} per {per}"
-    text = text if per is None else " ".join(text.split())
+    text, per = formula, per and " ".join(per.split())
+    if per and formula != "true":
+        text = f"{formula} per {per}"
+    elif per and not per.replace(".", "").isdigit():  # a constant is its own amount
+        text = per
     return text if whole or len(text) <= 70 else text[:67] + "..."
 
 

@@ -20,6 +20,7 @@ EXAMPLES = {
     "lunch.pf": ("dnnf-branch", Decimal("6.25")),
     "rooms-sdd.pf": ("sdd-linearize", -2),
     "running-example.toml": ("maxsat", 1),
+    "shed.toml": ("cpsat", Decimal("607.5")),
     "suppliers.pf": ("dnf-monotone", 4),
     "upgrade.pf": ("maxsat", [0, 5, 106]),
 }
