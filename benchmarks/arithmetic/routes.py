@@ -19,7 +19,6 @@ from benchmarks.arithmetic.reference import Asked, Catalogue
 WRITERS = {"toml": write_toml, "pf": write_pf}
 IN_PROCESS = ("python", "parent", "asking", *WRITERS)
 """The routes that need not compile."""
-ON_PROBLEMS = (*IN_PROCESS, "forced", "compile=True", "pfc as parent", "forced on pfc")
 ON_SPACES = ("space", "json", "pfc", "pickle", "uncompiled space")
 COMPILERS: dict[str, tuple[list[str], str | None]] = {
     "and-or": ([], None),
@@ -53,6 +52,9 @@ class Routes:
         problem = self.problem(route, asked)
         if question == "front":
             more["measures"] = asked.measure
+        if route == "keep_request":
+            space = portfolio.compile(problem, keep_request=True)
+            return getattr(space, question.replace("solve", "optimize"))(**how, **more)
         function = partial(getattr(portfolio, question), problem, **how, **more)
         if not route.startswith("forced") or question == "count":
             return function()

@@ -19,6 +19,7 @@ EVERY_ROUTE = {
     "forced on pfc": 1,
     "forced": 1,
     "compile=True": 1,
+    "keep_request": 1,
 }
 """The number of requests on each route. Those that start a process each time get few."""
 
@@ -56,6 +57,8 @@ def verdicts(
 def _questions_on(route: str) -> list[str]:
     if route == "json":
         left_out = {"alternatives", "optimize_many", "export"}
+    elif route == "keep_request":
+        left_out = {"optimize_many", "export"}
     elif route == "uncompiled space":
         left_out = {"count", "export"}
     elif route in IN_PROCESS:
