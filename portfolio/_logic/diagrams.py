@@ -54,7 +54,7 @@ class Diagrams(Algebra[int]):
         self,
         levels: Sequence[Sequence[int]],
         check: Callable[[], None] = lambda: None,
-        budget: int = 6_000_000,
+        budget: int = 8_000_000,
     ) -> None:
         self._check, self._budget = check, budget
         self._values = [2 if len(variables) == 1 else len(variables) for variables in levels]
@@ -154,7 +154,7 @@ class Diagrams(Algebra[int]):
 
     def _sum(self, weighted: list[tuple[int, int]]) -> tuple[_Sum, int]:
         """Pairs of a node and a weight, as a sum of positive nodes and a constant."""
-        self._spend(len(weighted) // 4 + 3)
+        self._spend(len(weighted) // 2 + 4)
         terms: dict[int, int] = {}
         constant = 0
         for node, weight in weighted:

@@ -14,6 +14,7 @@ from portfolio._planning.planner import Bid, forced_bid, ranked
 from portfolio._planning.prepared import Prepared
 from portfolio._planning.task import Task, task_of
 from portfolio._planning.toolkit.kernel import stand_in
+from portfolio._problem.big_rules import is_compilable_arithmetic
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.limits import Restriction
 from portfolio._problem.objective import NO_OBJECTIVE
@@ -134,7 +135,8 @@ def _on_a_circuit(
     constraint, assumptions, limits = state.constraint, request.assumptions, request.limits
     arithmetic: list[Formula] = []
     if constraint.numbers:
-        constraint, limits, arithmetic = _without_definitions(state, limits)
+        constraint = state.without_definitions.constraint
+        limits, arithmetic = _as_written(state, limits)
         helpers = state.spec.vocabulary.helpers
     # Conditions on helper variables are compiled in, before the helpers are projected away.
     early = [*arithmetic, *(Formula((), a) for a in assumptions if abs(a) in helpers)]
@@ -156,29 +158,25 @@ def _on_a_circuit(
     return pool, task_of(pool.constraint, Request(NO_OBJECTIVE, assumed, limits))
 
 
-def _without_definitions(
+def _as_written(
     state: SpaceState, limits: tuple[Restriction, ...]
-) -> tuple[Constraint, tuple[Restriction, ...], list[Formula]]:
-    """A constraint on numbers without the terms of its products, which are most of its circuit.
+) -> tuple[tuple[Restriction, ...], list[Formula]]:
+    """The limits without the variables of compiled criteria, in two groups.
 
-    Of the limits, those on several numbers or on products are returned apart, as formulas. They
-    have too many distinct sums to be counted by those, and are compiled in.
+    Those that are better compiled in than counted by their sums are given as formulas.
     """
-    whole = state.constraint
-    meanings = {variable: formula for formula, variable in whole.definitions.items()}
-    number_of = {bit: at for at, bits in enumerate(whole.numbers) for bit in bits}
+    meanings = {variable: formula for formula, variable in state.constraint.definitions.items()}
     kept, formulas = [], []
     for limit in limits:
         total = limit.bound.sum
         terms = ((meanings.get(f.root, f), weight) for f, weight in total.terms())
         total = Sum.of(terms, state.decoder.width)._replace(constant=total.constant)
         bound = limit.bound._replace(sum=total)
-        numbers = {number_of[v] for f, _ in total.terms() for v in f.variables if v in number_of}
-        if len(numbers) > 1 or (numbers and total.bundles):
-            formulas.append(bound.formula())
+        if is_compilable_arithmetic(formula := bound.formula(), state.spec.vocabulary):
+            formulas.append(formula)
         else:
             kept.append(limit._replace(bound=bound))
-    return state.without_definitions.constraint, tuple(kept), formulas
+    return tuple(kept), formulas
 
 
 def _hidden(state: SpaceState) -> frozenset[int]:

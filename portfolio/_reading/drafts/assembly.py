@@ -98,7 +98,7 @@ def set_big_rules_aside(draft: Draft) -> None:
     They stay if a language is claimed without `compile`, since that claim covers every rule.
     """
     if draft.settings.get("compile") or not draft.settings.get("language"):
-        draft.rules, big = separated(draft.rules, draft.vocabulary.numbers.values())
+        draft.rules, big = separated(draft.rules, draft.vocabulary)
         draft.big_rules += big
 
 

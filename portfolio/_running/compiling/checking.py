@@ -18,7 +18,7 @@ from portfolio._logic.clauses import Clauses, packed
 from portfolio._logic.cnf import Encoder
 from portfolio._logic.diagrams import Diagrams
 from portfolio._logic.distribution import direct_clauses
-from portfolio._logic.formula import FALSE, TRUE
+from portfolio._logic.formula import FALSE, TRUE, Formula
 from portfolio._planning.hooks import Compiled
 from portfolio._planning.toolkit.maxsat_form import Encoding, encode_constraint
 from portfolio._problem.constraint import Constraint
@@ -27,7 +27,9 @@ from portfolio._running.compiling.completeness import LOST_MODEL
 from portfolio._running.compiling.products import defining_clauses, without_terms
 
 _BREAKS_A_LINE = "its circuit has a model that breaks a line of the constraint"
-_DIAGRAM_BUDGET = 3_000_000
+_BRIEF_TRY, _LONG_TRY, _TRY_PER_ARC = 500_000, 10_000_000, 20
+"""Budgets for comparing diagrams, in microseconds."""
+_LONG_SUM = 30
 _SAMPLES = 16
 _CONFLICTS_PER_SAMPLE = 20_000
 
@@ -80,7 +82,7 @@ def _are_equal_as_diagrams(
     choice_of = {variable: choice for choice in choices for variable in choice}
     every = (*order, *range(1, source.variables + 1))
     levels = list(dict.fromkeys(choice_of.get(variable, (variable,)) for variable in every))
-    diagrams = Diagrams(levels, run.check, _DIAGRAM_BUDGET)
+    diagrams = Diagrams(levels, run.check, _diagram_budget(circuit, formulas))
     try:
         wanted = diagrams.conjoin(list(map(diagrams.fold, formulas)))
         given = diagrams.fold(circuit.formula())
@@ -90,6 +92,14 @@ def _are_equal_as_diagrams(
     if given != wanted:
         raise Unsound(_BREAKS_A_LINE if has_more else LOST_MODEL)
     return True
+
+
+def _diagram_budget(circuit: Circuit, formulas: Sequence[Formula]) -> int:
+    """Without a long weighted sum, the SAT solver is the better hope."""
+    gates = (gate for formula in formulas for gate in formula.gates)
+    if any(len(g.inputs) > _LONG_SUM and max(g.coefficients, default=1) > 1 for g in gates):
+        return _LONG_TRY + _TRY_PER_ARC * circuit.size
+    return _BRIEF_TRY
 
 
 def _check_clauses(circuit: Circuit, variables: int, clauses: Clauses, run: Run) -> None:
