@@ -134,11 +134,8 @@ def solution(result: portfolio.Result, problem: portfolio.Problem, whole: bool) 
 
 
 def _condition(formula: str, per: str | None, whole: bool) -> str:
-    text, per = formula, per and " ".join(per.split())
-    if per and formula != "true":
-        text = f"{formula} per {per}"
-    elif per and not per.replace(".", "").isdigit():  # a constant is its own amount
-        text = per
+    per = per and " ".join(per.split())
+    text = formula if not per else per if formula == "true" else f"{formula} per {per}"
     return text if whole or len(text) <= 70 else text[:67] + "..."
 
 

@@ -107,7 +107,15 @@ def parsed_limit(text: str, measures: Mapping[str, Objective], place: Place) -> 
             "number, as in `price <= 2000`",
             place,
         )
-    name = measure_named(normalized(unquoted(match[1])), measures, place)
+    subject = normalized(unquoted(match[1]))
+    is_arithmetic = subject not in measures and re.search(r"[*/]|\+| - ", subject)
+    if is_arithmetic or match[3] in measures:
+        raise PortfolioError(
+            f"{excerpt(text)} is no limit, which compares one measure or number with a constant. "
+            "Give any other comparison as an assumption",
+            place,
+        )
+    name = measure_named(subject, measures, place)
     side = Side(_SPELLINGS.get(match[2], match[2]), exact(match[3], place, "bound"))
     return Wording(name, (side,), place)
 

@@ -188,7 +188,8 @@ class Vocabulary:
         if number := self.numbers.get(normalized(name)):
             example = f"{spelled(name)} > {numeral(number.range.low)}"
             raise PortfolioError(
-                f"{excerpt(name)} is a number, not a variable; compare it, as in {excerpt(example)}"
+                f"{excerpt(name)} is a number, not a variable; compare it, as in "
+                f"{excerpt(example)}, or give a weight `per` {spelled(name)}"
             )
         if choice := self.choices.get(normalized(name)):
             raise PortfolioError(

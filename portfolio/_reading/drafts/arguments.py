@@ -73,7 +73,7 @@ def add_measures(draft: Draft, measures: object) -> None:
         with draft.measure(name, place, maximize=expect.flag(measure.maximize, place)):
             add_base(draft, _by_name(measure.weights, draft))
             if measure.formula is not None:
-                draft.add_criterion("true", 1, place, per=expect.text(measure.formula, place))
+                draft.add_formula(expect.text(measure.formula, place), place)
 
 
 def _as_measure(given: Any) -> Measure:

@@ -12,7 +12,7 @@ from portfolio._base import caps, expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import Source
-from portfolio._base.numbers import Number, exact
+from portfolio._base.numbers import Number, exact, is_numeral
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
@@ -70,6 +70,8 @@ class Draft:
         self.formulas: list[Formula] = []
         self.weights: list[Number] = []
         self.rows: tuple[Row, ...] | None = None
+        self.formula_texts: set[str] = set()
+        """The multipliers that are a measure's whole formula, and no `per`."""
         self.priced_strays: dict[int, Place] = {}
         """The variables of a price list that the constraint lacks, each with its first row."""
         self.attributes: dict[str, dict[int, Attribute]] = {}
@@ -254,6 +256,14 @@ class Draft:
         self.formulas.append(formula)
         level = expect.priority(priority, place) if priority != 0 else 0
         self.criteria.append(Criterion(text, self.weights[-1], name, level, per and per.strip()))
+
+    def add_formula(self, text: str, place: Place) -> None:
+        """Add the value of an expression to the open measure, or else to the objective."""
+        if is_numeral(text):
+            self.add_criterion("true", text, place)
+        else:
+            self.add_criterion("true", 1, place, per=text)
+            self.formula_texts.add(text.strip())
 
     @contextmanager
     def measure(self, name: str, place: Place, *, maximize: bool = False) -> Iterator[None]:

@@ -9,7 +9,7 @@ from itertools import chain
 
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.numbers import exact
-from portfolio._logic.formula import TRUE, Formula, variables_of
+from portfolio._logic.formula import Formula, variables_of
 from portfolio._logic.polynomial import factors_of
 from portfolio._reading.arithmetic.scope import Comparison, Scope
 from portfolio._reading.drafts.draft import Draft
@@ -28,13 +28,7 @@ def stray_operands(draft: Draft, inherited: int) -> Iterator[str]:
     rules = (rule.formula for rule in draft.rules)
     known = variables_of(chain(rules, draft.formulas, *draft.measured))
     known.update(range(1, max(inherited, vocabulary.numbered) + 1))
-    rows = chain(
-        zip(draft.criteria, draft.formulas, strict=True),
-        *(zip(m.criteria, m.formulas, strict=True) for m in scope.measures.values()),
-    )
-    # A measure's formula is held as the `per` of a row that is always true, with the weight 1.
-    pers = {c.per for c, formula in rows if c.per and (c.weight != 1 or formula.root != TRUE)}
-    yield from unknown_operands(scope, known, pers)
+    yield from unknown_operands(scope, known, scope.multipliers.keys() - draft.formula_texts)
 
 
 def unknown_operands(

@@ -1,14 +1,13 @@
 """The text form of a problem."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, choice, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number
 from portfolio._logic.expression import Expression
-from portfolio._logic.formula import TRUE
 from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.variables.names import unquoted
 from portfolio._reading.drafts import settings
@@ -39,7 +38,8 @@ class _Measure:
     place: Place
     maximize: bool
     column: Column | None
-    criteria: list[_Criterion]
+    formula: tuple[str, Place] | None
+    criteria: list[_Criterion] = field(default_factory=list)
 
 
 def read_pf(source: Source, draft: Draft) -> None:
@@ -56,9 +56,11 @@ def read_pf(source: Source, draft: Draft) -> None:
         with draft.measure(measure.name, measure.place, maximize=measure.maximize):
             for condition, weight, place, text, per in measure.criteria:
                 draft.add_criterion(condition, weight, place, text, per=per)
+            if measure.formula:
+                draft.add_formula(*measure.formula)
             if measure.column:
                 sheets.add(measure.column)
-            elif not measure.criteria:
+            elif not measure.criteria and not measure.formula:
                 draft.warn(f"{measure.place}: the measure {excerpt(measure.name)} has no criteria")
 
 
@@ -91,10 +93,10 @@ class _ProblemParseState(ParseState):
 
     def measure(self, name: Token, entries: list[tuple[Token, Token]]) -> None:
         title, place = unquoted(name.text), self._source.place(self.line(name.start))
-        criteria: list[_Criterion] = []
+        formula = None
         if name.type == "MEASURE_WITH_FORMULA" and (parts := _DECLARATION.match(name.text)):
-            title, origin = unquoted(parts[1]), self.place(name.start + parts.end())
-            criteria.append((TRUE, 1, origin, "true", name.text[parts.end() :]))
+            title = unquoted(parts[1])
+            formula = name.text[parts.end() :], self.place(name.start + parts.end())
         given: dict[str, str] = {}
         for first, last in entries:
             key = choice(first.text, (*_DIRECTIONS, *_OF_A_SHEET), "word", self.place(first.start))
@@ -112,7 +114,7 @@ class _ProblemParseState(ParseState):
             column = Column(sheet, given.get("column", title), mark, place)
         elif given.keys() & _OF_A_SHEET:
             raise name.error("`sheet`, `column` and `decimal` go with a `file`")
-        self._open = _Measure(title, place, "maximize" in given, column, criteria)
+        self._open = _Measure(title, place, "maximize" in given, column, formula)
         self.measures.append(self._open)
 
     def choice(self, name: Token, entries: list[tuple[Token, Token]]) -> None:

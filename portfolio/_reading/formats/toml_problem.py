@@ -281,8 +281,7 @@ def _read_measures(document: Document, draft: Draft, known: int) -> None:
                 sheets.add(columns[name])
             if "formula" in table:
                 text = _expression(table.values["formula"], table.place("formula"))
-                origin = document.origin(table.name, "formula", text)
-                draft.add_criterion("true", 1, origin, per=text)
+                draft.add_formula(text, document.origin(table.name, "formula", text))
 
 
 def _column(measure: str, table: _Table) -> Column:

@@ -73,7 +73,7 @@ class _Build(Transformer[Token, object]):
         return between(low, [(1, operand) for operand in operands], high)
 
     def amount_as_variable(self, parts: list[Token]) -> Expression:
-        return parts[0].state.variable(parts[0])
+        return parts[0].state.amount_as_variable(parts[0])
 
     def negated_amount(self, parts: list[Token]) -> Expression:
         return -parts[1].state.variable(parts[1])

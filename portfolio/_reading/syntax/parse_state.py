@@ -15,6 +15,7 @@ from portfolio._reading.arithmetic.scope import FIRST_PLACEHOLDER, RELATIONS, Sc
 from portfolio._reading.syntax.atoms import PREDICATE, condition
 
 WORDS = {"ATOM", "AMOUNT", "NAME", "QUOTED", "TRUE", "FALSE"}
+_POWER = re.compile(r" *\^ *[0-9]")
 _QUOTED_OR_COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|(?:\s|#[^\n]*)+')
 
 
@@ -112,6 +113,11 @@ class ParseState:
         if is_plain and not scope.vocabulary.numbers:
             return sum_compared(difference, RELATIONS[relation.text])
         return scope.compare(difference, relation.text, self.place(relation.start))
+
+    def amount_as_variable(self, token: Token) -> int:
+        if _POWER.match(self.text, token.end):
+            raise token.error("there are no powers; write a product, such as `x * x`")
+        return self.variable(token)
 
     def mistaken_choice(self, relation: int) -> PortfolioError | None:
         """An error if the name before the offset `relation` is a variable used like an amount."""

@@ -31,6 +31,8 @@ def parse(state: ParseState, *, as_expression: bool = False) -> None:
             mistaken = state.mistaken_atom(previous, token)
             if as_expression and token.type in (*_BINARY, "COMPARISON", "AND_RUN", "OR_RUN"):
                 mistaken = token.error("in an expression, a formula needs brackets: `(a & b) * 3`")
+            if token.type == "_XOR" and previous.type in ("AMOUNT", "RPAR") and as_expression:
+                mistaken = token.error("there are no powers; write a product, such as `x * x`")
             raise mistaken or _syntax_error(previous, token, error.expected) from None
         previous = token
 

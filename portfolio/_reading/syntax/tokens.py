@@ -93,6 +93,8 @@ def _check_name(token: Token) -> None:
 def _stray(token: Token) -> PortfolioError:
     if token.text == '"':
         return token.error("this quotation mark is not closed on its line")
+    if token.text == "%" and token.state.scope.vocabulary.numbers:
+        return token.error("there is no `%`; for a share, multiply as in `0.15 * price`")
     if token.text in "{}" and token.state.choices:
         return token.error("braces list the values of a choice, as in `engine in {diesel, petrol}`")
     return token.error(
