@@ -7,10 +7,13 @@ from operator import add
 from portfolio._base.errors import BudgetExceeded
 from portfolio._kernel.counting import of_literals
 from portfolio._kernel.layout import Program
+from portfolio._kernel.limits.dense_counting import DenseCount
 from portfolio._kernel.limits.sum_matrix import SumMatrix
 
 _MOST_VECTORS = 3_000_000
 _PAIRS_PER_REPORT = 20_000
+_DENSE_PER_SPARSE = 4
+"""Dense counting takes over once it needs at most this many times the steps spent so far."""
 
 _Vector = tuple[int, ...]
 _Counts = dict[_Vector, int]
@@ -30,7 +33,8 @@ def count_within(
     vectors = [*zip(*rows, strict=True), *[(0,) * len(rows)] * (smooth.variables + 1)]
     possible = of_literals(smooth, assumptions)
     tables: list[_Counts] = [{v: 1} if on else {} for v, on in zip(vectors, possible, strict=True)]
-    held = pairs = 0
+    held = pairs = spent = 0
+    dense = None
     for slot, is_or, one, other in _operations(smooth):
         floors, ceilings = zip(*(window[slot] for window in windows), strict=True)
         table: _Counts = defaultdict(int)
@@ -40,7 +44,11 @@ def count_within(
         for shift, factor, part in parts:
             if (pairs := pairs + len(part) + 1) >= _PAIRS_PER_REPORT:
                 spend(pairs)
-                pairs = 0
+                pairs, spent = 0, spent + pairs
+                if len(rows) == 1:  # once the tables prove long, dense ones may be quicker
+                    dense = dense or _dense(smooth, rows[0], windows[0])
+                    if spent >= dense.steps / _DENSE_PER_SPARSE:
+                        return dense.count(assumptions, spend)
             for vector, count in part.items():
                 total = tuple(map(max, map(add, shift, vector), floors))
                 if all(map(int.__le__, total, ceilings)):
@@ -52,6 +60,10 @@ def count_within(
     maxima = [-constant for constant in matrix.constants[1:]]
     kept = (n for vector, n in tables[smooth.root].items() if all(map(int.__le__, vector, maxima)))
     return sum(kept) if smooth.satisfiable else 0
+
+
+def _dense(smooth: Program, amounts: list[int], window: list[tuple[int, int]]) -> DenseCount:
+    return DenseCount(smooth, list(_operations(smooth)), amounts, [most for _, most in window])
 
 
 def _window(smooth: Program, amounts: list[int], maximum: int) -> list[tuple[int, int]]:
