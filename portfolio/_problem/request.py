@@ -100,7 +100,7 @@ class Wish(NamedTuple):
 
 
 class AssumedComparison(NamedTuple):
-    """An assumption such as `seats >= 10`, with what it adds to the request."""
+    """An assumption such as `seats >= 10`, with the literals or else the limits that it adds."""
 
     text: str
     literals: Term

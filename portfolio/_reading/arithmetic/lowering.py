@@ -19,6 +19,7 @@ from portfolio._logic.polynomial import ONE, Polynomial, conjoined, factors_of, 
 from portfolio._problem.measures import check_direction
 from portfolio._problem.objective import Criterion, Objective, Row
 from portfolio._problem.variables.choices import Choice
+from portfolio._problem.variables.numbers import DeclaredNumber
 from portfolio._reading.arithmetic import comparisons
 from portfolio._reading.arithmetic.scope import FIRST_PLACEHOLDER, Comparison, Scope, no_number
 
@@ -92,6 +93,16 @@ class Lowering:
         return replace(
             written, criteria=tuple(criteria), formulas=formulas, weights=weights, rows=tuple(rows)
         )
+
+    def numbers_that_settle_comparisons(self) -> tuple[DeclaredNumber, ...]:
+        """The numbers whose ranges make some comparison always true, or always false."""
+        names = {
+            name
+            for number, meaning in self._scope.conditions.items()
+            if isinstance(meaning, Comparison) and abs(self._formulas[number].root) == TRUE
+            for name in factors_of(meaning.difference)
+        }
+        return tuple(n for name, n in self._scope.vocabulary.numbers.items() if name in names)
 
     def _in_order(self) -> list[int | str]:
         """The placeholders and the measures, each after those that it uses."""

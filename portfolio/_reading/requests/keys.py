@@ -13,6 +13,7 @@ from portfolio._problem.limits import MOST_CASES, Restriction, Wording
 from portfolio._problem.objective import Criterion
 from portfolio._problem.request import AssumedComparison, Bundle
 from portfolio._problem.spec import ProblemSpec
+from portfolio._problem.variables.numbers import DeclaredNumber
 from portfolio._reading.arithmetic.lowering import Lowering
 from portfolio._reading.arithmetic.scope import Scope
 from portfolio._reading.syntax.lookup import formula_in
@@ -73,8 +74,10 @@ class Keys:
         known = self._vocabulary.compiled.get(text.strip())
         is_plain_term = bool(known and known.term and not known.variables & self._vocabulary.hidden)
         formula = formula_in(scope, text, place, recalls=is_plain_term)
+        cause: tuple[DeclaredNumber, ...] = ()
         if scope.conditions:
-            formula = Lowering(scope, checks_values=False).formula(formula)
+            lowering = Lowering(scope, checks_values=False)
+            formula, cause = lowering.formula(formula), lowering.numbers_that_settle_comparisons()
         term = formula.term
         has_numbers = scope.has_compared and self._vocabulary.hidden
         if term is not None and not has_numbers:
@@ -86,27 +89,24 @@ class Keys:
                 "comparison; put other formulas in the constraint",
                 place,
             )
-        comparison = self._comparison(text.strip(), formula, scope)
+        comparison = self._comparison(text.strip(), formula, cause)
         return Condition(formula, comparison.literals, comparison)
 
-    def _comparison(self, text: str, formula: Formula, scope: Scope) -> AssumedComparison:
-        """What is no literal becomes a limit."""
+    def _comparison(
+        self, text: str, formula: Formula, cause: tuple[DeclaredNumber, ...]
+    ) -> AssumedComparison:
+        """Unless it is a conjunction of literals, it becomes limits."""
         if (term := formula.term) is not None:
             return AssumedComparison(text, term, (), None)
         parts, wording = formula.conjuncts(), Wording(text, (), is_assumption=True)
-        literals = tuple(literal for part in parts for literal in part.term or ())
+        literals = [literal for part in parts for literal in part.term or ()]
+        parts = [part for part in parts if part.term is None]
+        parts += [Formula.of_term(literals)] if literals else []
         bound_of = self._constraint.bound_of
-        limits = tuple(
-            Restriction(bound_of(part), 0, wording, disjoint_terms(part, MOST_CASES))
-            for part in parts
-            if part.term is None
+        limits = (
+            Restriction(bound_of(p), 0, wording, disjoint_terms(p, MOST_CASES)) for p in parts
         )
-        numbers = None
-        if formula.root == FALSE:
-            numbers = tuple(
-                n for name, n in scope.vocabulary.numbers.items() if name in scope.factors
-            )
-        return AssumedComparison(text, literals, limits, numbers)
+        return AssumedComparison(text, (), tuple(limits), cause if formula.root == FALSE else None)
 
     def folded(
         self, base: dict[Any, Any] | list[Any]
