@@ -74,12 +74,16 @@ def is_compilable_arithmetic(formula: Formula, vocabulary: Vocabulary) -> bool:
 
     A product of two numbers has too many distinct sums for any counting under a limit.
     """
-    number_of = {bit: name for name, number in vocabulary.numbers.items() for bit in number.bits}
-    if number_of.keys().isdisjoint(formula.variables):
+    if vocabulary.hidden.isdisjoint(formula.variables):
         return False
+    rule = Rule(formula, "", NOWHERE)
+    return _has_a_product(formula, vocabulary) or not separated([rule], vocabulary)[1]
+
+
+def _has_a_product(formula: Formula, vocabulary: Vocabulary) -> bool:
+    number_of = {bit: name for name, number in vocabulary.numbers.items() for bit in number.bits}
     terms = (gate.inputs for gate in formula.gates if gate.kind == AND)
-    has_product = any(len({*map(number_of.get, term)} - {None}) > 1 for term in terms)
-    return has_product or not separated([Rule(formula, "", NOWHERE)], vocabulary)[1]
+    return any(len({*map(number_of.get, term)} - {None}) > 1 for term in terms)
 
 
 def _is_arithmetic_to_keep(formula: Formula, vocabulary: Vocabulary) -> bool:
@@ -91,7 +95,8 @@ def _is_arithmetic_to_keep(formula: Formula, vocabulary: Vocabulary) -> bool:
     choices = [c.variables for c in vocabulary.choices.values() if variables & {*c.variables}]
     operands = len(numbers) + len(choices) + len(variables.difference(*numbers, *choices))
     are_large = operands == len(numbers) < _FEWEST_TERMS and max(map(len, numbers)) > _MANY_BITS
-    return operands <= _FEW_OPERANDS or are_large
+    few = 2 * _FEW_OPERANDS if _has_a_product(formula, vocabulary) else _FEW_OPERANDS
+    return operands <= few or are_large
 
 
 def _is_small(formula: Formula, vocabulary: Vocabulary) -> bool:
