@@ -72,6 +72,8 @@ class Draft:
         self.rows: tuple[Row, ...] | None = None
         self.formula_texts: set[str] = set()
         """The multipliers that are a measure's whole formula, and no `per`."""
+        self.indicated: set[int] = set()
+        """The variables that a reader has put into arithmetic on purpose, which are no typos."""
         self.priced_strays: dict[int, Place] = {}
         """The variables of a price list that the constraint lacks, each with its first row."""
         self.attributes: dict[str, dict[int, Attribute]] = {}
@@ -154,6 +156,8 @@ class Draft:
 
     def indicator(self, condition: Expression) -> Polynomial:
         """The expression that is 1 where the condition holds, and else 0."""
+        if isinstance(condition, int):
+            self.indicated.add(abs(condition))
         return self.scope.indicator(condition)
 
     def divide(self, dividend: Amount, divisor: Amount, place: Place) -> Polynomial:

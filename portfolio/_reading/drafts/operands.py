@@ -27,7 +27,7 @@ def stray_operands(draft: Draft, inherited: int) -> Iterator[str]:
         return
     rules = (rule.formula for rule in draft.rules)
     known = variables_of(chain(rules, draft.formulas, *draft.measured))
-    known.update(range(1, max(inherited, vocabulary.numbered) + 1))
+    known.update(range(1, max(inherited, vocabulary.numbered) + 1), draft.indicated)
     yield from unknown_operands(scope, known, scope.multipliers.keys() - draft.formula_texts)
 
 
@@ -38,8 +38,8 @@ def unknown_operands(
     brackets = (meaning for meaning in scope.conditions.values() if isinstance(meaning, Formula))
     known: set[int | str] = {*variables, *variables_of(brackets), *scope.conditions}
     comparisons = [c for c in scope.conditions.values() if isinstance(c, Comparison)]
-    expressions = [(*multiplier, text in pers) for text, multiplier in scope.multipliers.items()]
-    expressions += [(c.difference, c.place, False) for c in comparisons if not _is_of_two_names(c)]
+    expressions = [(c.difference, c.place, False) for c in comparisons if not _is_of_two_names(c)]
+    expressions += [(*multiplier, text in pers) for text, multiplier in scope.multipliers.items()]
     strays: dict[str, Place] = {}
     for polynomial, place, is_per in expressions:
         factors = factors_of(polynomial)
