@@ -43,6 +43,15 @@ def test_every_example_is_listed():
     )
 
 
+def test_text_answers_show_numbers(cli):
+    solved = cli("solve", "shed.toml", "--assume", "windows = 2", "--top", 2)[1]
+    assert "numbers   width    3\n" in solved
+    assert "walls=pine per outline" in solved
+    assert "width=3.1" in solved
+    options = cli("options", "shed.toml", "--assume", "windows = 2")[1]
+    assert ["width", "3", "5", "best", "3"] in map(str.split, options.splitlines())
+
+
 def test_exit_codes(cli, write):
     assert cli("solve", "figure-1b.pf", "--assume", "A1", "--assume", "A2")[0] == 3
     assert cli("options", "figure-1b.pf", "--assume", "A1", "--assume", "A2")[0] == 3

@@ -323,6 +323,14 @@ def test_in_a_tree_a_pick_replaces_those_under_its_rival(page_of):
     assert (page.texts("[data-state=picked] .label"), page.number("#count")) == (["Carbon"], 2)
 
 
+def test_a_catalogue_with_numbers_does_not_break_the_page(browser):
+    with serving(ROOT / "problems/shed.toml") as address:
+        page = Page(browser, address)
+        page.pick("walls=larch")
+        assert page.number(tile("walls=pine")) == -216
+        assert "bit " not in page.text("body")
+
+
 def test_a_model_that_did_not_compile(browser, best):
     with serving(CAMPER, "--compile-time-limit", "0") as address:
         page = Page(browser, address + "#on=engine%3Delectric")

@@ -201,6 +201,16 @@ def test_it_can_be_mounted_at_any_prefix():
         assert client.raw("/shop/bikes")[2]["Location"].endswith("/shop/bikes/")
 
 
+def test_numbers_are_served_without_their_encoding():
+    with serving(application(ROOT / "problems/shed.toml")) as shed:
+        assert shed("/model")["numbers"]["windows"] == {"low": 0, "high": 4, "step": 1}
+        body = {"assume": ["windows = 2", "floor <= 6"]}
+        answers = [shed(route, body) for route in ("/solve", "/options", "/count")]
+    assert answers[0]["numbers"] == {"width": 3, "depth": Decimal("1.5"), "windows": 2}
+    assert answers[1]["numbers"]["width"] == {"least": 3, "most": 4}
+    assert not any("bit " in dumps(answer) for answer in answers)
+
+
 def test_many_clients_get_their_own_answers(shop):
     def value(weight):
         return shop("/solve", {"weights": {"b": weight}})["value"]

@@ -33,6 +33,20 @@ def test_version_1_keeps_rules_order_and_vtree():
         )
 
 
+def test_version_3_keeps_numbers_prices_per_unit_and_messages():
+    space = portfolio.compile(FIXTURE.with_name("version-3.pfc"))
+    assert space.variables == ("wood=pine", "wood=oak", "doors")
+    assert list(map(str, space.numbers.values())) == ["0.5..1.5 step 0.5", "1..3"]
+    assert (space.criteria, space.count()) == (("doors & wood = oak",), 30)
+    result = space.optimize(measure="price", assume=["area >= 3", "doors"])
+    assert result.measures == {"area": 3, "price": 153}
+    assert [c.contribution for c in result.criteria] == [0, 135, -6, 9, 15]
+    assert space.optimize(measure="price", assume=["wood.price > 30"]).value == 37.5
+    conflict = space.optimize(assume=["wood=pine", "width = 1.5", "shelves = 2"]).conflict
+    assert [(line.message, line.line) for line in conflict.constraints] == [("Pine would sag.", 4)]
+    assert space.optimize(assume=["shelves = 4"]).conflict.constraints[0].line == 3
+
+
 def test_every_damaged_byte_and_every_cut_is_noticed(write):
     data = FIXTURE.read_bytes()
     for at in range(0, len(data), 3):
@@ -66,6 +80,7 @@ def _damaged(dice, value):
         "version-1-sdd.pfc",
         "version-2.pfc",
         "version-2-choices.pfc",
+        "version-3.pfc",
     ],
 )
 def test_damage_behind_a_right_checksum_cannot_reach_the_kernel(write, name, rounds=500):
