@@ -201,6 +201,15 @@ def test_without_numbers_a_column_of_units_is_no_multiplier(cells, value, is_ski
     assert any("`Per` is skipped" in warning for warning in problem.warnings) == is_skipped
 
 
+@pytest.mark.parametrize("cell", ["true", "TRUE", "WAHR"])
+def test_a_row_that_always_counts_survives_a_spreadsheet(cell, write):
+    write("parts.csv", f"Part;Price;Per\n{cell};1,5;n\n{cell};4;0,5\n")
+    problem = portfolio.load(
+        write("p.toml", '[numbers]\nn = "2..9"\n[objective]\nfile = "parts.csv"')
+    )
+    assert (portfolio.solve(problem).value, problem.warnings) == (5, ())
+
+
 def test_per_goes_with_a_sum_alone():
     base = [Criterion("true", 2, per="x")]
     assert "goes with a sum" in refusal(Problem, base=base, numbers=SIZES, aggregator="leximax")

@@ -11,12 +11,16 @@ from portfolio._reading.sheets.cells import as_name
 _SIGNS_OF_A_FORMULA = re.compile(
     r'^[-−(]|[!~¬&|^∧∨<>=≤≥≠{}"#;\n]|\b(?:atmost|atleast|exactly)\s*\(', re.IGNORECASE
 )
+_TRUE = {"TRUE", "WAHR", "VRAI", "VERO", "VERDADERO", "WAAR"}
 _KEYWORD = re.compile(rf"(?<![\w.])(?:{'|'.join(sorted(KEYWORDS))})(?![\w.])", re.IGNORECASE)
 
 
 def condition_in(cell: str, place: Place, vocabulary: Vocabulary) -> str:
     """The text of the cell's criterion. Plain words are made a variable first, if they are new."""
     cell = as_name(cell, vocabulary.by_name.get)
+    # A spreadsheet turns `true` into its own word. Without numbers, that may be a variable's name.
+    if vocabulary.numbers and cell.upper() in _TRUE and cell not in vocabulary.by_name:
+        return "true"
     name = cell.removeprefix("!").strip()
     is_known = name in vocabulary.by_name or name in vocabulary.numbers
     if not name or is_known or is_bare(name) or _SIGNS_OF_A_FORMULA.search(name):
