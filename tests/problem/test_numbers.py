@@ -210,6 +210,12 @@ def test_a_row_that_always_counts_survives_a_spreadsheet(cell, write):
     assert (portfolio.solve(problem).value, problem.warnings) == (5, ())
 
 
+def test_a_bad_multiplier_is_named_by_its_cell(write):
+    write("parts.csv", "Part,Price,Per\na,1,n\nb,4,each\n")
+    problem = write("p.toml", '[numbers]\nn = "2..9"\n[objective]\nfile = "parts.csv"')
+    assert "line 3, column `Per`: `each` is no number" in refusal(portfolio.load, problem)
+
+
 def test_per_goes_with_a_sum_alone():
     base = [Criterion("true", 2, per="x")]
     assert "goes with a sum" in refusal(Problem, base=base, numbers=SIZES, aggregator="leximax")

@@ -26,9 +26,9 @@ from portfolio._problem.variables.names import normalized
 from portfolio._problem.variables.numbers import Range, checked_range
 from portfolio._problem.variables.tree import Feature, checked_tree
 from portfolio._problem.variables.vocabulary import Describe, Vocabulary
-from portfolio._reading.arithmetic.scope import Multiplier, Scope
+from portfolio._reading.arithmetic.scope import Scope
 from portfolio._reading.drafts import settings
-from portfolio._reading.syntax.lookup import expression_in, formula_in
+from portfolio._reading.syntax.lookup import formula_in, read_multiplier
 
 Amount = Polynomial | Number
 
@@ -253,13 +253,11 @@ class Draft:
             formula = formula_of(condition)
         else:
             text, formula = condition.strip(), formula_in(self.scope, condition, place)
-        if per is not None and per.strip() not in self.scope.multipliers:
-            polynomial = expression_in(self.scope, per, place)
-            self.scope.multipliers[per.strip()] = Multiplier(polynomial, place)
+        per = None if per is None else read_multiplier(self.scope, per, place)
         self.weights.append(exact(weight, place))
         self.formulas.append(formula)
         level = expect.priority(priority, place) if priority != 0 else 0
-        self.criteria.append(Criterion(text, self.weights[-1], name, level, per and per.strip()))
+        self.criteria.append(Criterion(text, self.weights[-1], name, level, per))
 
     def add_formula(self, text: str, place: Place) -> None:
         """Add the value of an expression to the open measure, or else to the objective."""

@@ -6,7 +6,7 @@ from portfolio._reading.arithmetic.scope import Scope
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.amounts import is_amount, parse_amounts
 from portfolio._reading.sheets.sheet import Cell, Sheet
-from portfolio._reading.syntax.lookup import expression_in
+from portfolio._reading.syntax.lookup import expression_in, read_multiplier
 
 
 def multipliers_in(sheet: Sheet, at: int | None, draft: Draft) -> list[str | None]:
@@ -30,7 +30,10 @@ def multipliers_in(sheet: Sheet, at: int | None, draft: Draft) -> list[str | Non
     constants = [(text, place) for text, place in filled.items() if _has_a_decimal_comma(text)]
     values = parse_amounts(constants, None, comma_separated=sheet.comma_separated)
     plain = {text: str(value) for (text, _), value in zip(constants, values, strict=True)}
-    return [plain.get(text, str(text)) or None for text, _ in cells]
+    return [
+        read_multiplier(draft.scope, plain.get(text, str(text)), place) if text else None
+        for text, place in cells
+    ]
 
 
 def _has_a_decimal_comma(text: str) -> bool:

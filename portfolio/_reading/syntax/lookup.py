@@ -11,7 +11,7 @@ from portfolio._problem.variables.names import is_bare, normalized
 from portfolio._problem.variables.numbers import NUMERAL
 from portfolio._problem.variables.vocabulary import Vocabulary
 from portfolio._reading.arithmetic.comparisons import number_compared
-from portfolio._reading.arithmetic.scope import RELATIONS, Scope
+from portfolio._reading.arithmetic.scope import RELATIONS, Multiplier, Scope
 
 _FORMULA_SIGNS = re.compile(r'^\s*[-−]|[&|^"∧∨]|[-=]>')
 _EQUATION = re.compile(r"(!?)([^=]*?)(!?)=(.*)")
@@ -46,6 +46,13 @@ def formula_in(scope: Scope, text: str, place: Place, *, recalls: bool = True) -
         or _bound_on_a_number(scope, stripped, place)
         or _parsed(scope, text, place)
     )
+
+
+def read_multiplier(scope: Scope, text: str, place: Place) -> str:
+    """Parse a criterion's `per`, unless that has been done. Returns its key in `multipliers`."""
+    if (key := text.strip()) not in scope.multipliers:
+        scope.multipliers[key] = Multiplier(expression_in(scope, text, place), place)
+    return key
 
 
 def expression_in(scope: Scope, text: str, place: Place) -> Polynomial:
