@@ -38,8 +38,8 @@ class ConflictLine:
             place = str(Place(self.file, self.line, key=self.within))
             return f"{self.message} ({place and f'{place}, '}`{self.text}`)"
         where = str(Place(self.file, self.line))
-        where = f"{where} ({self.within})" if where and self.within else where or self.within or ""
-        return f"{where}, `{self.text}`" if where else f"`{self.text}`"
+        where += f" ({self.within})" if self.within else ""
+        return f"{where.strip()}, `{self.text}`" if where else f"`{self.text}`"
 
 
 @dataclass(frozen=True)

@@ -31,12 +31,13 @@ def best(
     try:
         instant = plan.instant
         found = checked_best(instant, request, weights) if request.limits else instant.best(request)
+        if found is not None:
+            value, model = found
     except Exception as error:
         state.plans.drop(plan.name, error)
         found = None
     if found is None:
         return _by_optimizer(state, request, settings, top)
-    value, model = found
     if model is None:
         details = _details, state, request, plan, settings
         return Result("infeasible", None, None, plan.name, state.decoder, details)
