@@ -4,6 +4,7 @@ import math
 import operator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from portfolio._base.errors import NOWHERE, BudgetExceeded
 from portfolio._base.numbers import numeral
@@ -71,8 +72,12 @@ def model_count(state: SpaceState, request: Request, settings: SolveSettings) ->
 
 
 def _summed(state: SpaceState, request: Request, context: SolveContext) -> Count:
-    """Bounds on numbers are counted case by case, which needs no counting by sums."""
-    if not request.limits or not (cases := request.cases):
+    """Bounds on numbers are counted case by case, which needs no counting by sums.
+
+    That would count a model twice if two cases differed only in helpers.
+    """
+    cases = request.cases if request.limits else None
+    if not cases or not state.spec.vocabulary.helpers.isdisjoint(map(abs, chain(*cases))):
         return _counted(state, request, context)
     parts = [
         _counted(state, Request(NO_OBJECTIVE, request.assumptions + c), context) for c in cases

@@ -35,6 +35,8 @@ def lower(draft: Draft, *, can_extend: bool) -> None:
         )
         rule = ~combined(Gate(XOR, ()), [Formula((), variable), formula])
         definitions.append(Rule(rule, criterion.formula, place, is_definition=True))
+        if not vocabulary.helpers.isdisjoint(formula.variables):
+            draft.mark_helpers([variable])  # or it would tell apart models that are alike
         return variable
 
     lowering = Lowering(scope, define=define if can_extend else None)
