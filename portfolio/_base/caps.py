@@ -12,7 +12,8 @@ HEADER_COUNT = 200_000_000
 DIGITS = 2_000  # on each side of the decimal point
 NUMBER_STEPS = 10**18
 PRODUCT_TERMS = 200_000  # of one product, once it is multiplied out
-EXPANDED_TERMS = 3_000_000  # of all the arithmetic of a problem or a query
+EXPANDED_TERMS = 5_000_000  # of all the arithmetic of a problem
+QUERY_TERMS = 100_000  # the same for a query, which also gets an allowance for using measures
 
 
 def check_variable_count(count: int, place: Place = NOWHERE) -> None:
@@ -33,9 +34,16 @@ def check_product_size(terms: int) -> None:
         )
 
 
-def check_expansion(terms: int) -> None:
-    if terms > EXPANDED_TERMS:
-        raise PortfolioError(
-            f"multiplied out, the expressions have more terms than the cap of {EXPANDED_TERMS:,}; "
-            "use fewer products, or numbers with fewer steps"
-        )
+class Expansion:
+    """Counts the terms that are made while expressions are multiplied out, up to a cap."""
+
+    def __init__(self, most: int = EXPANDED_TERMS) -> None:
+        self._most, self._made = most, 0
+
+    def spend(self, terms: int) -> None:
+        self._made += terms
+        if self._made > self._most:
+            raise PortfolioError(
+                f"multiplying out the expressions takes more terms than the cap of {self._most:,}; "
+                "use fewer products, or numbers with fewer steps"
+            )

@@ -104,17 +104,34 @@ def factors_of(polynomial: Polynomial) -> set[int | str]:
     return found
 
 
-def substituted(polynomial: Polynomial, meaning: Callable[[int | str], Polynomial]) -> Polynomial:
+def multiplied(one: Polynomial, other: Polynomial, expansion: caps.Expansion) -> Polynomial:
+    caps.check_product_size(size := len(one.terms) * len(other.terms))
+    expansion.spend(size)
+    return one * other
+
+
+def substituted(
+    polynomial: Polynomial, meaning: Callable[[int | str], Polynomial], expansion: caps.Expansion
+) -> Polynomial:
     """With each literal and each name replaced by its meaning, and multiplied out."""
-    parts, size = [], 0
+    parts = []
     for (literals, names), value in polynomial.terms.items():
         part = Polynomial.of(value)
         factors: tuple[int | str, ...] = (*literals, *names)
         for factor in factors:
-            part *= meaning(factor)
-        caps.check_expansion(size := size + len(part.terms))
+            part = multiplied(part, meaning(factor), expansion)
         parts.append(part)
     return total(parts)
+
+
+def lone_factors(polynomial: Polynomial) -> dict[int | str, Rational] | None:
+    """The coefficient of each literal or name, without the constant. None if there is a product."""
+    found: dict[int | str, Rational] = {}
+    for (literals, names), value in polynomial.terms.items():
+        if len(literals) + len(names) > 1:
+            return None
+        found |= dict.fromkeys(literals or names, value)
+    return found
 
 
 def _product(one: Monomial, other: Monomial) -> Monomial | None:

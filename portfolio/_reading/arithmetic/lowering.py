@@ -4,10 +4,12 @@ A number is a weighted sum of its bits. So an expression, once multiplied out, i
 conjunctions, which is what backends have always been given.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from portfolio._base import caps
@@ -15,7 +17,16 @@ from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact, is_decimal, numeral
 from portfolio._logic.expression import Expression, all_of, expression_of, formula_of, negation
 from portfolio._logic.formula import FALSE, TRUE, Formula, Term, variables_of
-from portfolio._logic.polynomial import ONE, Polynomial, conjoined, factors_of, substituted, total
+from portfolio._logic.polynomial import (
+    ONE,
+    Polynomial,
+    conjoined,
+    factors_of,
+    lone_factors,
+    multiplied,
+    substituted,
+    total,
+)
 from portfolio._problem.measures import check_direction
 from portfolio._problem.objective import Criterion, Objective, Row
 from portfolio._problem.variables.choices import Choice
@@ -45,20 +56,13 @@ class Lowering:
         """The hidden variables that have taken the place of placeholders."""
         self._amounts: dict[str, Polynomial] = {}
         self._multipliers: dict[str, Polynomial] = {}
-        self._size = 0
         self.used_measures: set[str] = set()
         for item in self._in_order():
             if isinstance(item, int):
                 self._formulas[item] = self._condition(scope.conditions[item])
             else:
                 scope.measures[item] = self.objective(scope.measures[item])
-        for quotient, divisor, place in scope.quotients:
-            if not all(map(is_decimal, self.polynomial(quotient, place).terms.values())):
-                raise PortfolioError(
-                    f"the division by {excerpt(_shown(divisor))} is not exact, and would need "
-                    "rounding. Multiply the other side instead, or multiply by a decimal number",
-                    place,
-                )
+        self._check_quotients()
 
     def formula(self, written: Formula) -> Formula:
         if not self._formulas or max(written.variables, default=0) < FIRST_PLACEHOLDER:
@@ -68,9 +72,8 @@ class Lowering:
     def polynomial(self, written: Polynomial, place: Place) -> Polynomial:
         """Without names. A condition that is no conjunction of literals is still a placeholder."""
         with _errors_at(place):
-            lowered = substituted(written, lambda factor: self._meaning(factor, place))
-            self._spend(len(lowered.terms))
-        return lowered
+            meaning = partial(self._meaning, place=place)
+            return substituted(written, meaning, self._scope.expansion)
 
     def objective(self, written: Objective) -> Objective:
         """A criterion with `per` gives a formula and a weight for each term of its product."""
@@ -103,6 +106,11 @@ class Lowering:
             for name in factors_of(meaning.difference)
         }
         return tuple(n for name, n in self._scope.vocabulary.numbers.items() if name in names)
+
+    def _check_quotients(self) -> None:
+        for quotient, place in self._scope.quotients:
+            if not all(map(is_decimal, self.polynomial(quotient, place).terms.values())):
+                raise _inexact(place)
 
     def _in_order(self) -> list[int | str]:
         """The placeholders and the measures, each after those that it uses."""
@@ -143,26 +151,26 @@ class Lowering:
         else:
             lowered = formula_of(self._comparison(*meaning))
         with _errors_at(meaning.place if isinstance(meaning, Comparison) else Place()):
-            self._spend(len(lowered.gates))
+            self._scope.expansion.spend(len(lowered.gates))
         return lowered
 
     def _comparison(self, difference: Polynomial, relation: str, place: Place) -> Expression:
-        vocabulary = self._scope.vocabulary
-        constant = difference.terms.get(ONE, 0)
-        match [(*monomial, value) for monomial, value in difference.terms.items() if any(monomial)]:
-            case [((), (name,), factor)] if name in vocabulary.numbers:
-                number, value = vocabulary.numbers[name], Fraction(-constant, factor)
-                is_plain = abs(factor) == 1 and relation in ("=", "!=") and is_decimal(value)
-                if is_plain and self._checks_values:
-                    number.index(exact(value, place, "number"), place)
-                relation = relation if factor > 0 else comparisons.MIRRORED[relation]
-                return comparisons.number_compared(number, relation, value)
-            case [((), (one,), 1), ((), (other,), -1)] if (
-                not constant and relation in ("=", "!=") and {one, other} <= {*vocabulary.choices}
-            ):
-                choices = vocabulary.choices
-                same = comparisons.same_value(choices[one], choices[other], place)
-                return same if relation == "=" else negation(same)
+        vocabulary, constant = self._scope.vocabulary, difference.terms.get(ONE, 0)
+        factors = lone_factors(difference) or {}
+        names = [name for name in factors if isinstance(name, str)]
+        if len(factors) == len(names) == 1 and (number := vocabulary.numbers.get(names[0])):
+            factor = factors[number.name]
+            value = Fraction(-constant, factor)
+            is_plain = abs(factor) == 1 and relation in ("=", "!=") and is_decimal(value)
+            if is_plain and self._checks_values:
+                number.index(exact(value, place, "number"), place)
+            relation = relation if factor > 0 else comparisons.MIRRORED[relation]
+            return comparisons.number_compared(number, relation, value)
+        choices = [vocabulary.choices[name] for name in names if name in vocabulary.choices]
+        is_equation = relation in ("=", "!=") and not constant and [*factors.values()] == [1, -1]
+        if is_equation and len(choices) == 2:
+            same = comparisons.same_value(choices[0], choices[1], place)
+            return same if relation == "=" else negation(same)
         lowered = self.polynomial(difference, place)
         return comparisons.sum_compared(lowered, relation, self._expression)
 
@@ -176,8 +184,10 @@ class Lowering:
         if per not in self._multipliers:
             self._multipliers[per] = self.polynomial(written, place)
         with _errors_at(place):
-            product = self._indicator(condition) * weight * self._multipliers[per]
-            self._spend(len(product.terms))
+            rate = self._indicator(condition) * weight
+            product = multiplied(rate, self._multipliers[per], self._scope.expansion)
+        if not all(map(is_decimal, product.terms.values())):
+            raise _inexact(place)
         terms = [
             (self._conjunction(literals, criterion, place), exact(value, place))
             for (literals, _), value in product.terms.items()
@@ -190,7 +200,7 @@ class Lowering:
         if placeholders and (self._define is None or len(literals) == 1):
             formula = formula_of(all_of(map(self._expression, literals)))
             with _errors_at(place):
-                self._spend(len(formula.gates))
+                self._scope.expansion.spend(len(formula.gates))
             return formula
         for number in placeholders:
             if number not in self._variables and self._define:
@@ -231,7 +241,7 @@ class Lowering:
         rows = [
             (self.formula(row.condition), exact(row.criterion.weight))
             for row in self._measure(measure, place).written_rows
-            if row.condition.variables and row.condition.variables <= own
+            if row.condition.variables <= own and (row.condition.variables or _names(row, choice))
         ]
         if not rows:
             raise PortfolioError(
@@ -271,10 +281,6 @@ class Lowering:
             self._expressions[number] = expression_of(self._formulas[number])
         return self._expressions[number] if literal > 0 else negation(self._expressions[number])
 
-    def _spend(self, terms: int) -> None:
-        self._size += terms
-        caps.check_expansion(self._size)
-
 
 @contextmanager
 def _errors_at(place: Place) -> Iterator[None]:
@@ -284,8 +290,17 @@ def _errors_at(place: Place) -> Iterator[None]:
         raise PortfolioError(error.message, error.place if any(error.place) else place) from None
 
 
-def _shown(divisor: Fraction) -> str:
-    return numeral(exact(divisor)) if is_decimal(divisor) else str(divisor)
+def _names(row: Row, choice: Choice) -> bool:
+    """A row such as `beds >= 1` may hold for every value, and then only its text has the choice."""
+    return bool(re.match(rf'[!(\s"]*{re.escape(choice.name)}(?![\w.])', row.criterion.formula))
+
+
+def _inexact(place: Place) -> PortfolioError:
+    return PortfolioError(
+        "the division is not exact, and would need rounding. In a comparison, multiply the other "
+        "side instead. In a measure, choose a larger unit, or multiply by a decimal such as 0.0833",
+        place,
+    )
 
 
 def _circle(members: list[int | str], places: dict[int | str, Place]) -> PortfolioError:

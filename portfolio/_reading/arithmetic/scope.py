@@ -5,6 +5,7 @@ a *placeholder* stands for it: a number that is used like a variable's, but is a
 `lowering` replaces the placeholders once everything has been read.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.numbers import is_decimal
 from portfolio._logic.expression import Expression, formula_of
 from portfolio._logic.formula import Formula
-from portfolio._logic.polynomial import Polynomial, conjoined, factors_of
+from portfolio._logic.polynomial import Polynomial, conjoined, factors_of, multiplied
 from portfolio._problem.objective import Objective
 from portfolio._problem.variables.choices import Choice
 from portfolio._problem.variables.numbers import DeclaredNumber
@@ -36,7 +37,6 @@ class Quotient(NamedTuple):
     """A division that may need rounding. That depends on the values of the dividend."""
 
     polynomial: Polynomial
-    divisor: Fraction
     place: Place
 
 
@@ -48,7 +48,13 @@ class Multiplier(NamedTuple):
 
 
 class Scope:
-    def __init__(self, vocabulary: Vocabulary, measures: dict[str, Objective]) -> None:
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        measures: dict[str, Objective],
+        expansion: caps.Expansion | None = None,
+    ) -> None:
+        self.expansion = expansion or caps.Expansion()
         self.vocabulary, self.measures = vocabulary, measures
         self.own_measures: set[str] = set()
         """The measures that are still as they were written. Any others are inherited."""
@@ -132,10 +138,15 @@ class Scope:
             )
         if not constant:
             raise PortfolioError("this divides by zero", place)
-        quotient = dividend * (1 / Fraction(constant))
+        quotient = multiplied(dividend, Polynomial.of(1 / Fraction(constant)), self.expansion)
         if not is_decimal(1 / Fraction(constant)):
-            self.quotients.append(Quotient(quotient, Fraction(constant), place))
+            self.quotients.append(Quotient(quotient, place))
         return quotient
+
+
+def query_terms(measures: Iterable[Objective]) -> int:
+    """The cap on a query's arithmetic. It leaves room to use each measure a few times."""
+    return caps.QUERY_TERMS + 10 * sum(len(measure.formulas) for measure in measures)
 
 
 def no_number(choice: Choice, place: Place) -> PortfolioError:

@@ -10,10 +10,13 @@ from itertools import chain
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.numbers import exact
 from portfolio._logic.formula import Formula, variables_of
-from portfolio._logic.polynomial import factors_of
+from portfolio._logic.polynomial import factors_of, lone_factors
 from portfolio._reading.arithmetic.scope import Comparison, Scope
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.typos import ALIKE, stem, warnings_for
+
+_ALIKE_IF_SUSPECT = 0.65
+_FLAT = " For a flat price, give no `per`."
 
 
 def stray_operands(draft: Draft, inherited: int) -> Iterator[str]:
@@ -38,20 +41,20 @@ def unknown_operands(
     brackets = (meaning for meaning in scope.conditions.values() if isinstance(meaning, Formula))
     known: set[int | str] = {*variables, *variables_of(brackets), *scope.conditions}
     comparisons = [c for c in scope.conditions.values() if isinstance(c, Comparison)]
-    expressions = [(c.difference, c.place, False) for c in comparisons if not _is_of_two_names(c)]
-    expressions += [(*multiplier, text in pers) for text, multiplier in scope.multipliers.items()]
+    sums = [c for c in comparisons if not _is_of_two_names(c)]
+    expressions = [(c.difference, c.place, _compares_one_name(c, scope), "") for c in sums]
+    for text, (polynomial, place) in scope.multipliers.items():
+        expressions.append((polynomial, place, text in pers, _FLAT if text in pers else ""))
     strays: dict[str, Place] = {}
-    for polynomial, place, is_per in expressions:
-        factors = factors_of(polynomial)
-        for variable in sorted(f for f in factors - known if isinstance(f, int)):
+    for polynomial, place, is_suspect, advice in expressions:
+        for variable in sorted(f for f in factors_of(polynomial) - known if isinstance(f, int)):
             name = scope.vocabulary.names[variable - 1]
             others = (other for other in scope.amounts_like(name) if stem(other) != stem(name))
-            hint = suggestion(name, others, 0.5 if is_per else ALIKE)
-            if hint or is_per:
-                raise _unknown(name, hint, place)
-            if any(isinstance(factor, str) for factor in factors):
-                strays.setdefault(name, place)
-        known |= factors
+            hint = suggestion(name, others, _ALIKE_IF_SUSPECT if is_suspect else ALIKE)
+            if hint or is_suspect:
+                raise _unknown(name, hint or advice, place)
+            strays.setdefault(name, place)
+        known |= factors_of(polynomial)
     for comparison in filter(_is_of_two_names, comparisons):
         _check_both_names(scope, comparison, known)
     yield from warnings_for(
@@ -64,14 +67,22 @@ def unknown_operands(
     )
 
 
+def _compares_one_name(comparison: Comparison, scope: Scope) -> bool:
+    """Beside numbers, `quantity > 1` is not about a variable that is on or off."""
+    factors = lone_factors(comparison.difference) or {}
+    return bool(scope.vocabulary.numbers) and [*factors.values()] in ([1], [-1])
+
+
 def _is_of_two_names(comparison: Comparison) -> bool:
-    terms = comparison.difference.terms
-    are_lone = all(len(names) + len(literals) == 1 for literals, names in terms)
-    return are_lone and [*terms.values()] == [1, -1] and all(lit > 0 for m in terms for lit in m[0])
+    factors = lone_factors(comparison.difference) or {}
+    is_negated = any(isinstance(factor, int) and factor < 0 for factor in factors)
+    return (
+        len(comparison.difference.terms) == 2 and [*factors.values()] == [1, -1] and not is_negated
+    )
 
 
 def _check_both_names(scope: Scope, comparison: Comparison, known: set[int | str]) -> None:
-    left, right = (literals[0] if literals else names[0] for literals, names in comparison[0].terms)
+    left, right = lone_factors(comparison.difference) or {}
     vocabulary, place = scope.vocabulary, comparison.place
     is_equation = comparison.relation in ("=", "!=")
     strays = [vocabulary.names[v - 1] for v in (left, right) if type(v) is int and v not in known]

@@ -72,6 +72,7 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int
     unpriced = [
         names[variable - 1] for variable in sorted(constrained - priced - draft.vocabulary.hidden)
     ]
+    unpriced += draft.vocabulary.numbers
     strays = [names[variable - 1] for variable in sorted(new - constrained)]
     rows = {names[v - 1]: at for v, at in draft.priced_strays.items() if v in new}
     if strays and constrained and priced.isdisjoint(constrained):

@@ -117,6 +117,9 @@ class _ProblemParseState(ParseState):
         self._open = _Measure(title, place, "maximize" in given, column, formula)
         self.measures.append(self._open)
 
+    def end_measure(self) -> None:
+        self._open = None
+
     def choice(self, name: Token, entries: list[tuple[Token, Token]]) -> None:
         values = [self._value(first, last) for first, last in entries]
         place = self._source.place(self.line(name.start))

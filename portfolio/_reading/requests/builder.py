@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import starmap
 from typing import Any
 
@@ -119,7 +120,8 @@ class RequestBuilder:
 
     def checked(self, conditions: Iterable[tuple[str, Place]]) -> list[str]:
         """The texts of assumptions or wishes. A mistake in one is told with its own place."""
-        return [text for text, place in conditions if self._keys.condition(text, place)]
+        read = partial(self._keys.condition, expansion=self._keys.expansion())
+        return [text for text, place in conditions if read(text, place)]
 
     def _limited(
         self,
@@ -141,7 +143,8 @@ class RequestBuilder:
         return request.under(objective) if restrictions else request
 
     def _wishes(self, prefer: object) -> tuple[Wish, ...]:
-        place, condition = Place(key="prefer"), self._keys.condition
+        place = Place(key="prefer")
+        condition = partial(self._keys.condition, expansion=self._keys.expansion())
         texts = expect.texts(prefer, place)
         return tuple(Wish(text, condition(text, place).formula) for text in texts)
 

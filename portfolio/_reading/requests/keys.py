@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from portfolio._base import expect
+from portfolio._base import caps, expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._kernel.linear_bases.folding import Folding
 from portfolio._kernel.nonlinear_bases.goals import best_case_terms
@@ -15,11 +15,12 @@ from portfolio._problem.request import AssumedComparison, Bundle
 from portfolio._problem.spec import ProblemSpec
 from portfolio._problem.variables.numbers import DeclaredNumber
 from portfolio._reading.arithmetic.lowering import Lowering
-from portfolio._reading.arithmetic.scope import Scope
+from portfolio._reading.arithmetic.scope import Scope, query_terms
 from portfolio._reading.syntax.lookup import formula_in
 
 _REMEMBERED, _REMEMBERED_CONDITIONS = 50_000, 2_000
 
+_MOST_REMEMBERED_GATES = 300
 _ASSUME = Place(key="assume")
 
 
@@ -35,6 +36,7 @@ class Keys:
     def __init__(self, spec: ProblemSpec) -> None:
         self._constraint, self._vocabulary = spec.constraint, spec.vocabulary
         self._measures = dict(spec.measures)
+        self._most_terms = query_terms(spec.measures.values())
         self._literals = dict(self._vocabulary.by_name)
         for text, formula in self._vocabulary.compiled.items():
             self._literals[text] = self._constraint.definitions[formula]
@@ -45,52 +47,55 @@ class Keys:
     def assumptions(self, assume: Iterable[str]) -> tuple[Term, tuple[AssumedComparison, ...]]:
         """The literals, and those of the assumptions that compare amounts."""
         literals: list[int] = []
+        expansion = None
         comparisons: tuple[AssumedComparison, ...] = ()
         for text in assume if type(assume) in (list, tuple) else expect.texts(assume, _ASSUME):
             if known := isinstance(text, str) and self._assumable.get(text):
                 literals.append(known)
                 continue
-            _, term, comparison = self.condition(expect.text(text, _ASSUME), _ASSUME)
+            expansion = expansion or self.expansion()
+            _, term, comparison = self.condition(expect.text(text, _ASSUME), _ASSUME, expansion)
             literals += term
             if comparison:
                 comparisons += (comparison,)
         return tuple(dict.fromkeys(literals) if len(literals) > 1 else literals), comparisons
 
-    def condition(self, text: str, place: Place) -> Condition:
+    def expansion(self) -> caps.Expansion:
+        """The cap on the arithmetic of one list of assumptions, wishes or weights."""
+        return caps.Expansion(self._most_terms)
+
+    def condition(self, text: str, place: Place, expansion: caps.Expansion) -> Condition:
         if known := self._assumable.get(text):
             return Condition(Formula((), known), (known,))
         if (found := self._conditions.get(text)) is None:
-            found = self._read(text, place)
+            found = self._read(text, place, Scope(self._vocabulary, self._measures, expansion))
             if len(found.literals) == 1 and not found.comparison:
                 self._remember(self._assumable, text, found.literals[0])
-            else:
+            elif len(found.formula.gates) <= _MOST_REMEMBERED_GATES:
                 if len(self._conditions) >= _REMEMBERED_CONDITIONS:
                     self._conditions.clear()
                 self._conditions[text] = found
         return found
 
-    def _read(self, text: str, place: Place) -> Condition:
-        scope = Scope(self._vocabulary, self._measures)
-        known = self._vocabulary.compiled.get(text.strip())
-        is_plain_term = bool(known and known.term and not known.variables & self._vocabulary.hidden)
+    def _read(self, text: str, place: Place, scope: Scope) -> Condition:
+        hidden, known = self._vocabulary.hidden, self._vocabulary.compiled.get(text.strip())
+        is_plain_term = bool(known and known.term and hidden.isdisjoint(known.variables))
         formula = formula_in(scope, text, place, recalls=is_plain_term)
         cause: tuple[DeclaredNumber, ...] = ()
         if scope.conditions:
             lowering = Lowering(scope, checks_values=False)
             formula, cause = lowering.formula(formula), lowering.numbers_that_settle_comparisons()
-        term = formula.term
-        has_numbers = scope.has_compared and self._vocabulary.hidden
-        if term is not None and not has_numbers:
-            return Condition(formula, term)
-        if not scope.has_compared:
+        if scope.has_compared and (hidden or formula.term is None):
+            comparison = self._comparison(text.strip(), formula, cause)
+            return Condition(formula, comparison.literals, comparison)
+        if formula.term is None:
             kind = "wish" if (place.key or "").endswith("prefer") else "assumption"
             raise PortfolioError(
                 f"the {kind} {excerpt(text)} is not a literal such as `A` or `!A`, nor a "
                 "comparison; put other formulas in the constraint",
                 place,
             )
-        comparison = self._comparison(text.strip(), formula, cause)
-        return Condition(formula, comparison.literals, comparison)
+        return Condition(formula, formula.term)
 
     def _comparison(
         self, text: str, formula: Formula, cause: tuple[DeclaredNumber, ...]
@@ -128,7 +133,9 @@ class Keys:
         """Remember a literal or a term. Raises KeyError on any other formula."""
         place = Place(key="weights")
         text = expect.text(key, place)
-        formula = formula_in(scope := Scope(self._vocabulary, self._measures), text, place)
+        formula = formula_in(
+            scope := Scope(self._vocabulary, self._measures, self.expansion()), text, place
+        )
         if scope.conditions:
             formula = Lowering(scope).formula(formula)
         literal = self._constraint.definitions.get(formula) or (formula.is_literal and formula.root)

@@ -173,6 +173,7 @@ class ObjectiveBuilder:
         self, given: object, aggregator: str, maximize: bool, owa: object, *, with_zeros: bool
     ) -> Objective:
         draft = Draft(self._vocabulary, self._spec.measures)
+        draft.scope.expansion = self._keys.expansion()
         for key, value in {"aggregator": aggregator, "owa": owa, "maximize": maximize}.items():
             if value is not None:
                 draft.set(key, value, Place(key=key))

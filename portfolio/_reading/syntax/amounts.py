@@ -13,6 +13,7 @@ from portfolio._reading.syntax.parse_state import Token
 
 _OPERATORS = {"SIGN", "TIMES", "SLASH"}
 _OPERANDS = {"NAME", "QUOTED", "NUMBER", "NOT", "TRUE", "FALSE", "CARDINALITY"}
+_AS_AFTER_A_VARIABLE = re.compile(r"\s*(?:[-+−]|[<>=!≤≥≠]+\s*[01](?![\w.]))")
 _COLON = re.compile(r"[^\S\n]*:")
 
 
@@ -53,9 +54,18 @@ def _negation(
     kind = match and match.lastgroup
     if match and kind in ("NAME", "QUOTED") and previous not in (*_OPERATORS, "NUMBER", "NOT"):
         word = Token(kind, match[kind], match.start(kind), token.state)
-        if with_its_meaning(word, token, pattern, is_in_brackets=is_in_brackets).type == "AMOUNT":
+        word = with_its_meaning(word, token, pattern, is_in_brackets=is_in_brackets)
+        if word.type == "AMOUNT" and not _may_be_a_variable(word):
             token.type = "NOT_BEFORE_AMOUNT"
     return token
+
+
+def _may_be_a_variable(amount: Token) -> bool:
+    """Without numbers, `!wifi + gps <= 1` is on variables, even if `wifi` is a measure too."""
+    vocabulary = amount.state.scope.vocabulary
+    if vocabulary.numbers or normalized(unquoted(amount.text)) in vocabulary.choices:
+        return False
+    return bool(_AS_AFTER_A_VARIABLE.match(amount.state.text, amount.end))
 
 
 def _goes_on(predicate: re.Match[str], pattern: re.Pattern[str]) -> bool:

@@ -11,7 +11,7 @@ from portfolio._base.errors import PortfolioError
 from portfolio._logic import expression
 from portfolio._logic.expression import Expression, between, negation
 from portfolio._logic.formula import FALSE, TRUE
-from portfolio._logic.polynomial import Polynomial, named, total
+from portfolio._logic.polynomial import Polynomial, multiplied, named, total
 from portfolio._problem.variables.names import normalized, unquoted
 from portfolio._reading.syntax.parse_state import Token
 
@@ -86,7 +86,10 @@ class _Build(Transformer[Token, object]):
 
     def signed(self, parts: tuple[Token, _Operand]) -> Polynomial:
         sign, operand = parts
-        return _polynomial(operand, sign) if sign.text == "+" else -_polynomial(operand, sign)
+        polynomial = _polynomial(operand, sign)
+        return (
+            polynomial if sign.text == "+" else self.product((polynomial, sign, Polynomial.of(-1)))
+        )
 
     def sum(self, parts: tuple[_Operand, Token, _Operand]) -> _Summands:
         left, sign, right = parts
@@ -98,17 +101,17 @@ class _Build(Transformer[Token, object]):
         operator, state = parts[1], parts[1].state
         left, right = _polynomial(parts[0], operator), _polynomial(parts[2], operator)
         try:
-            if operator.type == "TIMES":
-                return left * right
+            if operator.type != "SLASH":
+                return multiplied(left, right, state.scope.expansion)
             return state.scope.divide(left, right, state.place(operator.start))
         except PortfolioError as error:
             raise operator.error(error.message) from None
 
     def comparison(self, parts: tuple[_Operand, Token, _Operand]) -> Expression:
         left, relation, right = parts
-        return relation.state.comparison(
-            _polynomial(left, relation), relation, _polynomial(right, relation)
-        )
+        sides = _polynomial(left, relation), _polynomial(right, relation)
+        relation.state.refuse_slips(*sides, relation, is_left_a_literal=isinstance(left, int))
+        return relation.state.comparison(*sides, relation)
 
     def lone_expression(self, parts: tuple[Token, _Operand, Token]) -> None:
         parts[0].state.expression = _polynomial(parts[1], parts[0])
@@ -136,7 +139,10 @@ class _Build(Transformer[Token, object]):
         end.state.measure(name, entries)
 
     def measure_with_formula(self, parts: tuple[Token, *tuple[Token | _Entry, ...]]) -> None:
-        parts[0].state.measure(parts[0], [part for part in parts if isinstance(part, tuple)])
+        state, has_colon = parts[0].state, len(parts) > 2
+        state.measure(parts[0], [part for part in parts if isinstance(part, tuple)])
+        if not has_colon:
+            state.end_measure()
 
     def number(self, parts: list[Token]) -> None:
         parts[0].state.number(parts[0])

@@ -8,14 +8,17 @@ import lark
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.numbers import Number, exact
 from portfolio._logic.expression import Expression
-from portfolio._logic.polynomial import Polynomial
+from portfolio._logic.polynomial import Polynomial, factors_of, lone_factors
 from portfolio._problem.variables.names import normalized, unquoted
 from portfolio._reading.arithmetic.comparisons import sum_compared
 from portfolio._reading.arithmetic.scope import FIRST_PLACEHOLDER, RELATIONS, Scope
 from portfolio._reading.syntax.atoms import PREDICATE, condition
 
 WORDS = {"ATOM", "AMOUNT", "NAME", "QUOTED", "TRUE", "FALSE"}
-_POWER = re.compile(r" *\^ *[0-9]")
+_SLIPS_AFTER_A_NUMBER = {
+    r" *\^ *[0-9]": "there are no powers; write a product, such as `x * x`",
+    r" *=>": "`=>` is an implication; for at least, write `>=`",
+}
 _QUOTED_OR_COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|(?:\s|#[^\n]*)+')
 
 
@@ -93,30 +96,34 @@ class ParseState:
         except PortfolioError as error:
             raise token.error(error.message) from None
 
-    def comparison(self, left: Polynomial, relation: Token, right: Polynomial) -> Expression:
-        scope, difference = self.scope, left - right
-        scope.has_compared = True
-        is_lone = [*left.terms.values()] == [1] and len(next(iter(left.terms))[0]) == 1
-        is_senseless = is_lone and right.constant not in (None, 0, 1)
+    def refuse_slips(
+        self, left: Polynomial, right: Polynomial, relation: Token, *, is_left_a_literal: bool
+    ) -> None:
+        """Refuse `sets >= 5` on a variable, and `a <- b`, which is no arrow but `a < -b`."""
+        is_senseless = is_left_a_literal and right.constant not in (None, 0, 1)
         if is_senseless and (error := self.mistaken_choice(relation.start)):
             raise error
-        is_arrow = self.text.startswith("<-", relation.start) and not any(m[1] for m in left.terms)
-        if is_arrow and [*right.terms.values()] == [-1] and next(iter(right.terms))[0]:
+        has_names = any(isinstance(factor, str) for factor in factors_of(left) | factors_of(right))
+        is_arrow = self.text.startswith("<-", relation.start) and not has_names
+        if is_arrow and [*(lone_factors(right) or {}).values()] == [-1]:
             raise (self._latest or relation).error("between formulas, write `->` or `<->`")
-        is_plain = right.constant is not None and all(
-            not names
-            and len(literals) < 2
-            and max(map(abs, literals), default=0) < FIRST_PLACEHOLDER
-            for literals, names in difference.terms
-        )
+
+    def comparison(self, left: Polynomial, right: Polynomial, relation: Token) -> Expression:
+        scope, difference = self.scope, left - right
+        scope.has_compared = True
+        factors = lone_factors(difference)
+        is_plain_sum = right.constant is not None and factors is not None
+        is_plain_sum &= all(type(f) is int and abs(f) < FIRST_PLACEHOLDER for f in factors or ())
         # Beside numbers even a plain sum waits, so that its names are checked for typos.
-        if is_plain and not scope.vocabulary.numbers:
+        if is_plain_sum and not scope.vocabulary.numbers:
             return sum_compared(difference, RELATIONS[relation.text])
         return scope.compare(difference, relation.text, self.place(relation.start))
 
     def amount_as_variable(self, token: Token) -> int:
-        if _POWER.match(self.text, token.end):
-            raise token.error("there are no powers; write a product, such as `x * x`")
+        if normalized(unquoted(token.text)) in self.scope.vocabulary.numbers:
+            for pattern, hint in _SLIPS_AFTER_A_NUMBER.items():
+                if re.compile(pattern).match(self.text, token.end):
+                    raise token.error(hint)
         return self.variable(token)
 
     def mistaken_choice(self, relation: int) -> PortfolioError | None:
@@ -125,7 +132,7 @@ class ParseState:
         if not (self.choices or numbers) or name is None or self.text[name.end : relation].strip():
             return None
         word = unquoted(name.text)
-        hint = suggestion(word, self.scope.amounts_like(word))
+        hint = suggestion(word, self.scope.amounts_like(word), 0.65 if numbers else 0.5)
         if numbers and not hint:
             return None
         kinds = "number, choice or measure" if numbers else "choice"
@@ -174,6 +181,9 @@ class ParseState:
     def measure(self, name: Token, entries: list[tuple[Token, Token]]) -> None:
         raise name.error("`measure NAME:` is a line of a .pf file; only a formula goes here")
 
+    def end_measure(self) -> None:
+        """The criteria that follow are the objective's again."""
+
     def choice(self, name: Token, entries: list[tuple[Token, Token]]) -> None:
         raise name.error("`choice NAME:` is a line of a .pf file; only a formula goes here")
 
@@ -193,7 +203,8 @@ class ParseState:
             shift = origin.column - 1 if line == 1 else 0
             return origin._replace(line=origin.line + line - 1, column=column + shift)
         within = Place(line=line if "\n" in self.text else None, column=column)
-        return origin._replace(key=f"{origin.key} ({within} of {excerpt(self.text, 40)})")
+        where = f"{within} of {excerpt(self.text, 40)}"
+        return origin._replace(key=f"{origin.key} ({where})" if origin.key else where)
 
 
 def one_line(statement: str) -> str:

@@ -15,6 +15,12 @@ from portfolio._reading.syntax.parse_state import WORDS, Line, ParseState, Token
 from portfolio._reading.syntax.tokens import terminal_pattern, tokenize
 
 _BRACKET_AS_FACTOR = re.compile(r"[0-9] *\([^()]*$")
+_DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
+_DECLARATIONS = {
+    "number": "a number is declared like `number seats: 1..500`",
+    "per": "a price per unit is written like `12 per seats: true`",
+    "else": 'a message needs quotes, as in `a -> b else "A needs B."`',
+}
 _BINARY = {"_AND", "_OR", "_XOR", "_IMPLIES", "_IFF"}
 
 
@@ -95,6 +101,10 @@ def _syntax_error(previous: Token, token: Token, expected: set[str]) -> Portfoli
         hint = "comparisons do not chain; write `1 <= x & x <= 5`, or put one in brackets"
     elif _BRACKET_AS_FACTOR.search(token.state.text[: token.start][-200:]) and len(expected) < 3:
         hint = "put `*` between a number and a bracket"
+    elif token.type == "COMMA" and _DECIMAL_COMMA.match(token.state.text, token.start - 1):
+        hint = "a number has a decimal point, and no commas"
+    elif previous.text in _DECLARATIONS or token.text in _DECLARATIONS:
+        hint = _DECLARATIONS.get(previous.text) or _DECLARATIONS[token.text]
     elif token.type == "COMMA":
         hint = "to say that both hold, write `&`"
     elif token.type in WORDS | {"NUMBER"} and previous.type in WORDS | {"RPAR"}:
