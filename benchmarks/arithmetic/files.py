@@ -75,7 +75,7 @@ def _pf_catalogue(folder: Path, catalogue: Catalogue) -> Iterator[str]:
     yield from (f'{kind}: "{file}"' for kind, file in _tables(folder, catalogue))
     for name, (rows, maximize, formula) in catalogue.measures.items():
         heading = f"measure {name} = {formula.text}" if formula else f"measure {name}"
-        yield heading + (": maximize" if maximize else "" if formula else ":")
+        yield heading + (": maximize" if maximize else "" if formula and not rows else ":")
         yield from map(_pf_criterion, rows)
 
 

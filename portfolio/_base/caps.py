@@ -26,8 +26,8 @@ def check_row_count(count: int, place: Place) -> None:
         raise PortfolioError(f"the table has more rows than the limit of {TABLE_ROWS:,}", place)
 
 
-def check_product_size(terms: int) -> None:
-    if terms > PRODUCT_TERMS:
+def check_product_size(terms: int, other_terms: int) -> None:
+    if min(terms, other_terms) > 1 and terms * other_terms > PRODUCT_TERMS:
         raise PortfolioError(
             f"multiplied out, this product has more terms than the cap of {PRODUCT_TERMS:,}; use "
             "fewer factors, or numbers with fewer steps"

@@ -63,7 +63,7 @@ class Polynomial:
 
     def __mul__(self, other: Polynomial | Number | Fraction) -> Polynomial:
         factor = Polynomial.of(other)
-        caps.check_product_size(len(self.terms) * len(factor.terms))
+        caps.check_product_size(len(self.terms), len(factor.terms))
         terms: dict[Monomial, Rational] = {}
         for one, first in self.terms.items():
             for two, second in factor.terms.items():
@@ -105,8 +105,9 @@ def factors_of(polynomial: Polynomial) -> set[int | str]:
 
 
 def multiplied(one: Polynomial, other: Polynomial, expansion: caps.Expansion) -> Polynomial:
-    caps.check_product_size(size := len(one.terms) * len(other.terms))
-    expansion.spend(size)
+    """One term times one term is free, since that work grows only with the text."""
+    caps.check_product_size(len(one.terms), len(other.terms))
+    expansion.spend(max(len(one.terms) * len(other.terms) - 1, 0))
     return one * other
 
 

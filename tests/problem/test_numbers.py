@@ -101,7 +101,7 @@ def test_a_bad_range_is_named(given, words, write):
     [
         ("x = 11", "`11` is outside the range of `x`, which is 1..10"),
         ("w != 405", "between two steps of `w`.*400 and 410"),
-        ("x / 3 <= 2", "division by `3` is not exact"),
+        ("x / 3 <= 2", "division is not exact"),
         ("x / w <= 2", "only a constant"),
         ("x / (2 - 2) <= 2", "by zero"),
         ("psu * 2 <= x", "`psu` is used as a number, but its value `small` is a text"),
@@ -191,7 +191,12 @@ def test_a_variable_comes_before_a_measure_of_its_name(name):
 
 @pytest.mark.parametrize(
     ("cells", "value", "is_skipped"),
-    [(("month", "piece"), 7, True), (("100", "12"), 7, True), (("beds", ""), 19, False)],
+    [
+        (("month", "piece"), 7, True),
+        (("100", "12"), 7, True),
+        (("beds", ""), 19, False),
+        (("price", ""), 7, True),
+    ],
 )
 def test_without_numbers_a_column_of_units_is_no_multiplier(cells, value, is_skipped, write):
     write("parts.csv", "Part,Price,Per\na,4,{}\nb,3,{}\n".format(*cells))
@@ -284,3 +289,79 @@ def test_a_reader_states_numbers_through_the_public_api(write):
     result = portfolio.solve(problem)
     assert (result.value, result.numbers, result.model) == (-6, {"side": 4}, {"lid": True})
     assert "too small" in str(portfolio.solve(problem.assuming("side > 5")).conflict)
+
+
+def test_helpers_tell_no_products_apart(write):
+    write("h.cnf", "c 1 a\nc 2 b\nc 3 h\nc 4 g\nc p show 1 2 0\np cnf 4 1\n1 2 3 4 0\n")
+    text = '[numbers]\nn = "1..5"\n[constraint]\nfile = "h.cnf"\nformula = "h -> n >= 3"\n'
+    text += '[measures.price]\nbase = [{ formula = "h | a", weight = 3, per = "n" }]'
+    problem = portfolio.load(write("p.toml", text))
+    assert portfolio.count(problem.assuming("h + g >= 1")) == 20
+    assert len(list(portfolio.alternatives(problem))) == 20
+
+
+@pytest.mark.parametrize("text", ["!wifi + gps <= 1; wifi | gps", "wifi | gps; !wifi + gps <= 1"])
+def test_a_negated_variable_may_have_a_measure_s_name(text):
+    problem = Problem(text, measures={"wifi": {"wifi": 3}})
+    assert len(list(portfolio.alternatives(problem))) == 2
+
+
+def test_a_query_has_a_cap_of_its_own():
+    space = portfolio.compile(Problem(numbers={"w": "0..255", "h": "0..255"}))
+    assert "more terms than the cap" in refusal(
+        space.optimize, assume=["w * h" + " * w" * 300 + " < 5"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("number qty: 0..9\nqyt <= 1", "`qyt` is no number"),
+        ("number qty: 0..9\n-5: quantity > 1", "`quantity` is no number"),
+        ("number qty: 0..9\nqty <= 2,5", "decimal point"),
+        ("number qty: 0..9\nqty => 2", "write `>=`"),
+        ("number qty: 1.000..2.000", "ambiguous"),
+        ("number qty = 1..3", "declared like"),
+        ("number qty: 0..9\n5 per qty / 12: true", "line 2, column 5 of `qty / 12`: the division"),
+    ],
+)
+def test_a_slip_in_a_text_is_named(text, words, write):
+    assert words in refusal(portfolio.load, write("p.pf", text))
+
+
+def test_a_forgotten_number_is_warned_of():
+    assert "`width` is no number" in Problem("width * depth <= 15").warnings[0]
+
+
+def test_a_measure_without_a_colon_takes_no_criteria(write):
+    problem = portfolio.load(write("p.pf", "number x: 3..5\nmeasure area = x * x\n10: x >= 1"))
+    result = portfolio.solve(problem.assuming("x = 3"))
+    assert (result.value, result.measures) == (10, {"area": 9})
+
+
+def test_a_row_for_every_value_counts_in_the_choice_s_measure():
+    measures = {"watts": {"beds >= 1": 100, "beds >= 2": 50, "true": 7}, "own": "beds.watts"}
+    result = portfolio.solve(Problem(choices=PARTS, measures=measures, assume=["beds = 4"]))
+    assert result.measures == {"watts": 157, "own": 150}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "value", "warning"),
+    [("Per unit", "n", 12, ""), ("Per", "per n", 12, ""), ("Qty", "n", 4, "`Qty` names numbers")],
+)
+def test_no_column_of_numbers_is_dropped_in_silence(heading, cell, value, warning, write):
+    write("parts.csv", f"Part,Price,{heading}\ntrue,4,{cell}\n")
+    problem = portfolio.load(
+        write("p.toml", '[numbers]\nn = "3..9"\n[objective]\nfile = "parts.csv"')
+    )
+    assert portfolio.solve(problem).value == value
+    assert [warning in text for text in problem.warnings] == [True] * bool(warning)
+
+
+def test_a_table_has_units_in_its_headings_and_no_doubtful_thousands():
+    numbers = {"w": "0..5000 step 500"}
+    assert values(Problem(numbers=numbers, allowed=[[["W (mm)"], ["..500"]]])) == [(0,), (500,)]
+    for cell in ("..1,500", "1.000..2.000"):
+        assert "is ambiguous; write `1" in refusal(
+            Problem, numbers=numbers, allowed=[[["w"], [cell]]]
+        )

@@ -140,6 +140,11 @@ def bit_names(name: str, values: Range) -> list[str]:
     return [f"bit {place} of {name}" for place in range(last_index(values).bit_length())]
 
 
+def has_grouped_digits(text: str) -> bool:
+    """Whether it could be a whole number with a thousands separator, as `1.500` could."""
+    return bool(re.fullmatch(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}", text))
+
+
 def checked_range(name: str, given: object, place: Place) -> Range:
     """From a text such as `0..100 step 5`, a Range or a tuple like one, or Python's `range`."""
     values = Range(*(exact(part, place, "number") for part in _parts(name, given, place)))
@@ -166,6 +171,12 @@ def checked_range(name: str, given: object, place: Place) -> Range:
 
 def _parts(name: str, given: object, place: Place) -> tuple[object, ...]:
     if isinstance(given, str) and (match := _RANGE.fullmatch(given.strip())):
+        if "." not in (match[3] or "") and has_grouped_digits(match[2]):
+            raise PortfolioError(
+                f"in the range of {excerpt(name)}, {excerpt(match[2])} is ambiguous; leave out any "
+                "separator of thousands, or give a decimal `step`",
+                place,
+            )
         return match[1], match[2], match[3] or 1
     if isinstance(given, range):
         return given.start, given[-1] if given else given.start - 1, given.step

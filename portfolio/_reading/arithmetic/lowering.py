@@ -12,9 +12,8 @@ from fractions import Fraction
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
-from portfolio._base import caps
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._base.numbers import Number, exact, is_decimal, numeral
+from portfolio._base.numbers import Number, exact, is_decimal
 from portfolio._logic.expression import Expression, all_of, expression_of, formula_of, negation
 from portfolio._logic.formula import FALSE, TRUE, Formula, Term, variables_of
 from portfolio._logic.polynomial import (

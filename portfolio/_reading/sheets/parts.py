@@ -69,7 +69,8 @@ class _Parts:
         self.roles = header.beside(self.numbers.values())
         self.rows = sheet.column(self.roles["formula"])
         self.labels = [shown(label) or None for label, _ in sheet.column(self.roles.get("name"))]
-        self.multipliers = multipliers_in(sheet, self.roles.get("per"), draft)
+        used = {*self.numbers.values(), *self.roles.values()}
+        self.multipliers = multipliers_in(sheet, self.roles.get("per"), used, draft)
         if not sheet.rows:
             sheet.source.warn("the sheet has a header but no rows", sheet.line)
         # Only a warning, since the measures may be other things than money.

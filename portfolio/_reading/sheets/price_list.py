@@ -38,7 +38,7 @@ def read_price_list(source: Source, draft: Draft, known: int, decimal_mark: str 
     for fault in mixed_currencies(column("currency")):
         raise fault
     weights = parse_amounts(column("weight"), decimal_mark, comma_separated=sheet.comma_separated)
-    multipliers = multipliers_in(sheet, columns.get("per"), draft)
+    multipliers = multipliers_in(sheet, columns.get("per"), columns.values(), draft)
     for (formula, place), weight, (name, _), (level, where), per in zip(
         column("formula"), weights, column("name"), column("priority"), multipliers, strict=True
     ):

@@ -6,9 +6,10 @@ from itertools import pairwise
 from math import ceil, floor
 
 from portfolio._base.errors import NOWHERE, PortfolioError, excerpt
-from portfolio._base.numbers import Number, exact
-from portfolio._problem.variables.numbers import NUMERAL, DeclaredNumber
+from portfolio._base.numbers import Number, exact, numeral
+from portfolio._problem.variables.numbers import NUMERAL, DeclaredNumber, has_grouped_digits
 from portfolio._reading.arithmetic.scope import Scope
+from portfolio._reading.sheets.cells import Numeral
 
 Span = tuple[int, int]
 """The first and the last index of some neighbouring values."""
@@ -25,7 +26,11 @@ def spans_in(cell: object, number: DeclaredNumber, warn: Callable[[str], None]) 
         inner = cell[1:-1] if cell[:1] + cell[-1:] == "{}" else cell
         is_tight_list = re.fullmatch(r"[0-9]+(?:,[0-9]+){2,}", inner)
         words = inner.split(",") if is_tight_list else _SEPARATOR.split(inner)
-        spans = [_span(word.strip(), number, warn) for word in words if word.strip()]
+        spans = [
+            _span(word.strip(), number, warn, is_stored=isinstance(cell, Numeral))
+            for word in words
+            if word.strip()
+        ]
     else:
         spans = [] if cell is None else [(number.index(exact(cell, what="value"), NOWHERE),) * 2]
     if not spans:
@@ -50,11 +55,14 @@ def bands_of(
     return tuple(scope.band(number, first, end - 1) for first, end in pairwise(cuts)), sets
 
 
-def _span(text: str, number: DeclaredNumber, warn: Callable[[str], None]) -> Span:
+def _span(
+    text: str, number: DeclaredNumber, warn: Callable[[str], None], *, is_stored: bool
+) -> Span:
+    """`is_stored` says that a workbook has the cell as a number, whose point is beyond doubt."""
     if text == "*":
         return 0, number.last
     if re.fullmatch(_VALUE, text):
-        index = number.index(_value(text, number), NOWHERE)
+        index = number.index(_value(text, number, is_stored=is_stored), NOWHERE)
         return index, index
     if not (match := _SPAN.fullmatch(text)) or not any(match.groups()):
         raise PortfolioError(
@@ -62,8 +70,12 @@ def _span(text: str, number: DeclaredNumber, warn: Callable[[str], None]) -> Spa
             "range such as `400..900`, or `*`"
         )
     low, high = match[1] or match[3], match[2] or match[4]
-    first = 0 if low is None else ceil(number.position(_value(low, number)))
-    last = number.last if high is None else floor(number.position(_value(high, number)))
+    first = 0 if low is None else ceil(number.position(_value(low, number, is_stored=False)))
+    last = (
+        number.last
+        if high is None
+        else floor(number.position(_value(high, number, is_stored=False)))
+    )
     subject = f"{excerpt(number.name)}, which is {number.range}"
     if max(first, 0) > min(last, number.last):
         raise PortfolioError(f"the range {excerpt(text)} holds no value of {subject}")
@@ -72,15 +84,16 @@ def _span(text: str, number: DeclaredNumber, warn: Callable[[str], None]) -> Spa
     return max(first, 0), min(last, number.last)
 
 
-def _value(text: str, number: DeclaredNumber) -> Number:
+def _value(text: str, number: DeclaredNumber, *, is_stored: bool) -> Number:
     """A comma is a decimal comma, unless the cell could also be a list or have grouped digits."""
     value = exact(text.replace(",", "."), what="value")
-    whole, comma, fraction = text.partition(",")
-    rivals = [[whole, fraction], *[[whole + fraction]] * (len(fraction) == 3)] if comma else []
+    rivals = [text.split(",")] if "," in text else []
+    if not is_stored and has_grouped_digits(text):
+        rivals.insert(0, [re.sub("[.,]", "", text)])
     for rival in rivals:
-        if all(number.has(exact(word, what="value")) for word in rival):
+        if all(0 <= number.position(exact(word, what="value")) <= number.last for word in rival):
             raise PortfolioError(
-                f"{excerpt(text)} is ambiguous; write {excerpt(text.replace(',', '.'))} or "
-                f"{excerpt(', '.join(rival))}"
+                f"{excerpt(text)} is ambiguous; write {excerpt(', '.join(rival))} or "
+                f"{excerpt(numeral(value))}"
             )
     return value

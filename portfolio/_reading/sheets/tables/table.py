@@ -94,7 +94,13 @@ class Tables:
         return -known, -sum(map(bool, cells))
 
     def _is_known(self, heading: str) -> bool:
-        return normalized(heading).casefold() in self._folded
+        return self._without_unit(normalized(heading)).casefold() in self._folded
+
+    def _without_unit(self, heading: str) -> str:
+        """The heading of a number may have a unit, as in `Width (mm)`."""
+        name = heading.partition("(")[0].strip()
+        alike = () if heading.casefold() in self._folded else self._folded.get(name.casefold(), ())
+        return name if any(other in self._draft.vocabulary.numbers for other in alike) else heading
 
     def _add(self, kind: str, table: _Written) -> None:
         table, used = self._without_remarks(table)
@@ -192,7 +198,7 @@ class Tables:
         return Column(literals, values, np.fromiter(map(codes.get, cells), np.int64, len(cells)))
 
     def _meaning(self, heading: str, place: Place) -> Choice | DeclaredNumber | int | None:
-        vocabulary, name = self._draft.vocabulary, normalized(heading)
+        vocabulary, name = self._draft.vocabulary, self._without_unit(normalized(heading))
         alike = self._folded.get(name.casefold(), [name])
         if name not in alike and len(alike) > 1:
             meanings = " or ".join(map(excerpt, alike))
