@@ -141,6 +141,12 @@ class Request(NamedTuple):
             found = [case + more for case in found for more in limit.cases]
         return found
 
+    @property
+    def is_by_cases(self) -> bool:
+        """Whether `under` has left the limits out of the shape, to be solved case by case."""
+        shape = self.objective.shape
+        return bool(self.limits) and shape is not None and not shape.limits
+
     def under(self, objective: Objective | Weights) -> "Request":
         """With this objective, in a shape that counts the limits unless they have `cases`."""
         if isinstance(objective, Weights) and self.limits:

@@ -10,6 +10,8 @@ from portfolio._planning.toolkit.circuit_state import CircuitState, knapsack_of
 from portfolio._problem.request import Request, Weights
 
 _INSTANT_STEPS = 50_000_000
+_MOST_TERMS = 5
+"""A limit on a product has many terms. They are left to a search that can be stopped."""
 
 
 class LimitedKernel(CircuitState):
@@ -28,6 +30,8 @@ class LimitedKernel(CircuitState):
         total = weights.as_sum()
         objective = total if weights.sign > 0 else total.negated()
         bounds = [limit.bound for limit in request.limits]
+        if self._constraint.numbers and any(bound.sum.bundles[_MOST_TERMS:] for bound in bounds):
+            return None
         try:
             knapsack = Knapsack(self._constraint, objective, bounds)
             found = knapsack.best(request.assumptions, Effort(_INSTANT_STEPS))

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from portfolio._logic.formula import Term
 from portfolio._planning.prepared import NO_MODEL, Instant, Optimum
 from portfolio._problem.request import Request, Weights
 from portfolio._running.verification import check_limits
 
 
 def checked_best(instant: Instant, request: Request, weights: Weights) -> Optimum | None:
-    """As `Instant.best`. Raises WrongAnswer if the model breaks a limit."""
-    if request.limits and not weights.shape.limits:
+    """As `Instant.best`. A model under real limits is checked, and may raise WrongAnswer."""
+    if request.is_by_cases:
         return _best_of_cases(instant, request, weights)
     found = instant.best(request)
     if found is not None and found[1] is not None:
@@ -28,7 +29,7 @@ def _best_of_cases(instant: Instant, request: Request, weights: Weights) -> Opti
     best: Any = None, None
     for case in request.cases or ():
         incumbent = best[0] if type(best[0]) is int else None
-        asked = Request(weights, request.assumptions + case, (), request.wishes, (), incumbent)
+        asked = Request(weights, _with(request, case), (), request.wishes, (), incumbent)
         found: Any = instant.best(asked)
         if found is None:
             return None
@@ -42,7 +43,7 @@ def by_literal_of_cases(
 ) -> NDArray[np.int64] | None:
     best = np.zeros(0, np.int64)
     for case in request.cases or ():
-        asked = Request(weights, request.assumptions + case, (), request.wishes)
+        asked = Request(weights, _with(request, case), (), request.wishes)
         if (totals := instant.by_literal(asked)) is None:
             return None
         if len(totals) and len(best):
@@ -51,3 +52,7 @@ def by_literal_of_cases(
         elif len(totals):
             best = totals
     return best
+
+
+def _with(request: Request, case: Term) -> Term:
+    return tuple(dict.fromkeys(request.assumptions + case))

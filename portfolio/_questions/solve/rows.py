@@ -66,8 +66,7 @@ def _in_an_instant(
     state: SpaceState, rows: Vector, first: Request, settings: SolveSettings
 ) -> Results | None:
     plan = state.plans[first.objective.shape]
-    is_by_cases = plan and first.limits and not first.objective.shape.limits  # type: ignore[union-attr]
-    if not plan or is_by_cases or first.wishes or not settings.allow_instant(plan.name):
+    if not plan or first.is_by_cases or first.wishes or not settings.allow_instant(plan.name):
         return None
     jobs = cores(settings.jobs)
     try:
