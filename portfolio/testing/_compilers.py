@@ -59,7 +59,7 @@ def _compiles(compiler: Compiler, problem: Problem) -> bool:
     source = replace(given, source=given.source or given.conjunction, circuit=None)
     every = Assignments.every(source.variables)
     try:
-        built, _ = build(compiler, source, compiler.language, Run())
+        built = build(compiler, source, compiler.language, Run()).known
     except Unsound as fault:
         raise WrongAnswer(f"failed, as {fault},") from None
     assert built.circuit is not None

@@ -172,7 +172,7 @@ def swap_two_terms(constraint):
     ("change", "words"),
     [
         (drop_a_rule, "breaks a line"),
-        (drop_the_choice, "breaks the clause"),
+        (drop_the_choice, "breaks a line"),
         (add_a_rule, "lacks a model"),
         (swap_two_terms, "breaks the clause"),
     ],

@@ -7,12 +7,16 @@ import random
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import combinations
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.run import Run
 from portfolio._kernel import masks
 from portfolio._kernel.layout import Program
+from portfolio._kernel.linear_bases import linear
 from portfolio._logic.circuits.circuit import Circuit, is_well_formed, without_variables_above
 from portfolio._logic.clauses import Clauses, packed
 from portfolio._logic.cnf import Encoder
@@ -38,8 +42,14 @@ class Unsound(Exception):
     """The compiler's circuit is not the constraint."""
 
 
-def checked(output: Compiled, source: Constraint, run: Run) -> tuple[Circuit, bool]:
-    """The circuit over the source's own variables, and whether it is proved complete already."""
+class Checked(NamedTuple):
+    circuit: Circuit
+    """Over the source's own variables."""
+    is_complete: bool
+    """Whether the checks have proved that too."""
+
+
+def checked(output: Compiled, source: Constraint, run: Run) -> Checked:
     circuit = output.circuit
     is_over_the_source = isinstance(circuit, Circuit) and is_well_formed(circuit, source.variables)
     encoded = cache(partial(encode_constraint, source, run.check))
@@ -49,12 +59,12 @@ def checked(output: Compiled, source: Constraint, run: Run) -> tuple[Circuit, bo
         raise Unsound("its output is not a circuit over the constraint's variables")
     if variable := shared_variable(circuit):
         raise Unsound(f"its circuit is not decomposable: an AND shares variable {variable}")
-    smaller = circuit, source
+    apart_from_terms = circuit, source
     if is_over_the_source and source.numbers:
         _check_clauses(circuit, source.variables, defining_clauses(source), run)
-        smaller = without_terms(circuit, source)
-        if output.order and _are_equal_as_diagrams(*smaller, output.order, run):
-            return circuit, True
+        apart_from_terms = without_terms(circuit, source)
+        if output.order and _are_equal_as_diagrams(*apart_from_terms, output.order, run):
+            return Checked(circuit, is_complete=True)
     encoding = encoded()
     if not is_over_the_source:
         _check_clauses(circuit, encoding.variables, Clauses.of(encoding.clauses), run)
@@ -62,9 +72,9 @@ def checked(output: Compiled, source: Constraint, run: Run) -> tuple[Circuit, bo
     elif encoding.variables == source.variables:
         _check_clauses(circuit, source.variables, Clauses.of(encoding.clauses), run)
     else:
-        _check_conjuncts(*smaller, run)
+        _check_conjuncts(*apart_from_terms, run)
     _check_samples(replace(source, circuit=circuit), encoding, run)
-    return circuit, False
+    return Checked(circuit, is_complete=False)
 
 
 def _are_equal_as_diagrams(
@@ -77,8 +87,13 @@ def _are_equal_as_diagrams(
     formulas = list(source.conjunction.formulas())
     choices = Diagrams.choices_among(formulas).values()
     # The diagrams take it for granted that a choice has exactly one value.
-    pairs = ((-one, -other) for choice in choices for one, other in combinations(choice, 2))
-    _check_clauses(circuit, source.variables, Clauses.of([*choices, *pairs]), run)
+    program = Program(circuit, source.variables)
+    for choice, sign in product(choices, (1, -1)):
+        run.check()
+        ones = np.zeros(source.variables, np.int64)
+        ones[[variable - 1 for variable in choice]] = 1
+        if (found := linear.minimize(program, ones, b"", sign)) and found[0] != 1:
+            raise Unsound(_BREAKS_A_LINE)
     choice_of = {variable: choice for choice in choices for variable in choice}
     every = (*order, *range(1, source.variables + 1))
     levels = list(dict.fromkeys(choice_of.get(variable, (variable,)) for variable in every))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError
@@ -140,10 +140,13 @@ class _Attempt:
             work = partial(build, compiler, self.source, self.target)
             ending, result = self._wait_for(f"compiling with {compiler.name}", work, allowed)
             if ending == "done":
-                built: Recognition = replace(result[0], language=self.target)
+                built: Recognition = replace(result.known, language=self.target)
+                if result.is_complete:
+                    self._accept(compiler, is_proved=True)
+                    return built
                 seconds = max(_LEAST_PROOF_SECONDS, _PROOF_PER_BUILD * allowed.elapsed)
                 budget = deadline.within(min(seconds, _PROOF_SHARE * deadline.remaining))
-                if self._survives_proof(compiler, built, None if result[1] else budget):
+                if self._survives_proof(compiler, built, budget):
                     return built
             else:
                 self.has_fault |= ending == "failed"
@@ -153,23 +156,19 @@ class _Attempt:
                 break
         return None
 
-    def _survives_proof(
-        self, compiler: Compiler, built: Recognition, budget: Deadline | None
-    ) -> bool:
+    def _survives_proof(self, compiler: Compiler, built: Recognition, budget: Deadline) -> bool:
         """Whether the circuit may be used: it has lost no model, or the proof did not end.
 
         The proof is a job of its own, so that no limit or crash in it takes the circuit along.
-        There is no `budget` if the checks have given that proof too.
         """
         assert built.circuit is not None
         activity = f"proving the circuit of {compiler.name} complete"
         work = partial(is_complete, built.circuit, self.source)
-        ending, result = self._wait_for(activity, work, budget) if budget else ("done", True)
+        ending, result = self._wait_for(activity, work, budget)
         if ending == "done" and not result:
             self._note(f"the compiler `{compiler.name}` failed: {LOST_MODEL}")
             return False
-        self._note(f"compiled to {self.target} by `{compiler.name}`")
-        self.is_proved = ending == "done"
+        self._accept(compiler, is_proved=ending == "done")
         if not self.is_proved:
             cause = "failed" if ending == "failed" else "outran its budget"
             self._note(
@@ -177,6 +176,10 @@ class _Attempt:
                 f"proved: the proof {cause} ({result})"
             )
         return True
+
+    def _accept(self, compiler: Compiler, *, is_proved: bool) -> None:
+        self._note(f"compiled to {self.target} by `{compiler.name}`")
+        self.is_proved = is_proved
 
     def _wait_for(self, activity: str, work: Work, deadline: Deadline) -> tuple[str, Any]:
         return self.context.wait_for(
@@ -188,13 +191,18 @@ class _Attempt:
         self.context.note(words)
 
 
-def build(
-    compiler: Compiler, source: Constraint, target: str, run: Run
-) -> tuple[Recognition, bool]:
-    """The compiler's circuit, checked and in its final form, and whether it is proved complete."""
+class Built(NamedTuple):
+    known: Recognition
+    is_complete: bool
+    """Whether it is proved already to have lost no model."""
+
+
+def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Built:
+    """The compiler's circuit, checked and in its final form."""
     output = compiler.compile(source, run)
     circuit, is_proved = checked(output, source, run)
-    return _in_language(replace(output, circuit=circuit), compiler, source, target), is_proved
+    known = _in_language(replace(output, circuit=circuit), compiler, source, target)
+    return Built(known, is_proved)
 
 
 def _in_language(

@@ -23,7 +23,7 @@ FORMULA = "exactly(2, a, b, c, d)\na -> b ^ d"
 def test_compiled_circuits_have_the_source_s_models(name, language, case):
     compiler = next(c for c, _ in compilers_in(portfolio.Registry()) if c.name == name)
     stated = spec_of(case.problem(assume=()))
-    circuit = build(compiler, stated.constraint, language, Run())[0].circuit
+    circuit = build(compiler, stated.constraint, language, Run()).known.circuit
     compiled = problem_of(
         ProblemSpec(stated.vocabulary, Constraint(len(case.names), "dnnf", None, circuit))
     )
