@@ -19,8 +19,10 @@ _FEWEST_TERMS = 23
 """A sum of fewer terms never has a diagram much larger than `_MOST_DECISIONS`."""
 _MOST_WORK = 200_000
 """The budget for trying a sum on numbers as a diagram, in microseconds."""
-_FEW_OPERANDS = 4
+_FEW_OPERANDS, _FEW_WITH_PRODUCT, _FEW_LARGE_NUMBERS = 4, 8, 22
+"""A sum on so many numbers, choices and variables always stays in the constraint."""
 _MANY_BITS = 10
+"""A number with more bits than this is large."""
 _MOST_RULES = 8
 """With more big rules the problem is an integer program, so they all stay in the constraint."""
 
@@ -94,9 +96,9 @@ def _is_arithmetic_to_keep(formula: Formula, vocabulary: Vocabulary) -> bool:
         return False
     choices = [c.variables for c in vocabulary.choices.values() if variables & {*c.variables}]
     operands = len(numbers) + len(choices) + len(variables.difference(*numbers, *choices))
-    are_large = operands == len(numbers) < _FEWEST_TERMS and max(map(len, numbers)) > _MANY_BITS
-    few = 2 * _FEW_OPERANDS if _has_a_product(formula, vocabulary) else _FEW_OPERANDS
-    return operands <= few or are_large
+    if operands == len(numbers) and max(map(len, numbers)) > _MANY_BITS:
+        return operands <= _FEW_LARGE_NUMBERS
+    return operands <= (_FEW_WITH_PRODUCT if _has_a_product(formula, vocabulary) else _FEW_OPERANDS)
 
 
 def _is_small(formula: Formula, vocabulary: Vocabulary) -> bool:

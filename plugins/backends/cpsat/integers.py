@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 _Bits = frozenset[int]
 _Factors = tuple[int, ...]
 """A product of numbers, as their indices in order."""
+_MOST_GROWTH = 50
+"""A product with this many times more terms than a sum has cannot be a part of it."""
 _FEW_VALUES = 64
 """Sums of numbers with fewer values are solved sooner on their bits."""
 
@@ -93,30 +95,34 @@ class Integers:
 
     def _raised(self, condition: frozenset[int], members: list[tuple[int, int]]) -> Row | None:
         """Terms that are each the condition and some bits, as the condition times products."""
-        left, constant = Counter[_Bits](), 0
+        weights, constant = Counter[_Bits](), 0
         for weight, literal in members:
             term, sign = self._term(literal)
-            left[term - condition] += sign * weight
+            weights[term - condition] += sign * weight
             constant += weight if sign < 0 else 0
-        products: dict[_Factors, int] = {}
-        for bits in sorted(left, key=len, reverse=True):
-            if left[bits]:
+        if not (products := self._as_products(weights)):
+            return None
+        if condition:
+            unit = gcd(*products.values())
+            reduced = tuple(sorted((factors, n // unit) for factors, n in products.items()))
+            return Row([self._conditional(condition, reduced)], [unit], constant)
+        if max(map(self._most, products)) < _FEW_VALUES:
+            return None
+        return Row(list(map(self._product, products)), list(products.values()), constant)
+
+    def _as_products(self, weights: Counter[_Bits]) -> dict[_Factors, int] | None:
+        """The multiple of each product such that they add up to these terms, if there are such."""
+        unexplained, products = weights.copy(), dict[_Factors, int]()
+        for bits in sorted(weights, key=len, reverse=True):
+            if unexplained[bits]:
                 factors = tuple(sorted(self._number_of[bit] for bit in bits))
                 size = prod(len(self._numbers[at]) for at in factors)
-                if factors in products or size > 50 * len(members):
+                if factors in products or size > _MOST_GROWTH * len(weights):
                     return None
                 expansion = self._expansion(factors)
-                products[factors] = multiple = left[bits] // expansion[bits]
-                left.subtract({part: multiple * count for part, count in expansion.items()})
-        if any(left.values()) or not products:
-            return None
-        if not condition and max(map(self._most, products)) < _FEW_VALUES:
-            return None
-        if not condition:
-            return Row(list(map(self._product, products)), list(products.values()), constant)
-        unit = gcd(*products.values())
-        reduced = tuple(sorted((factors, n // unit) for factors, n in products.items()))
-        return Row([self._conditional(condition, reduced)], [unit], constant)
+                products[factors] = multiple = unexplained[bits] // expansion[bits]
+                unexplained.subtract({part: multiple * n for part, n in expansion.items()})
+        return None if any(unexplained.values()) else products
 
     def _expansion(self, factors: _Factors) -> Counter[_Bits]:
         """The product, as a weight for each conjunction of bits."""

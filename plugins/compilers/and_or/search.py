@@ -160,12 +160,14 @@ class _Search:
     def _next_prefixes(
         self, at: int, states: _States, sources: Indices, values: Indices
     ) -> tuple[Truths, list[tuple[_Term, int]]]:
-        step, empty = self._steps[at], states.prefixes.shape[1]
+        step, always_true = self._steps[at], states.prefixes.shape[1]
+        beginning = [(term, always_true) for term in self._new_terms.get(at, [])]
+        # A new prefix is an old one, by its column, and the literals that this step adds to it.
         columns: dict[tuple[int, tuple[int, ...]], int] = {}
-        terms = [
-            (term, columns.setdefault((column, term.parts.get(at, ())), len(columns)))
-            for term, column in [*states.terms, *((t, empty) for t in self._new_terms.get(at, []))]
-        ]
+        terms = []
+        for term, old in [*states.terms, *beginning]:
+            prefix = old, term.parts.get(at, ())
+            terms.append((term, columns.setdefault(prefix, len(columns))))
         holds = np.ones((step.values, len(columns)), np.bool_)
         for column, (_, part) in enumerate(columns):
             for literal in part:
@@ -215,6 +217,7 @@ class _Search:
         branches = len(states.nodes) * self._steps[at].values
         diagrams = len(states.last_steps) + len(self._new_diagrams.get(at, []))
         prefixes = min(len(states.terms), 4 * states.prefixes.shape[1]) + len(self._new_terms[at])
+        # Roughly the bytes of each branch's indices, nodes and prefixes, with their copies.
         size = branches * (40 + 16 * diagrams + prefixes) + self._steps[at].values ** 2 * 8
         self._branches_so_far += branches
         self._bytes_so_far += size
