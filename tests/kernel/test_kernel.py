@@ -36,9 +36,11 @@ def test_the_interpreted_kernel_passes_the_same_tests(without_compiler):
         "tests/questions/test_space.py",
         "tests/questions/test_options.py",
         "tests/running/compiling",
+        "tests/questions/test_large_numbers.py",
     ]
     chosen = (
         "arrays or mappings or many_rows or any_base or not_smooth or not_trusted or fit_a_word"
+        " or threads_share or a_wrong_circuit"
     )
     command = [sys.executable, "-P", "-m", "pytest", "-q", "-p", "no:cacheprovider"]
     command += ["-m", "slow or not slow", "-k", chosen, *files]

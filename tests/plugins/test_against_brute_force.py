@@ -63,6 +63,24 @@ def test_built_in_backends_pass_the_conformance_kit(name):
     assert check_backend(support.installed("backend", name)) >= 10
 
 
+def test_the_backend_for_numbers_passes_the_conformance_kit():
+    measures = {"price": [portfolio.Criterion("a", -3, per="x * y"), ("x > y", 2)]}
+    problems = [
+        portfolio.Problem(
+            rule, numbers={"x": "-1..3", "y": "1..3"}, measures=measures, measure="price"
+        )
+        for rule in ("x * y <= 4 | !a", "x + y = 3", "x > y + 5")
+    ]
+    assert (
+        check_backend(support.installed("backend", "and-or-linearize"), cases=0, problems=problems)
+        == 3
+    )
+
+
 def test_every_installed_backend_is_covered_here():
     ours = [item for item in portfolio.Registry().installed if "(solver-portfolio " in item.origin]
-    assert {item.name for item in ours if item.kind == "backend"} == {*CELLS, "dnnf-knapsack"}
+    assert {item.name for item in ours if item.kind == "backend"} == {
+        *CELLS,
+        "dnnf-knapsack",
+        "and-or-linearize",
+    }

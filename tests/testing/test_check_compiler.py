@@ -32,7 +32,7 @@ class Listing(Compiler):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [optional("d4"), optional("obdd"), optional("sdd")])
+@pytest.mark.parametrize("name", ["and-or", optional("d4"), optional("obdd"), optional("sdd")])
 def test_our_compilers_conform(name):
     assert check_compiler(installed(name), cases=60) == 60
 
