@@ -17,8 +17,9 @@ from portfolio._problem.variables.vocabulary import Vocabulary
 _MOST_DECISIONS = 5_000
 _FEWEST_TERMS = 23
 """A sum of fewer terms never has a diagram much larger than `_MOST_DECISIONS`."""
+_MOST_DECISIONS_ON_NUMBERS = 15_000
 _MOST_WORK = 200_000
-"""The budget for trying a sum on numbers as a diagram, in microseconds."""
+"""The budget for trying a sum of products as a diagram, in microseconds."""
 _FEW_OPERANDS, _FEW_WITH_PRODUCT, _FEW_LARGE_NUMBERS = 4, 8, 22
 """A sum on so many numbers, choices and variables always stays in the constraint."""
 _MANY_BITS = 10
@@ -105,6 +106,8 @@ def _is_small(formula: Formula, vocabulary: Vocabulary) -> bool:
     """Whether the sum has a small diagram. On numbers, each follows the choice that prices it."""
     if vocabulary.hidden.isdisjoint(formula.variables):
         return unfolds_within(formula.gates[-1], _MOST_DECISIONS)
+    if len(formula.gates) == 1:
+        return unfolds_within(formula.gates[0], _MOST_DECISIONS_ON_NUMBERS)
     blocks = [[choice.variables] for choice in vocabulary.choices.values()]
     blocks += [[(bit,) for bit in reversed(number.bits)] for number in vocabulary.numbers.values()]
     block_of = {variable: block for block in blocks for level in block for variable in level}

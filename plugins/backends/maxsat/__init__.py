@@ -42,11 +42,10 @@ class MaxSat(PreparingBackend):
         if constraint not in _UNFOLDED:
             rules = constraint.source.rules if constraint.source else ()
             _UNFOLDED[constraint] = _unfolded(rule.formula for rule in rules)
+        criteria = task.base.formulas if task.classification.family == "G" else ()
         # Weighted sums become large circuits of clauses, and OWA a counter for each score.
         unfolded = (
-            _UNFOLDED[constraint]
-            + _unfolded((*task.limits, *task.base.formulas))
-            + len(task.base.owa) ** 2
+            _UNFOLDED[constraint] + _unfolded((*task.limits, *criteria)) + len(task.base.owa) ** 2
         )
         size = constraint.size + 10 * task.classification.n
         return Verdict(True, "MaxSAT takes every cell", 0.02 + 2e-6 * size + 1e-3 * unfolded)
