@@ -13,6 +13,11 @@ from typing import Any, NamedTuple
 _Bits = frozenset[int]
 _Factors = tuple[int, ...]
 """A product of numbers, as their indices in order."""
+_ROOM = 2**56
+"""The most that a coefficient times the bound of any integer in its row may be.
+
+Without its presolve, CP-SAT 9.15 proves false infeasibility once that product passes 2^63.
+"""
 _MOST_GROWTH = 50
 """A product with this many times more terms than a sum has cannot be a part of it."""
 _FEW_VALUES = 64
@@ -60,11 +65,14 @@ class Integers:
         """The conjunction that each of some literals stands for."""
         self._number_of = {bit: at for at, bits in enumerate(numbers) for bit in bits}
         self.made: dict[object, int] = {}
+        self.magnitudes: dict[int, int] = {}
+        """The largest absolute value of each integer variable."""
         self._expansions: dict[_Factors, Counter[_Bits]] = {(): Counter([_Bits()])}
 
     def clone(self) -> "Integers":
         twin = copy(self)
         twin.model, twin.made = self.model.clone(), dict(self.made)
+        twin.magnitudes = dict(self.magnitudes)
         return twin
 
     def row(self, weights: Collection[int], literals: Collection[int]) -> Row:
@@ -78,12 +86,15 @@ class Integers:
             groups[_Bits(term - self._number_of.keys()) if has_bits else None].append(
                 (weight, literal)
             )
-        total, constant = Counter[int](), 0
+        total, constant, largest = Counter[int](), 0, 1
         for condition, members in groups.items():
             row = None if condition is None else self._raised(condition, members)
             variables, coefficients, more = row or row_of(*zip(*members, strict=True))
             total.update(dict(zip(variables, coefficients, strict=True)))
+            largest = max([largest, *(self.magnitudes[v] for v in variables if row)])
             constant += more
+        if largest * max(map(abs, total.values()), default=0) > _ROOM:
+            return row_of(weights, literals)
         return Row(list(total), list(total.values()), constant)
 
     def _term(self, literal: int) -> tuple[frozenset[int], int]:
@@ -102,9 +113,11 @@ class Integers:
             constant += weight if sign < 0 else 0
         if not (products := self._as_products(weights)):
             return None
+        unit = gcd(*products.values())
+        reduced = tuple(sorted((factors, n // unit) for factors, n in products.items()))
+        if not self._fits(reduced):
+            return None
         if condition:
-            unit = gcd(*products.values())
-            reduced = tuple(sorted((factors, n // unit) for factors, n in products.items()))
             return Row([self._conditional(condition, reduced)], [unit], constant)
         if max(map(self._most, products)) < _FEW_VALUES:
             return None
@@ -123,6 +136,12 @@ class Integers:
                 products[factors] = multiple = unexplained[bits] // expansion[bits]
                 unexplained.subtract({part: multiple * n for part, n in expansion.items()})
         return None if any(unexplained.values()) else products
+
+    def _fits(self, products: tuple[tuple[_Factors, int], ...]) -> bool:
+        """Whether the rows that define these products, and their sum, stay within `_ROOM`."""
+        reach = sum(abs(weight) * self._most(factors) for factors, weight in products)
+        highest_bit = max(self._most((at,)) for factors, _ in products for at in factors)
+        return reach * max(highest_bit, *(abs(weight) for _, weight in products)) <= _ROOM
 
     def _expansion(self, factors: _Factors) -> Counter[_Bits]:
         """The product, as a weight for each conjunction of bits."""
@@ -167,5 +186,6 @@ class Integers:
 
     def _new(self, key: object, least: int, most: int) -> int:
         self.made[key] = len(self.model.proto.variables)
+        self.magnitudes[self.made[key]] = max(-least, most)
         self.model.proto.variables.add().domain.extend([least, most])
         return self.made[key]
