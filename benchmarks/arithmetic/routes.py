@@ -128,4 +128,5 @@ def _forced(question: Callable[..., Any], backend: str) -> Any:
         if _DECLINED.search(str(error)) and not shows_encoding(str(error)):
             return None
         raise
-    return None if _DECLINED.search(str(answer.to_dict()["notes"])) else answer
+    own_notes = [note for note in answer.to_dict()["notes"] if f"`{backend}`" in note]
+    return None if _DECLINED.search(str(own_notes)) else answer
