@@ -365,3 +365,11 @@ def test_a_table_has_units_in_its_headings_and_no_doubtful_thousands():
         assert "is ambiguous; write `1" in refusal(
             Problem, numbers=numbers, allowed=[[["w"], [cell]]]
         )
+
+
+@pytest.mark.parametrize("step", ["1.0", "2.0", "0.5"])
+def test_a_saved_range_opens_though_its_end_looks_like_thousands(tmp_path, step):
+    problem = Problem(numbers={"x": f"0.125..2.125 step {step}"})
+    portfolio.compile(problem).save(tmp_path / "p.pfc")
+    expected = Range(Decimal("0.125"), Decimal("2.125"), Decimal(step))
+    assert portfolio.load(tmp_path / "p.pfc").numbers == {"x": expected}

@@ -43,7 +43,10 @@ class Range(NamedTuple):
 
     def __str__(self) -> str:
         step = "" if self.step == 1 else f" step {numeral(self.step)}"
-        return f"{numeral(self.low)}..{numeral(self.high)}{step}"
+        high = numeral(self.high)
+        if has_grouped_digits(high) and "." not in step:
+            high += "0"  # This text must read back, and `2.125` would be refused as ambiguous.
+        return f"{numeral(self.low)}..{high}{step}"
 
 
 @dataclass(frozen=True)
