@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal, InvalidOperation
 from fractions import Fraction
+from math import ceil, floor
 
 import numpy as np
 
@@ -103,3 +104,10 @@ def unscaled(whole: int, places: int) -> Number:
 def numeral(number: Number | float) -> str:
     """The number in full, without an exponent."""
     return repr(number) if isinstance(number, float) else format(Decimal(number), "f")
+
+
+def whole_ends(relation: str, bound: int | Fraction) -> tuple[int | None, int | None]:
+    """The least and the greatest whole number in that relation to the bound. `!=` counts as `=`."""
+    low = floor(bound) + 1 if relation == ">" else ceil(bound)
+    high = ceil(bound) - 1 if relation == "<" else floor(bound)
+    return None if relation[0] == "<" else low, None if relation[0] == ">" else high

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor
 from typing import NamedTuple
 
 from portfolio._base import expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
-from portfolio._base.numbers import Number, exact, numeral
+from portfolio._base.numbers import Number, exact, numeral, whole_ends
 from portfolio._logic.formula import Term
 from portfolio._logic.sums import Bound, Sum
 from portfolio._problem.measures import measure_named
@@ -130,9 +129,10 @@ def restriction(total: Sum, places: int, wording: Wording) -> Restriction:
     lows, highs = [], []
     for relation, number in wording.sides:
         scaled = (number if type(number) is int else Fraction(number)) * 10**places
-        if relation in (">=", "=", ">"):
-            lows.append(floor(scaled) + 1 if relation == ">" else ceil(scaled))
-        if relation in ("<=", "=", "<"):
-            highs.append(ceil(scaled) - 1 if relation == "<" else floor(scaled))
+        low, high = whole_ends(relation, scaled)
+        if low is not None:
+            lows.append(low)
+        if high is not None:
+            highs.append(high)
     bound = Bound(total, max(lows, default=None), min(highs, default=None))
     return Restriction(bound, places, wording)

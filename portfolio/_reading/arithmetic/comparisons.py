@@ -1,10 +1,10 @@
 """Comparisons as Boolean expressions."""
 
 from collections.abc import Callable, Sequence
-from math import ceil, floor, lcm
+from math import lcm
 
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._base.numbers import Number
+from portfolio._base.numbers import Number, whole_ends
 from portfolio._logic.expression import Expression, all_of, any_of, between, negation
 from portfolio._logic.polynomial import Polynomial, Rational
 from portfolio._problem.variables.choices import Choice
@@ -20,7 +20,7 @@ def compared(
     ratios = [number.as_integer_ratio() for number in (bound, *(number for number, _ in terms))]
     scale = lcm(*(denominator for _, denominator in ratios))
     whole, *coefficients = [numerator * scale // denominator for numerator, denominator in ratios]
-    low, high = _ends(relation, whole)
+    low, high = whole_ends(relation, whole)
     within = between(low, zip(coefficients, [term for _, term in terms], strict=True), high)
     return negation(within) if relation == "!=" else within
 
@@ -34,7 +34,7 @@ def sum_compared(
 
 
 def number_compared(number: DeclaredNumber, relation: str, value: Number | Rational) -> Expression:
-    low, high = _ends(relation, number.position(value))
+    low, high = whole_ends(relation, number.position(value))
     within = number.within(0 if low is None else low, number.last if high is None else high)
     return negation(within) if relation == "!=" else within
 
@@ -51,10 +51,3 @@ def same_value(one: Choice, other: Choice, place: Place) -> Expression:
             place,
         )
     return any_of(shared)
-
-
-def _ends(relation: str, bound: Rational) -> tuple[int | None, int | None]:
-    """The least and the greatest whole number in that relation to the bound. `!=` counts as `=`."""
-    low = floor(bound) + 1 if relation == ">" else ceil(bound)
-    high = ceil(bound) - 1 if relation == "<" else floor(bound)
-    return None if relation[0] == "<" else low, None if relation[0] == ">" else high
