@@ -7,6 +7,7 @@ from portfolio._base.files.source import Source as Source
 from portfolio._base.files.writing import write_atomically as write_atomically
 from portfolio._base.json_text import dumps as dumps
 from portfolio._base.json_text import loads as loads
+from portfolio._base.mistakes import Mistakes as Mistakes
 from portfolio._base.numbers import exact as exact
 from portfolio._base.run import Run as Run
 from portfolio._kernel.linear_bases.linear import NO_MODEL as NO_MODEL

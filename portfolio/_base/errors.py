@@ -1,7 +1,10 @@
 """The errors that users see, and the places that they name."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
+
+_IN_A_SHEET = re.compile(r"sheet `(.*?)`(?:, (?:row |cell ([A-Z]+))([0-9]+))?(?= \(|$)", re.DOTALL)
 
 
 class Place(NamedTuple):
@@ -16,6 +19,24 @@ class Place(NamedTuple):
         line = self.line and f"line {self.line}"
         column = self.column and f"column {self.column}"
         return ", ".join(part for part in (self.file, line, column, self.key) if part)
+
+    @property
+    def sheet(self) -> str | None:
+        """In a workbook, the sheet's name."""
+        match = _IN_A_SHEET.match(self.key or "")
+        return match[1] if match else None
+
+    @property
+    def cell(self) -> str | None:
+        """In a workbook, the cell's address, such as `B7`."""
+        match = _IN_A_SHEET.match(self.key or "")
+        return match[2] + match[3] if match and match[2] else None
+
+    @property
+    def row(self) -> int | None:
+        """The row in a workbook, and else the line."""
+        match = _IN_A_SHEET.match(self.key or "")
+        return int(match[3]) if match and match[3] else self.line
 
 
 NOWHERE = Place()
@@ -35,6 +56,11 @@ class PortfolioError(Exception):
     def __str__(self) -> str:
         where = str(self.place)
         return printable(f"{where}: {self.message}" if where else self.message)
+
+    @property
+    def mistakes(self) -> "tuple[PortfolioError, ...]":
+        """An error for each mistake, if a file has several. Otherwise it holds just this one."""
+        return (self,)
 
 
 class PluginError(PortfolioError):

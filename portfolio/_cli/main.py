@@ -26,7 +26,8 @@ def run(words: Sequence[str] | None = None) -> int:
         arguments = parser(words).parse_args(with_criteria_attached(words))
         code: int = arguments.run(arguments)
     except portfolio.PortfolioError as error:
-        tell("error", str(error))
+        for line in str(error).split("\n"):
+            tell("error", line)
         if isinstance(error, portfolio.PluginError):
             return INTERNAL_FAULT
         return STOPPED if isinstance(error, portfolio.BudgetExceeded) else BAD_INPUT

@@ -18,6 +18,8 @@ def spec_from(draft: Draft, parent: ProblemSpec | None = None) -> ProblemSpec:
     inherited = len(parent.vocabulary) if parent else 0
     draft.warnings += stray_operands(draft, inherited)
     assembly.lower(draft, can_extend=parent is None and not draft.definitions)
+    if draft.mistakes:
+        raise draft.mistakes.error()
     draft.warnings += stray_criteria(draft, inherited)
     # A new name in the request is a new variable, which the constraint must count.
     for field, how in {"assume": "assumed", "prefer": "preferred"}.items():

@@ -82,6 +82,13 @@ def load(
         _aim_by_default(draft)
         draft.warnings += repeated_attributes(draft)
         return problem_of(spec_from(draft))
+    except PluginError:
+        raise
+    except PortfolioError as error:
+        if len(error.mistakes) > 1 or not draft.mistakes:
+            raise
+        draft.mistakes.add(error.message, error.place)
+        raise draft.mistakes.error() from None
     except MemoryError:
         raise source.error("there is not enough memory to read this problem") from None
 

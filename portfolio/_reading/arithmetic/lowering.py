@@ -6,13 +6,14 @@ conjunctions, which is what backends have always been given.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from portfolio._base.errors import Place, PortfolioError, excerpt
+from portfolio._base.mistakes import Mistakes
 from portfolio._base.numbers import Number, exact, is_decimal
 from portfolio._logic.expression import Expression, all_of, expression_of, formula_of, negation
 from portfolio._logic.formula import FALSE, TRUE, Formula, Term, variables_of
@@ -41,10 +42,16 @@ class Lowering:
     """Making one lowers the scope's own measures, in place.
 
     With `checks_values`, `seats = 900` is an error if the range lacks 900. Else it is just false.
+    With `mistakes`, a faulty comparison is recorded there, and the others are still lowered.
     """
 
     def __init__(
-        self, scope: Scope, *, checks_values: bool = True, define: Define | None = None
+        self,
+        scope: Scope,
+        *,
+        checks_values: bool = True,
+        define: Define | None = None,
+        mistakes: Mistakes | None = None,
     ) -> None:
         self._scope, self._checks_values, self._define = scope, checks_values, define
         self._formulas: dict[int, Formula] = {}
@@ -58,7 +65,9 @@ class Lowering:
         self.used_measures: set[str] = set()
         for item in self._in_order():
             if isinstance(item, int):
-                self._formulas[item] = self._condition(scope.conditions[item])
+                self._formulas[item] = Formula((), TRUE)
+                with nullcontext() if mistakes is None else mistakes.collecting():
+                    self._formulas[item] = self._condition(scope.conditions[item])
             else:
                 scope.measures[item] = self.objective(scope.measures[item])
         self._check_quotients()

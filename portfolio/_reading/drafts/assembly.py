@@ -39,7 +39,7 @@ def lower(draft: Draft, *, can_extend: bool) -> None:
             draft.mark_helpers([variable])  # or it would tell apart models that are alike
         return variable
 
-    lowering = Lowering(scope, define=define if can_extend else None)
+    lowering = Lowering(scope, define=define if can_extend else None, mistakes=draft.mistakes)
     parts = tuple(draft.criteria), tuple(draft.formulas), tuple(draft.weights)
     own = lowering.objective(Objective(*parts, draft.settings.get("aggregator", "sum")))
     draft.criteria, draft.formulas = list(own.criteria), list(own.formulas)

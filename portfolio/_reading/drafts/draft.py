@@ -12,6 +12,7 @@ from portfolio._base import caps, expect
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.files.cache_folder import CacheFolder
 from portfolio._base.files.source import Source
+from portfolio._base.mistakes import Mistakes
 from portfolio._base.numbers import Number, exact, is_numeral
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.vtree import Vtree
@@ -90,6 +91,8 @@ class Draft:
         self.settings: dict[str, Any] = {}
         self.setting_places: dict[str, Place] = {}
         self.warnings: list[str] = []
+        self.mistakes = Mistakes()
+        """Record a mistake here in place of raising it, to report it together with later ones."""
 
     def variable(self, name: str) -> int:
         """The number of the variable with this name. Until `close_variables`, it may be new."""
