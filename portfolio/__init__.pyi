@@ -10,6 +10,9 @@ from ._planning.planner import Candidate as Candidate
 from ._planning.planner import select as select
 from ._planning.registry import Registry as Registry
 from ._planning.table import table as table
+from ._problem.catalogue.entries import Catalogue as Catalogue
+from ._problem.catalogue.entries import Entry as Entry
+from ._problem.catalogue.lines import Line as Line
 from ._problem.limits import Limit as Limit
 from ._problem.measures import Measure as Measure
 from ._problem.objective import Criterion as Criterion

@@ -73,6 +73,7 @@ from portfolio._problem.constraint import Constraint as Constraint
 from portfolio._problem.request import Request as Request
 from portfolio._problem.request import Weights as Weights
 from portfolio._problem.variables.tree import Feature as Feature
+from portfolio._reading.drafts.catalogue import CatalogueDraft as CatalogueDraft
 from portfolio._reading.drafts.draft import Draft as Draft
 from portfolio._reading.formats.nnf import parse_d4 as parse_d4
 

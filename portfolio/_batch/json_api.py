@@ -9,6 +9,7 @@ from typing import Any
 
 from portfolio._base.errors import BudgetExceeded, Place, PortfolioError, excerpt, suggestion
 from portfolio._base.json_text import loads
+from portfolio._problem.catalogue.lines import lines_as_json
 from portfolio._problem.fields import LIMIT_KEYS, OBJECTIVE
 from portfolio._problem.limits import Limit
 from portfolio._questions.fronts.result import thinned
@@ -37,6 +38,8 @@ def _solve_briefly(space: Space, keywords: Json, compact: bool) -> Json:
         report["numbers"] = result.numbers
     if space.measures:
         report["measures"] = result.measures
+    if space.catalogue:
+        report["lines"] = lines_as_json(result.lines)
     if keywords.get("prefer") or space.wishes:
         report["dropped"] = result.dropped
     return report | {"backend": result.backend}

@@ -9,6 +9,7 @@ from portfolio._base.errors import Place
 from portfolio._logic.clauses import Rule
 from portfolio._logic.sums import Sum
 from portfolio._problem import big_rules
+from portfolio._problem.catalogue.entries import Catalogue
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.measures import with_numbers
 from portfolio._problem.objective import NO_OBJECTIVE, Objective
@@ -41,6 +42,7 @@ class ProblemSpec:
     measures: Mapping[str, Objective] = field(default_factory=dict)
     rules: tuple[Rule, ...] = ()
     """The big linear rules, which `constraint` lacks. They are limits of every request."""
+    catalogue: Catalogue | None = None
 
     @property
     def objective(self) -> Objective:

@@ -28,6 +28,7 @@ _BEST: dict[str, Schema] = {
     "model": {"type": ["object", "null"], "additionalProperties": FLAG},
     **{key: {"type": ["array", "null"], "items": TEXT} for key in ("on", "dropped")},
     **{key: {"type": ["object", "null"]} for key in ("choices", "numbers", "measures", "conflict")},
+    "lines": {"type": ["array", "null"], "items": {"type": "object"}},
 }
 
 QUESTIONS = MappingProxyType(

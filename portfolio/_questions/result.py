@@ -11,6 +11,7 @@ from portfolio._base.numbers import Number, scaled, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.weighted_base import Evaluator
 from portfolio._planning.classification import Classification, classification_under
+from portfolio._problem.catalogue.lines import Line, lines_as_json
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request
 from portfolio._problem.variables.choices import ChoiceValue
@@ -45,6 +46,7 @@ class Scoring:
         self._language, self._definitions = state.constraint.language, state.constraint.definitions
         self._objective, self._is_limited = request.objective, request.cases is None
         self.measures, self.wishes = state.spec.measures, request.wishes
+        self.itemizer = state.itemizer
 
     @property
     def objective(self) -> Objective:
@@ -148,6 +150,12 @@ class Result:
         return {name: cast(Number, m.value(m.truths(self._truths))) for name, m in measures}
 
     @property
+    def lines(self) -> tuple[Line, ...] | None:
+        """With a catalogue, a `Line` for each chosen item and each charge. Otherwise None."""
+        itemizer = self._known.scoring.itemizer
+        return None if itemizer is None or self._truths is None else itemizer.lines(self._truths)
+
+    @property
     def dropped(self) -> list[str] | None:
         """The wishes that the model does not keep, as they were written."""
         if self._truths is None:
@@ -218,6 +226,8 @@ class Result:
             report["conflict"] = self.conflict and self.conflict.to_dict()
         if self._known.scoring.measures:
             report["measures"] = self.measures
+        if self._known.scoring.itemizer:
+            report["lines"] = lines_as_json(self.lines)
         if self._known.scoring.wishes:
             report["dropped"] = self.dropped
         if self._known.confirmed:

@@ -23,7 +23,8 @@ def save(spec: ProblemSpec, path: PathLike, registry: Registry | None) -> None:
     if constraint.circuit is None:
         raise PortfolioError("the constraint is not compiled, so there is nothing to save")
     if target.suffix == ".pfc":
-        write_atomically(path, pfc_bytes(constraint, vocabulary, spec.measures, spec.rules))
+        data = pfc_bytes(constraint, vocabulary, spec.measures, spec.rules, spec.catalogue)
+        write_atomically(path, data)
         return
     # Tools that count models take a c2d file to be deterministic and smooth.
     circuit = _deterministic(spec.whole().constraint, registry).circuit

@@ -64,6 +64,8 @@ class Space:
         """Each measure's name, and whether more of it is better."""
         self.tree: tuple[Feature, ...] = problem.tree
         """A feature model's features in document order, or else an empty tuple."""
+        self.catalogue = problem.catalogue
+        """The title, labels, units and defaults that a shop shows, or None."""
         self.wishes: tuple[str, ...] = problem.wishes
         """The wishes that `keep_request` has made a part of every query."""
         self.language: str = spec.constraint.language

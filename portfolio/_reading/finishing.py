@@ -5,6 +5,7 @@ from dataclasses import replace
 from portfolio._problem.definitions import with_definitions
 from portfolio._problem.spec import Compilation, ProblemSpec
 from portfolio._reading.drafts import assembly
+from portfolio._reading.drafts.catalogue import CatalogueAssembly
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.operands import stray_operands, unknown_operands
 from portfolio._reading.drafts.typos import stray_assumptions, stray_criteria, typos_in_rules
@@ -18,6 +19,8 @@ def spec_from(draft: Draft, parent: ProblemSpec | None = None) -> ProblemSpec:
     inherited = len(parent.vocabulary) if parent else 0
     draft.warnings += stray_operands(draft, inherited)
     assembly.lower(draft, can_extend=parent is None and not draft.definitions)
+    describing = CatalogueAssembly(vocabulary, draft.measures, draft.mistakes, draft.warn)
+    catalogue = describing.finish(draft.catalogue, parent.catalogue if parent else None)
     if draft.mistakes:
         raise draft.mistakes.error()
     draft.warnings += stray_criteria(draft, inherited)
@@ -45,6 +48,11 @@ def spec_from(draft: Draft, parent: ProblemSpec | None = None) -> ProblemSpec:
     else:
         wider = replace(parent.constraint, variables=len(vocabulary))
         spec = replace(parent, constraint=wider, compilation=Compilation())
-    warnings = tuple(draft.warnings)
-    spec = replace(spec, vocabulary=vocabulary, measures=draft.measures, warnings=warnings)
+    spec = replace(
+        spec,
+        vocabulary=vocabulary,
+        measures=draft.measures,
+        warnings=tuple(draft.warnings),
+        catalogue=catalogue,
+    )
     return with_request(spec, objective, draft.conditions)

@@ -10,6 +10,7 @@ from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.files.source import PathLike
 from portfolio._logic.clauses import Model
+from portfolio._problem.catalogue.entries import Catalogue
 from portfolio._problem.limits import Limit
 from portfolio._problem.measures import Measure, aimed_at
 from portfolio._problem.objective import Criterion, Weight, WeightsLike
@@ -28,6 +29,7 @@ from portfolio._reading.drafts.arguments import (
     announce_measures,
     constraint_text,
 )
+from portfolio._reading.drafts.catalogue import add_catalogue
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.finishing import spec_from
 from portfolio._reading.sheets.tables.table import Tables
@@ -53,6 +55,7 @@ class Problem:
         forbidden: Tables of the combinations that cannot be built.
         numbers: Each number's name, and its range: a text such as `"0..100 step 5"`, or a `Range`.
         rules: Further parts of the constraint, each a formula or a `(formula, message)` pair.
+        catalogue: Labels, units, defaults and the like: a `Catalogue`, or a mapping with its keys.
 
     >>> import portfolio
     >>> sizes = {"size": ["small", "large"]}
@@ -88,6 +91,7 @@ class Problem:
         forbidden: Iterable[TableLike] = (),
         numbers: Mapping[str, str | Range | range] | None = None,
         rules: Iterable[str | tuple[str, str] | Mapping[str, str]] = (),
+        catalogue: Catalogue | Mapping[str, object] | None = None,
     ) -> None:
         parent = constraint._spec if isinstance(constraint, Problem) else None
         draft = Draft(parent.extendable_vocabulary(), parent.measures) if parent else Draft()
@@ -130,6 +134,8 @@ class Problem:
         add_base(draft, base)
         add_measures(draft, {} if measures is None else measures)
         add_request(draft, measure, limits, assume=assume, prefer=prefer)
+        if catalogue is not None:
+            add_catalogue(draft.catalogue, catalogue)
         self._spec = spec_from(draft, parent)
 
     @cached_property
@@ -151,6 +157,11 @@ class Problem:
     def tree(self) -> tuple[Feature, ...]:
         """A feature model's features in document order, or else an empty tuple."""
         return self._spec.vocabulary.tree
+
+    @property
+    def catalogue(self) -> Catalogue | None:
+        """The title, labels, units and defaults that a shop shows, if the problem has any."""
+        return self._spec.catalogue
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:

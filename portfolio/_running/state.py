@@ -5,11 +5,13 @@ from functools import cached_property
 
 from portfolio._kernel.forgetting import forgotten
 from portfolio._planning.registry import Registry, default_registry
+from portfolio._problem.catalogue.lines import Itemizer
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.objective import Objective
 from portfolio._problem.request import Weights
 from portfolio._problem.spec import ProblemSpec
 from portfolio._problem.variables.decoding import Decoder
+from portfolio._reading.arithmetic.quantities import quantities_of
 from portfolio._reading.requests.builder import RequestBuilder
 from portfolio._running.plans import Plans
 from portfolio._running.prepared_pool import PreparedPool
@@ -58,6 +60,14 @@ class SpaceState:
             name: [builder.of_measures(name, (), "sum", up, None) for up in (False, True)]
             for name in self.spec.vocabulary.numbers
         }
+
+    @cached_property
+    def itemizer(self) -> Itemizer | None:
+        """What lists the lines of a quote, if the problem has a catalogue."""
+        spec = self.spec
+        if spec.catalogue is None:
+            return None
+        return Itemizer(spec.catalogue, spec.vocabulary, spec.measures, quantities_of(spec))
 
     @property
     def without_definitions(self) -> "SpaceState":

@@ -1,6 +1,6 @@
 """The description of the problem that `GET /model` returns."""
 
-from portfolio import Problem, Space
+from portfolio import Catalogue, Problem, Space
 from portfolio.plugin import dumps
 
 _OF_A_FEATURE = ("name", "parent", "group", "cardinality", "kind", "abstract", "hidden")
@@ -22,6 +22,7 @@ def description(name: str, problem: Problem, space: Space) -> dict[str, object]:
         "literals": {v: text for v in space.variables if (text := problem.literal(v)) != v},
         "tree": [{key: getattr(feature, key) for key in _OF_A_FEATURE} for feature in space.tree],
         "measures": space.measures,
+        "catalogue": space.catalogue and _catalogue(space.catalogue),
         "objective": {
             "measures": problem.measure or None,
             "maximize": problem.maximize,
@@ -32,3 +33,11 @@ def description(name: str, problem: Problem, space: Space) -> dict[str, object]:
         "compiled": space.compiled,
         "notes": space.notes,
     }
+
+
+def _catalogue(catalogue: Catalogue) -> dict[str, object]:
+    described = catalogue.to_dict()
+    for name, entry in catalogue.measures.items():
+        if entry.decimals is not None:
+            described["measures"][name]["decimals"] = entry.decimals
+    return described

@@ -16,6 +16,7 @@ _MODEL: Schema = {
     **dict.fromkeys(("variables", "assumptions", "limits", "notes"), _TEXTS),
     **dict.fromkeys(("choices", "choice_variables", "literals", "measures", "objective"), _OBJECT),
     "numbers": _OBJECT,
+    "catalogue": {"type": ["object", "null"]},
     "tree": _OBJECTS,
     "compiled": _FLAG,
 }

@@ -29,6 +29,7 @@ from portfolio._problem.variables.tree import Feature, checked_tree
 from portfolio._problem.variables.vocabulary import Describe, Vocabulary
 from portfolio._reading.arithmetic.scope import Scope
 from portfolio._reading.drafts import settings
+from portfolio._reading.drafts.catalogue import CatalogueDraft
 from portfolio._reading.syntax.lookup import formula_in, read_multiplier
 
 Amount = Polynomial | Number
@@ -91,6 +92,8 @@ class Draft:
         self.settings: dict[str, Any] = {}
         self.setting_places: dict[str, Place] = {}
         self.warnings: list[str] = []
+        self.catalogue = CatalogueDraft()
+        """Takes the title, and the labels, units and defaults that a shop shows."""
         self.mistakes = Mistakes()
         """Record a mistake here in place of raising it, to report it together with later ones."""
 

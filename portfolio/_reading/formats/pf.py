@@ -11,6 +11,7 @@ from portfolio._logic.expression import Expression
 from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.variables.names import unquoted
 from portfolio._reading.drafts import settings
+from portfolio._reading.drafts.catalogue import SINGULARS, entry_from
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.parts import Column, PartsSheets
 from portfolio._reading.sheets.tables.cache import read_tables
@@ -22,6 +23,7 @@ _KEYS = {
     key.replace("_", "-"): key
     for key in (*settings.CHECKS, *KINDS, *CONDITIONS, "variables", "priority", "objective")
 }
+_KEYS |= {"title": "title", "describe": "describe"}
 _DIRECTIONS, _OF_A_SHEET = ("minimize", "maximize"), ("file", "sheet", "column", "decimal")
 _WITH_SHEET = re.compile(r'(?P<file>"(?:[^"\\]|\\.)*"|\S+)\s+sheet\b\s*=?\s*(?P<sheet>.+)')
 _QUOTED = r'"(?:[^"\\\n]|\\.)*"'
@@ -30,6 +32,8 @@ _MEASURES = re.compile(rf'#.*|{_QUOTED}|(?<![\w.])measure[ \t]+({_QUOTED}|[^\s:;
 _Criterion = tuple[Expression, Number, Place, str, str | None]
 """Its condition, weight, place, text and `per`."""
 _FLAGS = {"true": True, "false": False}
+_MARKS = ("default", "hidden")
+"""The words of `describe` that can stand without a value."""
 
 
 @dataclass
@@ -100,7 +104,7 @@ class _ProblemParseState(ParseState):
         given: dict[str, str] = {}
         for first, last in entries:
             key = choice(first.text, (*_DIRECTIONS, *_OF_A_SHEET), "word", self.place(first.start))
-            value = unquoted(self.text[first.end : last.end].strip().removeprefix("=").strip())
+            value = self._after(first, last)
             if key in given or (key in _DIRECTIONS and given.keys() & _DIRECTIONS):
                 raise first.error(f"`{key}` repeats or contradicts an earlier word")
             if bool(value) != (key in _OF_A_SHEET):
@@ -161,6 +165,10 @@ class _ProblemParseState(ParseState):
             draft.ask(name, values, place)
         elif name in KINDS:
             self.tables += [(name, self._table(value, place)) for value in values]
+        elif name == "describe":
+            self._describe(key, entries)
+        elif name == "title":
+            draft.catalogue.title = unquoted(", ".join(values))
         elif name == "objective":
             self._begin_objective(key, entries)
         elif name == "priority" and self._open:
@@ -177,6 +185,27 @@ class _ProblemParseState(ParseState):
             self._priority = expect.priority(values[0], place)
         else:
             draft.set(name, _FLAGS.get(values[0].lower(), unquoted(values[0])), place)
+
+    def _describe(self, key: Token, entries: list[tuple[Token, Token]]) -> None:
+        """A line such as `describe: option top=oak, label "Solid oak", default`."""
+        place = self._source.place(self.line(key.start))
+        words = [(first.text, self._after(first, last)) for first, last in entries]
+        if not words or not words[0][1]:
+            raise key.error('write it like `describe: option top=oak, label "Solid oak"`')
+        parts = {singular: part for part, singular in SINGULARS.items()}
+        part = parts[choice(words[0][0], parts, "word", place)]
+        fields = {
+            word: _FLAGS.get(value, value or True) if word in _MARKS else value
+            for word, value in words[1:]
+        }
+        if len(fields) < len(words) - 1:
+            raise key.error("a word is repeated")
+        self._draft.catalogue.add(part, words[0][1], entry_from(part, fields, place), place)
+
+    def _after(self, first: Token, last: Token) -> str:
+        """What follows the first word of an entry, without its quotes."""
+        text = self.text[first.end : last.end].strip().removeprefix("=").strip()
+        return re.sub(_QUOTED, lambda quoted: unquoted(quoted[0]), text)
 
     def _table(self, words: str, place: Place) -> Source:
         given = match.groupdict() if (match := _WITH_SHEET.fullmatch(words)) else {"file": words}

@@ -22,6 +22,7 @@ from portfolio._logic.circuits.circuit import Circuit, is_well_formed
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Clauses, Conjunction, Rule
 from portfolio._logic.formula import AND, FIRST_GATE, LINEAR, TRUE, XOR, Formula, Gate
+from portfolio._problem.catalogue.entries import Catalogue
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import LANGUAGES, is_within
 from portfolio._problem.objective import Criterion, Objective, Row
@@ -29,6 +30,7 @@ from portfolio._problem.variables.choices import checked_values
 from portfolio._problem.variables.numbers import DeclaredNumber, bit_names, checked_range
 from portfolio._problem.variables.tree import Feature
 from portfolio._problem.variables.vocabulary import Vocabulary
+from portfolio._reading.drafts.catalogue import add_catalogue
 from portfolio._reading.drafts.draft import Draft
 
 VERSION = 3
@@ -49,6 +51,7 @@ def pfc_bytes(
     vocabulary: Vocabulary,
     measures: Mapping[str, Objective] | None = None,
     big_rules: Sequence[Rule] = (),
+    catalogue: Catalogue | None = None,
 ) -> bytes:
     circuit, source = constraint.circuit, constraint.source
     assert circuit is not None
@@ -99,7 +102,9 @@ def pfc_bytes(
         header["partial"] = {"scope": vocabulary.scope, "only": only}
     if big_rules:
         header["big_rules"] = list(map(_rule, big_rules))
-    text = json.dumps(header, separators=(",", ":")).encode()
+    if catalogue:
+        header["catalogue"] = catalogue.to_dict()
+    text = json.dumps(header, separators=(",", ":"), default=numeral).encode()
     packed = (part.astype("<i4").tobytes() for part in parts)
     body = b"".join([_LENGTH.pack(len(text)), text, *packed])
     return _PREFIX.pack(_MAGIC, VERSION, hashlib.sha256(body).digest()) + body
@@ -243,6 +248,7 @@ def _fill(draft: Draft, body: bytes) -> None:
         draft.compiled_from = _source(header["source"], clauses, len(names))
     draft.big_rules += _rules(header.get("big_rules", ()), len(names))
     draft.measures |= _measures(header.get("measures", ()), names)
+    add_catalogue(draft.catalogue, header.get("catalogue", {}), lambda *_: draft.place)
     if partial := header.get("partial"):
         _require(type(partial["scope"]) is str and type(partial["only"]) is dict)
         draft.vocabulary.scope = partial["scope"]

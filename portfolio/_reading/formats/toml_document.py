@@ -11,6 +11,9 @@ from portfolio._base import caps
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.files.source import Source
 
+_KEY = r"""[\w-]+|"[^"\n]*"|'[^'\n]*'"""
+_PATH = re.compile(rf"\s*(?P<opening>\[+)?\s*(?P<path>(?:{_KEY})(?:\s*\.\s*(?:{_KEY}))*)\s*[=\]]")
+
 
 class Document:
     def __init__(self, source: Source) -> None:
@@ -36,6 +39,25 @@ class Document:
         """The place where a nested table such as `measures.price` begins."""
         found = self._heading(table) or self._find(*table.split(".", 1))
         return Place(self.source.name, self._line(found.end()) if found else None, key=table)
+
+    def places_under(self, table: str) -> Callable[..., Place]:
+        """A function from the keys of a path below the table to their place.
+
+        It reads the file once, so it suits a table of thousands of keys.
+        """
+        lines: dict[tuple[str, ...], int] = {}
+        heading: tuple[str, ...] = ()
+        for line, text in enumerate(self.source.text.split("\n"), 1):
+            if match := _PATH.match(text):
+                path = tuple(key.strip("\"'") for key in re.findall(_KEY, match["path"]))
+                heading, path = (path, path) if match["opening"] else (heading, heading + path)
+                for length in range(len(path)):
+                    lines.setdefault(path[: length + 1], line)
+
+        def place_of(*keys: str) -> Place:
+            return Place(self.source.name, lines.get((table, *keys)), key=".".join([table, *keys]))
+
+        return place_of
 
     def origin(self, table: str, key: str, value: str) -> Place:
         """Where a string value begins, with a column only if the file has the string verbatim."""

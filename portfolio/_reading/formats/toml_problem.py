@@ -12,6 +12,7 @@ from portfolio._base.files.source import Source
 from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.variables.names import normalized
 from portfolio._reading.drafts.arguments import add_rule
+from portfolio._reading.drafts.catalogue import add_catalogue
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.formats.attributes import read_attribute
 from portfolio._reading.formats.dimacs import read_names
@@ -24,7 +25,10 @@ from portfolio._reading.sheets.tables.table import KINDS, named_source
 
 _PARTS = ("formula", "rules", "file", *KINDS)
 _KEYS = {
-    "": ("variables", "choices", "numbers", "constraint", "measures", "objective", "request"),
+    "": (
+        *("variables", "choices", "numbers", "constraint"),
+        *("measures", "objective", "request", "catalogue"),
+    ),
     "constraint": (*_PARTS, "language", "compile", "order", "vtree", "names"),
     "objective": (
         *("aggregator", "owa", "bounded_n", "maximize", "language"),
@@ -100,6 +104,8 @@ def read_toml(source: Source, draft: Draft) -> None:
     _read_measures(document, draft, known)
     for field, items in request.values.items():
         draft.ask(field, items, request.place(field))
+    if "catalogue" in content:
+        add_catalogue(draft.catalogue, content["catalogue"], document.places_under("catalogue"))
 
 
 def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:

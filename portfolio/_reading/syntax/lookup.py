@@ -57,13 +57,13 @@ def read_multiplier(scope: Scope, text: str, place: Place) -> str:
 
 def expression_in(scope: Scope, text: str, place: Place) -> Polynomial:
     """The amount or the variable of exactly this name, or else the text parsed as an expression."""
-    from portfolio._reading.syntax.parsing import parse_expression  # Lark is slow to start
-
     name = normalized(text.strip())
     if scope.is_amount(name):
         return named(name)
     if name in scope.vocabulary.by_name and not is_numeral(name):
         return scope.indicator(scope.vocabulary.by_name[name])
+    from portfolio._reading.syntax.parsing import parse_expression  # Lark is slow to start
+
     return parse_expression(text, place, scope)
 
 
