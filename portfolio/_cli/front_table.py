@@ -7,10 +7,10 @@ from typing import Any
 
 import portfolio
 from portfolio._cli.reports import _MOST_ROWS, _WIDTH, _changes, _field, _new_numbers
-from portfolio._cli.terminal import shown
+from portfolio._cli.units import Units
 
 
-def table_of(front: portfolio.Front, whole: bool, asked: int | None) -> list[str]:
+def table_of(front: portfolio.Front, units: Units, whole: bool, asked: int | None) -> list[str]:
     """A row for each point, with what changes from the row above."""
     lines = _field("status", front.status)
     if front.backend:
@@ -25,7 +25,8 @@ def table_of(front: portfolio.Front, whole: bool, asked: int | None) -> list[str
     extent = extent if front.status == "optimal" else "the best found"
     cut = f"; {len(points)} are shown (--all shows them all)" if len(points) < count else ""
     lines += _field("points", f"{count:,}, {extent}{cut}")
-    cells = [list(front.measures), *(list(map(shown, point.values)) for point in points)]
+    cells = [list(map(units.heading, front.measures))]
+    cells += (list(map(units.bare, front.measures, point.values)) for point in points)
     changes: list[list[str]] = [["changes"]]
     names, before, numbers = list(points[0].model), None, dict[str, Any]()
     for point in points:

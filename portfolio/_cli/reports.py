@@ -9,6 +9,7 @@ from typing import Any
 
 import portfolio
 from portfolio._cli.terminal import shown
+from portfolio._cli.units import Units
 
 _WIDTH = 100
 _INDENT = 10
@@ -52,11 +53,12 @@ def _others(names: Iterable[str], choices: _Choices) -> list[str]:
     return [name for name in names if name not in taken]
 
 
-def _model(result: portfolio.Result, choices: _Choices, whole: bool) -> list[str]:
+def _model(result: portfolio.Result, choices: _Choices, units: Units, whole: bool) -> list[str]:
     model = result.model or {}
     most, lines = None if whole else _MOST_NAMES, []
-    for label, values in {"choices": result.choices, "numbers": result.numbers}.items():
-        rows = [(name, _word(value)) for name, value in (values or {}).items()]
+    chosen = [(name, _word(value)) for name, value in (result.choices or {}).items()]
+    numbers = [(name, units.amount(name, value)) for name, value in (result.numbers or {}).items()]
+    for label, rows in {"choices": chosen, "numbers": numbers}.items():
         rest = [_rest(len(rows) - most)] if most and most < len(rows) else []
         lines += _field(label, *_columns(rows[:most]), *rest)
     others = _others(model, choices)
@@ -95,17 +97,17 @@ def _hardness(cell: portfolio.Classification) -> str:
     return f"hard in general (NP-hard): {cause}"
 
 
-def _summary(result: portfolio.Result, status: str, whole: bool) -> list[str]:
+def _summary(result: portfolio.Result, status: str, units: Units, whole: bool) -> list[str]:
     lines = _field("status", status)
     if result.value is not None:
-        lines += _field("value", shown(result.value, None if whole else 12))
+        lines += _field("value", units.value(result.value, None if whole else 12))
     if result.dropped:
         lines += _field("dropped", *_wrapped(result.dropped, None if whole else _MOST_NAMES))
     if result.measures:
-        sums = [(name, shown(total)) for name, total in result.measures.items()]
+        sums = [(name, units.amount(name, total)) for name, total in result.measures.items()]
         lines += _field("measures", *_columns(sums))
     if result.bound is not None:
-        lines += _field("bound", shown(result.bound))
+        lines += _field("bound", units.value(result.bound))
     if result.backend:
         lines += _field("backend", f"{result.backend}: {result.reason}")
     if result.confirmed_by:
@@ -122,15 +124,39 @@ def _summary(result: portfolio.Result, status: str, whole: bool) -> list[str]:
 
 
 def solution(result: portfolio.Result, problem: portfolio.Problem, whole: bool) -> list[str]:
-    lines = _summary(result, result.status, whole)
+    units = Units(problem)
+    lines = _summary(result, result.status, units, whole)
     if result.assignment is None:
         return lines
     described = problem.describe(result.assignment)
     for label, phrases in described.items():
         lines += _field(label, *_wrapped(phrases, None if whole else _MOST_NAMES))
     if not described:
-        lines += _model(result, problem.choices, whole) + _costs(result, whole)
-    return lines + _runners_up(result, whole)
+        lines += _model(result, problem.choices, units, whole)
+        lines += _quote(result, units, whole) if units.aims else _costs(result, whole)
+    return lines + _runners_up(result, units, whole)
+
+
+def _quote(result: portfolio.Result, units: Units, whole: bool) -> list[str]:
+    """The lines of a catalogue, with their amounts of one measure: by preference, of money."""
+    measures = result.measures or {}
+    measure = next((m for m in (*units.money, *units.aims, *measures) if m in measures), None)
+    if measure is None:
+        return []
+    lines = [line for line in result.lines or () if line.kind == "item" or line.amounts[measure]]
+    listed = lines[: None if whole else _MOST_NAMES]
+    amounts = [units.amount(measure, line.amounts[measure]) for line in listed]
+    width = max(map(len, amounts), default=0)
+    rows = [
+        (
+            amount.rjust(width),
+            line.label + ("" if line.quantity == 1 else f" x {shown(line.quantity)}"),
+            line.sku or "",
+        )
+        for line, amount in zip(listed, amounts, strict=True)
+    ]
+    rest = [_rest(len(lines) - len(listed))] if len(listed) < len(lines) else []
+    return _field("lines", *_columns(rows), *rest)
 
 
 def _condition(formula: str, per: str | None, whole: bool) -> str:
@@ -158,30 +184,35 @@ def _costs(result: portfolio.Result, whole: bool) -> list[str]:
     return _field("costs", count, *rows) if result.criteria else []
 
 
-def _runners_up(result: portfolio.Result, whole: bool) -> list[str]:
+def _runners_up(result: portfolio.Result, units: Units, whole: bool) -> list[str]:
     lines, names = [], list(result.model or ())
     for rank, other in enumerate((result.solutions or ())[1:], 2):
         changes = _changes(names, result.assignment, other.assignment)
         changes += _new_numbers(result.numbers or {}, other.numbers or {})
-        heading = f"value {shown(other.value)}, by changing:"
+        heading = f"value {units.value(other.value)}, by changing:"
         lines += _field(f"#{rank}", heading, *_wrapped(changes, None if whole else 12))
     return lines
 
 
-def what_ifs(options: portfolio.Options, choices: _Choices, whole: bool) -> list[str]:
-    lines = _summary(options.best, options.status, whole)
+def what_ifs(options: portfolio.Options, problem: portfolio.Problem, whole: bool) -> list[str]:
+    choices, units = problem.choices, Units(problem)
+    lines = _summary(options.best, options.status, units, whole)
     variables = [
-        (name, shown(on, 4), shown(off, 4), f"forced {forced}" if forced else "")
+        (name, units.value(on, 4), units.value(off, 4), f"forced {forced}" if forced else "")
         for name in _others(options, choices)
         for on, off, forced in [options[name]]
     ]
     best = options.best.numbers if options.best.criteria else None
     numbers = [
-        (name, shown(least), shown(most), f"best {shown(best[name])}" if best else "")
-        for name, (least, most) in options.numbers.items()
+        (
+            name,
+            *(units.amount(name, end) for end in ends),
+            f"best {units.amount(name, best[name])}" if best else "",
+        )
+        for name, ends in options.numbers.items()
     ]
     for heading, rows in (
-        (("choice", "value", "difference", ""), _values(options, choices)),
+        (("choice", "value", "difference", ""), _values(options, choices, units)),
         (("number", "least", "most", ""), numbers),
         (("variable", "on", "off", ""), variables),
     ):
@@ -191,31 +222,34 @@ def what_ifs(options: portfolio.Options, choices: _Choices, whole: bool) -> list
     return lines
 
 
-def _values(options: portfolio.Options, choices: _Choices) -> list[tuple[str, str, str, str]]:
+def _values(options: portfolio.Options, choices: _Choices, units: Units) -> list[tuple[str, ...]]:
     """A row for each value whose what-if is known. Only a choice's first row has its name."""
-    rows, chosen = [], options.best.choices or {}
+    rows, chosen, best = list[tuple[str, ...]](), options.best.choices or {}, options.best.value
     for name, values in choices.items():
         settled = [value for value in values if f"{name}={_word(value)}" in options]
         for at, value in enumerate(settled):
             on, _, forced = options[f"{name}={_word(value)}"]
-            difference = "impossible" if on is None else _difference(on, options.best.value)
+            difference = "impossible" if on is None else _difference(on, best, units)
             remark = "forced" if forced == "on" else "best" if value == chosen.get(name) else ""
             rows.append(("" if at else name, _word(value), difference, remark))
     return rows
 
 
-def _difference(value: Any, best: Any) -> str:
+def _difference(value: Any, best: Any, units: Units, level: int = 0) -> str:
     from portfolio._base.numbers import decimal_places, scaled, unscaled  # it brings NumPy
 
     if isinstance(value, list):
-        parts = [_difference(*pair) for pair in zip(value, best, strict=True)]
-        if len(parts) > 4:  # of a long vector of scores, the first that differs decides
+        pairs = enumerate(zip(value, best, strict=True))
+        parts = [_difference(new, old, units, at) for at, (new, old) in pairs]
+        if (
+            len(parts) > 4 and not units.aims
+        ):  # of a long vector of scores, the first that differs decides
             at = next((at for at, part in enumerate(parts) if part != "0"), None)
             return "0" if at is None else f"{parts[at]} at rank {at + 1}"
         return f"[{', '.join(parts)}]"
     places = decimal_places([value, best])
     new, old = scaled([value, best], places)
-    return ("+" if new > old else "") + shown(unscaled(new - old, places))
+    return ("+" if new > old else "") + units.at_level(level, unscaled(new - old, places))
 
 
 def explanation(cell: portfolio.Classification, candidates: list[portfolio.Candidate]) -> list[str]:

@@ -8,6 +8,7 @@ from support import refusal
 
 import portfolio
 from portfolio import Catalogue, Criterion, Entry, Problem
+from portfolio._cli.main import run
 
 TOML = """
 [choices]
@@ -160,3 +161,23 @@ def test_an_entry_that_does_not_fit_is_refused(write, old, new, words):
 )
 def test_a_currency_has_its_usual_decimals(unit, decimals):
     assert Entry(unit=unit).decimals == decimals
+
+
+def printed(capsys, *words):
+    run(list(map(str, words)))
+    return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_text_answers_show_units_and_money_has_its_decimals(write, capsys):
+    path = write("desks.toml", TOML.replace("weight = 7 ", "weight = 7.005 "))
+    asked = path, "--minimize", "price", "--assume", "width = 1.5"
+    assert {"value 172.01 EUR", "measures price 172.01 EUR", "numbers width 1.5 m"} | {
+        "lines 150.00 EUR Solid oak x 1.5 T-1",
+        "-5.00 EUR Offer X",
+    } <= {*printed(capsys, "solve", *asked, "--assume", "top = oak")}
+    assert {
+        "top oak +157.01 EUR",
+        "width 1.5 m 1.5 m best 1.5 m",
+        "drawer 212.01 EUR 15.00 EUR",
+    } <= {*printed(capsys, "options", *asked)}
+    assert "price (EUR) width (m) changes" in printed(capsys, "front", path, "price", "width")

@@ -7,6 +7,7 @@ from portfolio._cli import flags, front_table, plots
 from portfolio._cli.exit_codes import EXIT_CODES, STOPPED
 from portfolio._cli.steps import ask, load_in_time, tell_notes
 from portfolio._cli.terminal import json_line, say, tell
+from portfolio._cli.units import Units
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -40,7 +41,7 @@ def run(arguments: Namespace) -> int:
         for line in front.iter_json(compact=compact):
             say(line)
     else:
-        say(*front_table.table_of(front, arguments.all, arguments.points))
+        say(*front_table.table_of(front, Units(problem), arguments.all, arguments.points))
     if arguments.plot is not None and front.points:
         plots.draw(front, arguments.plot)
     elif arguments.plot is not None:

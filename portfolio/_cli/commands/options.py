@@ -23,5 +23,5 @@ def run(arguments: Namespace) -> int:
     if as_json:
         say(found.to_json(compact=compact))
     else:
-        say(*reports.what_ifs(found, problem.choices, arguments.all))
+        say(*reports.what_ifs(found, problem, arguments.all))
     return EXIT_CODES[found.status]
