@@ -9,6 +9,7 @@ from portfolio._base.errors import Place, excerpt
 from portfolio._base.files.source import Source
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets.amounts import is_amount, parse_amounts
+from portfolio._reading.sheets.categories import with_categories
 from portfolio._reading.sheets.cells import shown
 from portfolio._reading.sheets.headings import Header, headed
 from portfolio._reading.sheets.per_column import multipliers_in
@@ -63,10 +64,11 @@ class PartsSheets:
 
 class _Parts:
     def __init__(self, wanted: list[Column], draft: Draft) -> None:
-        self.sheet = sheet = _sheet_with(wanted)
+        sheet = _sheet_with(wanted)
         header = Header(sheet, draft.vocabulary)
         self.numbers = {c.heading: header.named(c.heading, c.place) for c in wanted}
         self.roles = header.beside(self.numbers.values())
+        self.sheet = sheet = with_categories(sheet, self.roles["formula"], draft.vocabulary)
         self.rows = sheet.column(self.roles["formula"])
         self.labels = [shown(label) or None for label, _ in sheet.column(self.roles.get("name"))]
         used = {*self.numbers.values(), *self.roles.values()}

@@ -10,6 +10,7 @@ from portfolio._logic.formula import Formula, variables_of
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.typos import warnings_for
 from portfolio._reading.sheets.amounts import is_amount, parse_amounts
+from portfolio._reading.sheets.categories import with_categories
 from portfolio._reading.sheets.cells import shown
 from portfolio._reading.sheets.headings import USE_MEASURES, Header, likely_weights
 from portfolio._reading.sheets.per_column import multipliers_in
@@ -30,6 +31,7 @@ def read_price_list(source: Source, draft: Draft, known: int, decimal_mark: str 
     if not sheet.rows:
         sheet.source.warn("the price list has a header but no rows", sheet.line)
     columns = Header(sheet, draft.vocabulary).columns()
+    sheet = with_categories(sheet, columns["formula"], draft.vocabulary)
     sheet.check_no_number_spills(columns["weight"], columns.get("remark"))
 
     def column(role: str) -> list[Cell]:

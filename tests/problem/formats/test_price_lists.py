@@ -188,3 +188,21 @@ def test_any_space_in_plain_words_finds_the_name(write, space):
     problem = portfolio.load(write("m.pf", '"Wi-Fi card" | cable'), weights=prices)
     assert (problem.variables, problem.warnings) == (("Wi-Fi card", "cable"), ())
     assert portfolio.solve(problem, jobs=1).value == 7
+
+
+@pytest.mark.parametrize("key", ["measures.price", "objective"])
+def test_a_sheet_of_options_prices_the_values_of_choices(write, key):
+    rows = "Category,Item,Price,Per\nTop,,,\n,Solid oak,300,\n,,2,width\n,pine,200,\n"
+    write("options.csv", rows + "legs,pine,20,\nlegs,4,30,\nExtras,drawer,5,\n")
+    text = f"""
+        choices = {{ top = ["solid oak", "pine"], legs = ["pine", 4] }}
+        numbers.width = "1..3"
+        constraint.formula = "drawer"
+        [{key}]
+        file = "options.csv"
+    """
+    problem = portfolio.load(write("desk.toml", text))
+    assert not problem.warnings
+    problem = problem.asking(measure="price") if problem.measures else problem
+    assert portfolio.solve(problem).value == 225
+    assert portfolio.solve(problem.assuming("top=solid oak", "legs=4", "width=3")).value == 341
