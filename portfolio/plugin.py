@@ -3,6 +3,8 @@
 from portfolio._base.errors import BudgetExceeded as BudgetExceeded
 from portfolio._base.errors import Place as Place
 from portfolio._base.errors import PortfolioError as PortfolioError
+from portfolio._base.errors import excerpt as excerpt
+from portfolio._base.errors import suggestion as suggestion
 from portfolio._base.files.source import Source as Source
 from portfolio._base.files.writing import write_atomically as write_atomically
 from portfolio._base.json_text import dumps as dumps
@@ -76,5 +78,7 @@ from portfolio._problem.variables.tree import Feature as Feature
 from portfolio._reading.drafts.catalogue import CatalogueDraft as CatalogueDraft
 from portfolio._reading.drafts.draft import Draft as Draft
 from portfolio._reading.formats.nnf import parse_d4 as parse_d4
+from portfolio._reading.sheets.sheet import Sheet as Sheet
+from portfolio._reading.sheets.spreadsheet import Spreadsheet as Spreadsheet
 
 __all__ = sorted(name for name in dir() if not name.startswith("_"))

@@ -79,7 +79,12 @@ def printable(text: str) -> str:
 
 
 def excerpt(value: object, width: int = 60) -> str:
-    """A piece of input, quoted and cut short enough for a message."""
+    """A piece of input, quoted and cut short enough for a message.
+
+    >>> from portfolio import plugin
+    >>> plugin.excerpt("oak")
+    '`oak`'
+    """
     try:
         text = str(value)
     except (ValueError, RecursionError):  # Python refuses to print huge or deep values
@@ -88,7 +93,14 @@ def excerpt(value: object, width: int = 60) -> str:
 
 
 def suggestion(word: str, known: Iterable[str], likeness: float = 0.5) -> str:
-    """A sentence that offers the nearest known word, or nothing where none is near."""
+    """A sentence that offers the nearest known word, or nothing where none is near.
+
+    It begins with a space. `likeness` is how similar the words must be, from 0 to 1.
+
+    >>> from portfolio import plugin
+    >>> plugin.suggestion("oka", ["oak", "pine"])
+    ' Did you mean `oak`?'
+    """
     from difflib import get_close_matches
 
     by_folded = {name.casefold(): name for name in known}

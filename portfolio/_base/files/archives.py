@@ -16,16 +16,28 @@ _ENCRYPTED = 1
 
 @contextmanager
 def opened(data: bytes, place: Place) -> Iterator[ZipFile]:
+    with refusing_damage(place), checked(data, place) as archive:
+        yield archive
+
+
+def checked(data: bytes, place: Place) -> ZipFile:
+    """The archive is in memory, so it need not be closed."""
+    with refusing_damage(place):
+        archive = ZipFile(io.BytesIO(data))
+    for member in archive.infolist():
+        name = excerpt(member.filename)
+        if member.flag_bits & _ENCRYPTED:
+            raise PortfolioError(f"{name} needs a password; unpack it first", place)
+        # `zipfile` unpacks the other methods without a bound on memory.
+        if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+            raise PortfolioError(f"{name} is not packed with Deflate; unpack it", place)
+    return archive
+
+
+@contextmanager
+def refusing_damage(place: Place) -> Iterator[None]:
     try:
-        with ZipFile(io.BytesIO(data)) as archive:
-            for member in archive.infolist():
-                name = excerpt(member.filename)
-                if member.flag_bits & _ENCRYPTED:
-                    raise PortfolioError(f"{name} needs a password; unpack it first", place)
-                # `zipfile` unpacks the other methods without a bound on memory.
-                if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-                    raise PortfolioError(f"{name} is not packed with Deflate; unpack it", place)
-            yield archive
+        yield
     except (BadZipFile, EOFError, NotImplementedError, OSError, ValueError, zlib.error) as error:
         raise PortfolioError(f"the archive is truncated or damaged ({error})", place) from None
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from portfolio._base.errors import NOWHERE, Place, PortfolioError, excerpt
 from portfolio._base.numbers import Number, exact
@@ -38,16 +38,13 @@ def parse_amounts(
     `home` tells the user where to set `decimal`.
     """
     currencies: dict[str, str] = {}
-    readings = [_readings(cell, place, currencies) for cell, place in cells]
-    marks = {mark} if mark else {next(iter(found)) for found in readings if len(found) == 1}
-    amounts = []
-    for (cell, place), found in zip(cells, readings, strict=True):
-        if marks and (mark or len(found) > 1):
-            candidates = {found[m] for m in marks if m in found}
-        elif not marks and comma_separated and not re.search(r",|€|EUR", cell):
-            candidates = {found["."]}
+    every = [readings(cell, place, currencies) for cell, place in cells]
+    marks, amounts = revealed_marks(every), []
+    for (cell, place), found in zip(cells, every, strict=True):
+        if mark:
+            candidates = {found[mark]} if mark in found else set()
         else:
-            candidates = set(found.values())
+            candidates = likely(cell, found, marks, comma_separated)
         if not candidates:
             raise PortfolioError(
                 f"{excerpt(cell)} is no number with the decimal mark `{mark}`", place
@@ -62,16 +59,37 @@ def parse_amounts(
     return amounts
 
 
+def revealed_marks(every: Iterable[dict[str, str]]) -> set[str]:
+    """The decimal marks of those cells that can be read in only one way."""
+    return {next(iter(found)) for found in every if len(found) == 1}
+
+
+def likely(cell: str, found: dict[str, str], marks: set[str], comma_separated: bool) -> set[str]:
+    """The readings of a cell that are left, given the marks that other cells have revealed."""
+    if marks and len(found) > 1:
+        return {found[mark] for mark in marks}
+    if not marks and comma_separated and not re.search(r",|€|EUR", cell):
+        return {found["."]}
+    return set(found.values())
+
+
+def currency_of(cell: str) -> str | None:
+    currencies: dict[str, str] = {}
+    if not isinstance(cell, Numeral):
+        _without_currency(cell, NOWHERE, currencies)
+    return next(iter(currencies), None)
+
+
 def is_amount(cell: str) -> bool:
     if isinstance(cell, Unreadable):  # a broken column must be refused, not passed over
         return not isinstance(cell, Date)
     try:
-        return bool(_readings(cell, NOWHERE, {}))
+        return bool(readings(cell, NOWHERE, {}))
     except PortfolioError:
         return False
 
 
-def _readings(cell: str, place: Place, currencies: dict[str, str]) -> dict[str, str]:
+def readings(cell: str, place: Place, currencies: dict[str, str]) -> dict[str, str]:
     """Map each decimal mark under which the cell is a number to that number, written plainly."""
     if isinstance(cell, Numeral) or _PLAIN.fullmatch(cell):
         return {".": cell, ",": cell}

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from portfolio._base import caps
 from portfolio._base.errors import Place, PortfolioError, excerpt
 from portfolio._base.files.source import ZIP_MARKS, Source
 from portfolio._reading.sheets.cells import Unreadable, trimmed
+
+if TYPE_CHECKING:
+    from portfolio._reading.sheets.workbooks.worksheet import Worksheet
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
@@ -30,19 +34,26 @@ HeaderRank = Callable[[list[str], list[str]], tuple[int, ...] | None]
 
 @dataclass(frozen=True)
 class Sheet:
+    """A header and the rows below it. Every cell is a text, and an empty one is `""`."""
+
     source: Source
+    """Its `place(line)` and `warn` name the file, and in a workbook the sheet."""
     line: int
+    """The number of the header's row."""
     header: list[str]
+    """The headings."""
     rows: list[Row]
-    """No row is empty, or shorter than the header."""
+    """Each row's number, and its cells. No row is empty, or shorter than the header."""
     comma_separated: bool
     numbers: tuple[int, ...] = ()
     """Each column's number in the workbook, since empty columns are left out. CSV has none."""
     repeats: tuple[int, ...] = ()
     """The lines that equal the header, which `rows` lacks."""
+    captions: frozenset[int] = frozenset()
+    """The numbers of the rows that hold only one text, which is merged across several columns."""
 
     def place(self, line: int, at: int) -> Place:
-        """Where a cell stands."""
+        """Where a cell stands, from its row's number and its index in the row."""
         if self.numbers:
             return self.source.place(line, self.numbers[at])
         return Place(self.source.name, line, key=f"column {excerpt(self.header[at])}")
@@ -80,7 +91,7 @@ def read_sheet(source: Source, rank: HeaderRank, *, is_list: bool = False) -> Sh
     captions between their rows, and as CSV they have no cap on rows.
     """
     refuse_other_workbooks(source)
-    if _is_workbook(source):
+    if is_workbook(source):
         return _from_workbook(source, rank, is_list)
     if source.suffix in WORKBOOKS and not source.data:
         raise source.error("the file is empty")
@@ -98,7 +109,7 @@ def refuse_other_workbooks(source: Source) -> None:
         )
 
 
-def _is_workbook(source: Source) -> bool:
+def is_workbook(source: Source) -> bool:
     return source.data.startswith(ZIP_MARKS)
 
 
@@ -108,17 +119,23 @@ def _headers(rows: Iterable[Row], rank: HeaderRank) -> Iterator[tuple[tuple[int,
             yield doubt, (line, cells)
 
 
-def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
+def _worksheet(source: Source) -> "Worksheet":
     # Imported late, since `zipfile` is slow to start.
+    from portfolio._reading.sheets.workbooks.workbook import Workbook
     from portfolio._reading.sheets.workbooks.worksheet import Worksheet
 
-    page = Worksheet(source)
+    return source if isinstance(source, Worksheet) else Workbook(source).worksheet(source.sheet)
+
+
+def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
+    page = _worksheet(source)
     if not (candidates := list(_headers(page.filled.items(), rank))):
         return None
     _, (header_line, header) = min(candidates)
     headed = [at for at, heading in enumerate(header) if heading]
     if is_list:
         page.drop_captions(header_line, headed)
+    captions = page.caption_lines(header_line, headed)
     page.spread_across(header_line, headed)
     rows = [row for row in page.filled.items() if row[0] > header_line and row[1] != header]
     repeats = tuple(n for n, cells in page.filled.items() if n > header_line and cells == header)
@@ -127,7 +144,7 @@ def _from_workbook(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | N
     for cells in (header, *(cells for _, cells in rows)):
         cells[:] = [cells[at] if at < len(cells) else "" for at in used]
     numbers = tuple(page.columns[at] for at in used)
-    return Sheet(page, header_line, header, rows, False, numbers, repeats)
+    return Sheet(page, header_line, header, rows, False, numbers, repeats, captions)
 
 
 def _from_text(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
@@ -156,10 +173,8 @@ def _from_text(source: Source, rank: HeaderRank, is_list: bool) -> Sheet | None:
 
 
 def first_line(source: Source) -> str:
-    if _is_workbook(source):
-        from portfolio._reading.sheets.workbooks.worksheet import Worksheet
-
-        page = Worksheet(source)
+    if is_workbook(source):
+        page = _worksheet(source)
         first = next(iter(page.filled.values()), [])
         return f"{excerpt(','.join(first))} in the sheet {excerpt(page.sheet)}"
     return excerpt(source.text.strip().partition("\n")[0])

@@ -30,7 +30,7 @@ def read_tables(named: Sequence[tuple[str, Source]], draft: Draft) -> None:
     tables = Tables(draft)
     for kind, source in named:
         tables.read(kind, source)
-    if folder:
+    if folder and not draft.mistakes:
         stored = [
             [[gate.inputs for gate in formula.gates], formula.root, text, place]
             for formula, text, place, *_ in draft.rules[rules:]

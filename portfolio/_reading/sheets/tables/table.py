@@ -50,7 +50,7 @@ class Tables:
         for name in (*vocabulary.choices, *vocabulary.numbers, *vocabulary.visible_names):
             self._folded.setdefault(name.casefold(), []).append(name)
 
-    def read(self, kind: str, source: Source) -> None:
+    def read(self, kind: str, source: Source, name: str = "") -> None:
         sheet = read_sheet(source, self._rank)
         if sheet is None:
             raise source.error("the table is empty; its first row names choices or variables")
@@ -64,8 +64,8 @@ class Tables:
         rows, place = list(map(itemgetter(1), sheet.rows)), sheet.source.place(sheet.line)
         caps.check_row_count(len(rows), place)
         header = [as_name(heading, self._is_known) for heading in sheet.header]
-        table = _Written(source.path.name, place, header, rows, place_of, sheet.check_readable)
-        self._add(kind, table)
+        name = name or source.path.name
+        self._add(kind, _Written(name, place, header, rows, place_of, sheet.check_readable))
 
     def take(self, kind: str, tables: object) -> None:
         """Add the tables that were given in Python as the argument `allowed` or `forbidden`."""
@@ -171,8 +171,8 @@ class Tables:
             except PortfolioError as error:
                 if meaning is None and cell:
                     raise self._unknown(heading, table.place) from None
-                place = table.place_of(cells.index(cell), at)
-                raise PortfolioError(error.message, place) from None
+                self._draft.mistakes.add(error.message, table.place_of(cells.index(cell), at))
+                values.append(values_in("*", choice))
         if isinstance(meaning, Choice):
             literals = meaning.variables
         else:
@@ -190,7 +190,8 @@ class Tables:
             try:
                 spans.append(spans_in(cell, number, warnings.append))
             except PortfolioError as error:
-                raise PortfolioError(error.message, place) from None
+                self._draft.mistakes.add(error.message, place)
+                spans.append([(0, number.last)])
             doubts |= dict.fromkeys(warnings, place)
         self._draft.warnings += warnings_for(doubts, str, "likewise")
         literals, values = bands_of(number, spans, self._draft.scope)

@@ -42,6 +42,8 @@ class Book(Protocol):
     sheets: dict[str, bool]
     """Each title, and whether the sheet is visible."""
 
+    def has_cells(self, title: str) -> bool: ...
+
     def grid(self, title: str) -> Grid: ...
 
 

@@ -48,6 +48,9 @@ class Ods:
             elif name == "database-range":
                 self._find_totals(element.get(f"{_TABLE}target-range-address", ""))
 
+    def has_cells(self, title: str) -> bool:
+        return bool(self._grids[title].rows)
+
     def grid(self, title: str) -> Grid:
         return self._grids[title]
 

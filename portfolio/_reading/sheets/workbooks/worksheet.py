@@ -2,27 +2,19 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from xml.etree.ElementTree import ParseError
-from xml.parsers.expat import ExpatError
 
 from portfolio._base import caps
-from portfolio._base.errors import Place, excerpt, suggestion
-from portfolio._base.files import archives
+from portfolio._base.errors import Place, excerpt
 from portfolio._base.files.source import Source
-from portfolio._reading.sheets.cells import trimmed
-from portfolio._reading.sheets.workbooks.grid import Area, Book, Grid, check_span, column_letters
-from portfolio._reading.sheets.workbooks.ods import Ods
-from portfolio._reading.sheets.workbooks.xlsx import Xlsx
-
-_SIGNS_OF_DAMAGE = (ExpatError, ParseError, LookupError, ValueError, ArithmeticError)
+from portfolio._reading.sheets.workbooks.grid import Area, Grid, check_span, column_letters
 
 
 class Worksheet(Source):
     """One sheet of a workbook as a source. Errors name the sheet, and a row or a cell."""
 
-    def __init__(self, book: Source) -> None:
+    def __init__(self, book: Source, title: str, grid: Grid) -> None:
         vars(self).update(vars(book))
-        self.sheet, grid = _read(book)
+        self.sheet = title
         self._merged, self._span = grid.merged, 0
         self._check_size(grid)
         widths = {run[:2] for _, runs in grid.rows for run in runs}
@@ -48,6 +40,15 @@ class Worksheet(Source):
                 self.spend(area.bottom - area.top + 1)
                 for line in range(area.top, area.bottom + 1):
                     self.filled.pop(line, None)
+
+    def caption_lines(self, header_line: int, headed: list[int]) -> frozenset[int]:
+        """The lines with nothing but one text, which is merged across several headed columns."""
+        return frozenset(
+            area.top
+            for area in self._merged
+            if area.top > header_line and sum(map(bool, self.filled.get(area.top, ()))) == 1
+            if self._value(area) and sum(at in self._within(area) for at in headed) > 1
+        )
 
     def spread_across(self, header_line: int, headed: list[int]) -> None:
         """Below the header, a merged cell's value stands in each headed column that it covers."""
@@ -112,46 +113,3 @@ class Worksheet(Source):
         self.spend(max(1, at + 1 - len(cells)))
         cells += [""] * (at + 1 - len(cells))
         cells[at] = value
-
-
-def _read(source: Source) -> tuple[str, Grid]:
-    """The title and the cells of the sheet that is asked for, or else of the only one."""
-    with archives.opened(source.data, source.place()) as archive:
-        if sum(part.file_size for part in archive.infolist()) > caps.FILE_BYTES:
-            most = caps.FILE_BYTES // 2**20
-            raise source.error(f"the workbook is larger than the limit of {most} MiB (unpacked)")
-        try:
-            book = (Xlsx if "[Content_Types].xml" in archive.namelist() else Ods)(source, archive)
-            if source.sheet is None:
-                return _only_sheet(book, source)
-            title = _title_like(source.sheet, book, source)
-            return title, book.grid(title)
-        except _SIGNS_OF_DAMAGE as error:
-            raise source.error(
-                f"the workbook is damaged, or has a password ({type(error).__name__}: "
-                f"{excerpt(error, 200)}). Open it, and save it as .xlsx."
-            ) from None
-
-
-def _title_like(wanted: str, book: Book, source: Source) -> str:
-    alike = [t for t in book.sheets if trimmed(t).casefold() == trimmed(wanted).casefold()]
-    if wanted not in book.sheets and len(alike) != 1:
-        raise source.error(
-            f"there is no sheet {excerpt(wanted)}.{suggestion(wanted, book.sheets)} "
-            f"`sheet` takes one of: {', '.join(map(excerpt, book.sheets))}."
-        )
-    return wanted if wanted in book.sheets else alike[0]
-
-
-def _only_sheet(book: Book, source: Source) -> tuple[str, Grid]:
-    visible = {title: book.grid(title) for title, is_visible in book.sheets.items() if is_visible}
-    used = [title for title, grid in visible.items() if grid.rows]
-    if len(used) > 1:
-        raise source.error(
-            f"the workbook has several sheets: {', '.join(map(excerpt, used))}. Choose one "
-            "with `sheet`, beside `file` in the problem."
-        )
-    if not visible:
-        raise source.error("the workbook has no visible sheet of cells")
-    title = next(iter(used or visible))
-    return title, visible[title]

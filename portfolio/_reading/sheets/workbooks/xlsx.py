@@ -46,6 +46,11 @@ class Xlsx:
             elif name == "calcPr":
                 self._asks_to_calculate = element.get("fullCalcOnLoad") in _YES
 
+    def has_cells(self, title: str) -> bool:
+        """It reads only up to the first cell that is not empty."""
+        elements = self._walk(self._parts[title], "c")
+        return any(name == "c" and self._content(element)[0] for name, element in elements)
+
     def grid(self, title: str) -> Grid:
         grid, runs = Grid(), list[Run]()
         zeros: list[tuple[list[Run], int]] = []
