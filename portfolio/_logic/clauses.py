@@ -54,6 +54,8 @@ class Rule(NamedTuple):
     """What its author wants said when it is part of a conflict."""
     is_definition: bool = False
     """Whether it only gives a hidden variable its value. No conflict blames such a rule."""
+    is_structural: bool = False
+    """Whether it follows from a declaration, as of a choice or a tree, and was not written itself."""
 
 
 @dataclass(frozen=True, eq=False)

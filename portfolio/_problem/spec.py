@@ -13,6 +13,7 @@ from portfolio._problem.catalogue.entries import Catalogue
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.measures import with_numbers
 from portfolio._problem.objective import NO_OBJECTIVE, Objective
+from portfolio._problem.origins import Origins
 from portfolio._problem.request import Request
 from portfolio._problem.variables.vocabulary import Vocabulary
 
@@ -43,6 +44,7 @@ class ProblemSpec:
     rules: tuple[Rule, ...] = ()
     """The big linear rules, which `constraint` lacks. They are limits of every request."""
     catalogue: Catalogue | None = None
+    origins: Origins = field(default_factory=Origins)
 
     @property
     def objective(self) -> Objective:

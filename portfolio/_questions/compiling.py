@@ -94,9 +94,8 @@ def compile(
     if constraint.circuit and (problem.criteria or problem.assumptions) and not keep_request:
         lost = "measures are kept, but the objective" if problem.measures else "weights"
         context.note(f"the {lost} and assumptions are not kept; each query brings its own")
-    kept = ProblemSpec(
-        vocabulary, constraint, measures=spec.measures, rules=spec.rules, catalogue=spec.catalogue
-    )
+    kept = ProblemSpec(vocabulary, constraint, measures=spec.measures, rules=spec.rules)
+    kept = replace(kept, catalogue=spec.catalogue, origins=spec.origins)
     request = (spec.objective, spec.conditions) if keep_request else (NO_OBJECTIVE, {})
     kept = with_request(kept, *request)
     return Space(problem_of(kept), (*problem.warnings, *context.notes), registry)

@@ -23,6 +23,7 @@ def spec_from(draft: Draft, parent: ProblemSpec | None = None) -> ProblemSpec:
     catalogue = describing.finish(draft.catalogue, parent.catalogue if parent else None)
     if draft.mistakes:
         raise draft.mistakes.error()
+    draft.origins.options, draft.origins.rows[None] = describing.places, draft.places
     draft.warnings += stray_criteria(draft, inherited)
     # A new name in the request is a new variable, which the constraint must count.
     for field, how in {"assume": "assumed", "prefer": "preferred"}.items():
@@ -54,5 +55,6 @@ def spec_from(draft: Draft, parent: ProblemSpec | None = None) -> ProblemSpec:
         measures=draft.measures,
         warnings=tuple(draft.warnings),
         catalogue=catalogue,
+        origins=draft.origins.after(parent.origins) if parent else draft.origins,
     )
     return with_request(spec, objective, draft.conditions)

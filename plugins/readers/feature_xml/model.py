@@ -26,12 +26,11 @@ def add_tree(nodes: Sequence[Node], source: Source, draft: Draft) -> None:
         lines[key] = node.line
         variable = draft.variable(name)
         if parent is None:
-            draft.require(variable, f"{name} is the root", place)
+            draft.require(variable, f"{name} is the root", place, is_structural=True)
             continue
         link, part = (equivalence, "a mandatory") if node.feature.mandatory else (implication, "a")
-        draft.require(
-            link(variable, draft.variable(parent)), f"{name} is {part} part of {parent}", place
-        )
+        text = f"{name} is {part} part of {parent}"
+        draft.require(link(variable, draft.variable(parent)), text, place, is_structural=True)
         if node.feature.cardinality:
             groups.setdefault((parent, node.feature.group), []).append(node)
     for (parent, _), members in groups.items():
@@ -52,4 +51,5 @@ def _add_group(parent: str, members: list[Node], source: Source, draft: Draft) -
         all_of([enough, between(None, terms, high)]),
         f"{parent}: {kind} of {listed}",
         source.place(first.group_line),
+        is_structural=True,
     )

@@ -33,10 +33,11 @@ def read_model(source: Source, draft: Draft) -> None:
 
 def _declare(feature: Node, values: Interval, draft: Draft) -> Polynomial:
     name, place = feature.name, feature.place
-    number = draft.declare_number(name, Range(int(values.low), int(values.high)), place)
+    ends = Range(int(values.low), int(values.high))
+    number = draft.declare_number(name, ends, place, is_derived=True)
     if not feature.is_always_selected:
         condition = implication(-feature.variable, is_zero(draft, number, place))
-        draft.require(condition, f"{name} is 0 unless it is selected", place)
+        draft.require(condition, f"{name} is 0 unless it is selected", place, is_structural=True)
     return number
 
 

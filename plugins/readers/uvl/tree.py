@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from portfolio.plugin import (
@@ -80,7 +81,7 @@ class Tree:
     """Making one adds its variables and rules to the draft."""
 
     def __init__(self, main: Document, draft: Draft) -> None:
-        self._draft = draft
+        self._draft, self._add_rule = draft, partial(draft.require, is_structural=True)
         self.nodes: list[Node] = []
         self.by_name: dict[str, Node] = {}
         self.by_variable: dict[int, Node] = {}
@@ -88,7 +89,7 @@ class Tree:
         self._branches: list[Branch] = []
         self._grow(main)
         root = self.nodes[0]
-        draft.require(root.variable, f"{root.name} is the root", root.place)
+        self._add_rule(root.variable, f"{root.name} is the root", root.place)
         for branch in self._branches:
             self._require(branch)
         draft.set_tree(self._described())
@@ -161,7 +162,7 @@ class Tree:
         link, part = (equivalence, "a mandatory") if is_mandatory else (implication, "a")
         for member in branch.members:
             text = f"{member.name} is {part} part of {parent.name}"
-            self._draft.require(link(member.variable, parent.variable), text, member.place)
+            self._add_rule(link(member.variable, parent.variable), text, member.place)
         if low or high is not None:
             members = [(1, member.variable) for member in branch.members]
             # Members imply their parent, so the upper bound holds with or without it.
@@ -169,7 +170,7 @@ class Tree:
             bounds = all_of([enough, between(None, members, high)])
             listed = ", ".join(member.name for member in branch.members[:8])
             text = f"{parent.name}: {line.text} of {listed}{', ...' if len(members) > 8 else ''}"
-            self._draft.require(bounds, text, source.place(line.number))
+            self._add_rule(bounds, text, source.place(line.number))
 
     def _described(self) -> Iterator[Feature]:
         counted: Counter[Node] = Counter()

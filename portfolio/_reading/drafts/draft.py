@@ -22,6 +22,7 @@ from portfolio._logic.formula import TRUE, Formula
 from portfolio._logic.polynomial import Polynomial, named
 from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.objective import Criterion, Objective, Row
+from portfolio._problem.origins import Origins, Slip
 from portfolio._problem.variables.choices import Choice, checked_values, written_as_a_range
 from portfolio._problem.variables.names import normalized
 from portfolio._problem.variables.numbers import Range, checked_range
@@ -71,6 +72,8 @@ class Draft:
         self.criteria: list[Criterion] = []
         self.formulas: list[Formula] = []
         self.weights: list[Number] = []
+        self.places: list[Place] = []
+        self.origins = Origins()
         self.rows: tuple[Row, ...] | None = None
         self.formula_texts: set[str] = set()
         """The multipliers that are a measure's whole formula, and no `per`."""
@@ -134,13 +137,17 @@ class Draft:
                 f"{place}: {excerpt(span)} is read as one value of {excerpt(name)}, a text, and "
                 "not as a range. To offer a range, declare it as a number"
             )
-        self.require(between(1, [(1, v) for v in choice.variables], 1), choice.declaration, place)
+        exactly_one = between(1, [(1, variable) for variable in choice.variables], 1)
+        self.require(exactly_one, choice.declaration, place, is_structural=True)
         return choice
 
-    def declare_number(self, name: str, values: Range | str, place: Place) -> Polynomial:
+    def declare_number(
+        self, name: str, values: Range | str, place: Place, *, is_derived: bool = False
+    ) -> Polynomial:
         """Add a number that takes one value of a range, such as `"0..100 step 5"`.
 
-        It returns the number as an expression, for `compare` and `divide`.
+        It returns the number as an expression, for `compare` and `divide`. `is_derived` says that
+        the file does not state the range, so that `check` does not mind if it is too wide.
         """
         name = normalized(name)
         if not name.strip() or name in self.vocabulary.numbers or name in self.measures:
@@ -153,7 +160,9 @@ class Draft:
             raise PortfolioError(error.message, place) from None
         self._check_room_for(number.bits, place)
         if number.in_range != TRUE:
-            self.require(number.in_range, number.declaration, place)
+            self.require(number.in_range, number.declaration, place, is_structural=True)
+        if is_derived:
+            self.origins.derived_ranges.add(name)
         return named(name)
 
     def _check_room_for(self, variables: Sequence[int], place: Place) -> None:
@@ -194,10 +203,20 @@ class Draft:
         self.vocabulary.closed = True
 
     def require(
-        self, condition: Expression, text: str, place: Place, message: str | None = None
+        self,
+        condition: Expression,
+        text: str,
+        place: Place,
+        message: str | None = None,
+        *,
+        is_structural: bool = False,
     ) -> None:
-        """Add a conjunct to the constraint. Conflicts give its `text`, `place` and `message`."""
-        self.rules.append(Rule(formula_of(condition), text, place, message))
+        """Add a conjunct to the constraint. Conflicts give its `text`, `place` and `message`.
+
+        `is_structural` says that the user has not written it as a rule, as with a link in a tree.
+        `check` never calls such a rule redundant.
+        """
+        self.rules.append(Rule(formula_of(condition), text, place, message, False, is_structural))
 
     def require_clauses(self, clauses: Iterable[tuple[Sequence[int], str, int]]) -> None:
         """Add many clauses at little cost, each as its literals, its text and its line."""
@@ -264,6 +283,7 @@ class Draft:
         self.formulas.append(formula)
         level = expect.priority(priority, place) if priority != 0 else 0
         self.criteria.append(Criterion(text, self.weights[-1], name, level, per))
+        self.places.append(place)
 
     def add_formula(self, text: str, place: Place) -> None:
         """Add the value of an expression to the open measure, or else to the objective."""
@@ -287,14 +307,15 @@ class Draft:
                 f"{place}: the measure {excerpt(name)} is replaced, but the rules and measures "
                 "that already use it keep its old weights"
             )
-        outer = self.criteria, self.formulas, self.weights
-        self.criteria, self.formulas, self.weights = [], [], []
+        outer = self.criteria, self.formulas, self.weights, self.places
+        self.criteria, self.formulas, self.weights, self.places = [], [], [], []
         try:
             yield
             parts = tuple(self.criteria), tuple(self.formulas), tuple(self.weights)
             self.measured.append(self.formulas)
+            self.origins.rows[name] = self.places
         finally:
-            self.criteria, self.formulas, self.weights = outer
+            self.criteria, self.formulas, self.weights, self.places = outer
         if any(criterion.priority for criterion in parts[0]):
             raise PortfolioError(
                 f"the measure {excerpt(name)} is one sum, with no priorities", place
@@ -338,7 +359,7 @@ class Draft:
     def drop_objective(self) -> str | None:
         """Remove the objective. Return a phrase that names what was removed, if anything was."""
         count, aim = len(self.criteria), self.aim
-        self.criteria, self.formulas, self.weights, self.aim = [], [], [], None
+        self.criteria, self.formulas, self.weights, self.places, self.aim = [], [], [], [], None
         if aim:
             return f"the objective {excerpt(', '.join(expect.texts(*aim)))}"
         return None if not count else "the criterion" if count == 1 else f"the {count:,} criteria"
@@ -353,6 +374,11 @@ class Draft:
     def warn(self, message: str) -> None:
         """Give the user a warning."""
         self.warnings.append(message)
+
+    def suspect(self, name: str, message: str, place: Place) -> None:
+        """Warn that a name looks like a slip for another. `check` reports it too."""
+        self.warn(f"{place}: {message}")
+        self.origins.slips.append(Slip(name, message, place))
 
     def set(self, key: str, value: object, place: Place) -> None:
         self.settings[key] = settings.CHECKS[key](value, place)

@@ -9,8 +9,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from itertools import chain
 
-from portfolio._base.errors import Place, excerpt, suggestion
+from portfolio._base.errors import NOWHERE, Place, excerpt, suggestion
 from portfolio._logic.formula import variables_of
+from portfolio._problem.origins import Slip
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.drafts.near_names import NearNames
 
@@ -75,6 +76,10 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int
     unpriced += draft.vocabulary.numbers
     strays = [names[variable - 1] for variable in sorted(new - constrained)]
     rows = {names[v - 1]: at for v, at in draft.priced_strays.items() if v in new}
+    slips = {name: _as_a_slip(name, unpriced) for name in strays[:_MOST_EXAMINED]}
+    draft.origins.slips += (
+        Slip(n, cause, rows.get(n, NOWHERE)) for n, cause in slips.items() if cause
+    )
     if strays and constrained and priced.isdisjoint(constrained):
         yield (
             f"no criterion has a variable of the constraint; the first is on {excerpt(strays[0])}."
@@ -93,9 +98,18 @@ def _strays(draft: Draft, priced: set[int], constrained: set[int], seen: set[int
         "these are no variables of the constraint either",
     )
     for name in [name for name in strays if name not in rows][:_MOST_EXAMINED]:
-        others = (other for other in unpriced if stem(other) != stem(name))  # x1 is not x2
-        if hint := suggestion(name, others, ALIKE):
-            yield f"{excerpt(name)} occurs in a criterion, but not in the constraint.{hint}"
+        if cause := slips[name] if name in slips else _as_a_slip(name, unpriced):
+            yield cause
+
+
+def _as_a_slip(stray: str, unpriced: list[str]) -> str | None:
+    others = (other for other in unpriced if stem(other) != stem(stray))  # x1 is not x2
+    hint = suggestion(stray, others, ALIKE)
+    return (
+        f"{excerpt(stray)} occurs in a criterion, but not in the constraint.{hint}"
+        if hint
+        else None
+    )
 
 
 def typos_in_rules(draft: Draft) -> Iterator[str]:
@@ -122,14 +136,12 @@ def typos_in_rules(draft: Draft) -> Iterator[str]:
     for rule in rules if typos else ():
         for variable in sorted(typos.keys() & rule.formula.variables):
             places.setdefault(typos[variable], rule.place)
-    yield from warnings_for(
-        places,
-        lambda name: (
-            f"{excerpt(name)} is read as a variable of its own. "
-            f"Did you mean {excerpt(meant[name])}?"
-        ),
-        "these look like slips for other names too",
-    )
+
+    def explain(name: str) -> str:
+        return f"{excerpt(name)} is read as a variable of its own. Did you mean {excerpt(meant[name])}?"
+
+    draft.origins.slips += (Slip(name, explain(name), place) for name, place in places.items())
+    yield from warnings_for(places, explain, "these look like slips for other names too")
 
 
 def _likely_meant(uses: Counter[str], vouched: set[str]) -> dict[str, str]:
@@ -171,7 +183,9 @@ def stray_assumptions(draft: Draft, known: int, how: str) -> Iterator[str]:
     names = draft.vocabulary.names
     for name in names[known:][:_MOST_EXAMINED]:
         hint = suggestion(name, names[:known])
-        yield f"the {how} variable {excerpt(name)} occurs nowhere else in the problem.{hint}"
+        cause = f"the {how} variable {excerpt(name)} occurs nowhere else in the problem.{hint}"
+        draft.origins.slips += [Slip(name, cause, NOWHERE)] if hint else []
+        yield cause
 
 
 def _line_of(place: Place) -> Place:

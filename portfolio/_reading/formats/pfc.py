@@ -364,12 +364,10 @@ def _source(stored: Any, clauses: Clauses, variables: int) -> Conjunction:
 def _rules(stored: Any, variables: int) -> tuple[Rule, ...]:
     rules = []
     for formula, text, file, line, key, *more in stored:
-        message, is_definition = more or (None, False)
-        _require(_all_are(str, [text, message or ""]) and type(is_definition) is bool)
+        message, *flags = more or (None,)
+        _require(_all_are(str, [text, message or ""]) and _all_are(bool, flags))
         place = _read_place(file, line, key)
-        rules.append(
-            Rule(_formula(formula, variables), text, place, message or None, is_definition)
-        )
+        rules.append(Rule(_formula(formula, variables), text, place, message or None, *flags))
     return tuple(rules)
 
 

@@ -47,16 +47,20 @@ class PartsSheets:
         parts = self._sheets[file]
         sheet, at = parts.sheet, parts.numbers[column.heading]
         sheet.check_no_number_spills(at, parts.roles.get("remark"))
+        cells = sheet.column(at)
         weights = parse_amounts(
-            [(cell or "0", place) for cell, place in sheet.column(at)],
+            [(cell or "0", place) for cell, place in cells],
             column.decimal_mark,
             comma_separated=sheet.comma_separated,
             home="for the measure",
         )
-        rows = zip(parts.rows, weights, parts.labels, parts.multipliers, strict=True)
-        for (formula, place), weight, label, per in rows:
+        rows = zip(parts.rows, cells, weights, parts.labels, parts.multipliers, strict=True)
+        for (formula, place), (cell, cell_place), weight, label, per in rows:
             condition = condition_in(formula, place, self._draft.vocabulary)
             self._draft.add_criterion(condition, weight, place, name=label, per=per)
+            if not cell:
+                self._draft.places[-1] = cell_place
+                self._draft.origins.blanks.add(cell_place)
         if file in self._unreviewed:
             self._unreviewed.remove(file)
             review_rows(self._draft, [place for _, place in parts.rows], self._known)

@@ -12,7 +12,9 @@ from portfolio._base import caps, expect
 from portfolio._base.errors import Place, PortfolioError, excerpt, suggestion
 from portfolio._base.files.source import Source
 from portfolio._logic.clauses import Rule
+from portfolio._logic.formula import Formula
 from portfolio._logic.tables import Column, allowing, forbidding
+from portfolio._problem.origins import AllowedTable
 from portfolio._problem.variables.choices import Choice
 from portfolio._problem.variables.names import normalized
 from portfolio._problem.variables.numbers import DeclaredNumber
@@ -34,6 +36,8 @@ class _Written:
     place: Place
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
+    lines: Sequence[int]
+    """The number by which the user knows each row."""
     place_of: Callable[[int, int], Place]
     """The place of a cell, from the indices of its row and column."""
     check_readable: Callable[[Sequence[int]], None] = lambda _: None
@@ -64,8 +68,8 @@ class Tables:
         rows, place = list(map(itemgetter(1), sheet.rows)), sheet.source.place(sheet.line)
         caps.check_row_count(len(rows), place)
         header = [as_name(heading, self._is_known) for heading in sheet.header]
-        name = name or source.path.name
-        self._add(kind, _Written(name, place, header, rows, place_of, sheet.check_readable))
+        name, lines = name or source.path.name, list(map(itemgetter(0), sheet.rows))
+        self._add(kind, _Written(name, place, header, rows, lines, place_of, sheet.check_readable))
 
     def take(self, kind: str, tables: object) -> None:
         """Add the tables that were given in Python as the argument `allowed` or `forbidden`."""
@@ -123,6 +127,24 @@ class Tables:
         formula = (allowing if kind == "allowed" else forbidding)(list(columns.values()))
         place = table.place._replace(line=None)
         self._draft.rules.append(Rule(formula, f"{kind}: {table.name}", place))
+        if kind == "allowed":
+            self._remember(table, list(columns.values()))
+
+    def _remember(self, table: _Written, columns: list[Column]) -> None:
+        conditions = self._draft.scope.conditions
+        bands = {
+            literal: band
+            for column in columns
+            for literal in column.literals
+            if isinstance(band := conditions.get(literal), Formula)
+        }
+        small = [
+            replace(c, codes=c.codes.astype(np.min_scalar_type(len(c.cells)))) for c in columns
+        ]
+        lines = np.array(table.lines, np.int32)
+        self._draft.origins.tables.append(
+            AllowedTable(table.name, table.place, small, bands, lines)
+        )
 
     def _without_remarks(self, table: _Written) -> tuple[_Written, list[int]]:
         """The table without rows that hold only remarks, and the indices of its real columns."""
@@ -152,8 +174,9 @@ class Tables:
         kept = [
             i for i, row in enumerate(table.rows) if any(row[at] not in ("", None) for at in used)
         ]
-        rows = [table.rows[index] for index in kept]
-        return replace(table, rows=rows, place_of=lambda i, at: table.place_of(kept[i], at)), used
+        rows, lines = [table.rows[i] for i in kept], [table.lines[i] for i in kept]
+        shorter = replace(table, rows=rows, lines=lines)
+        return replace(shorter, place_of=lambda i, at: table.place_of(kept[i], at)), used
 
     def _column(self, at: int, cells: list[object], table: _Written) -> Column:
         heading = table.header[at]
@@ -222,7 +245,8 @@ class Tables:
         stem = heading.rstrip("0123456789")  # x1 is no typo for x2
         others = (name for name in self._names() if name.rstrip("0123456789") != stem)
         if hint := suggestion(heading, others, _ALIKE):
-            draft.warn(f"{place}: the heading {excerpt(heading)} is read as a new variable.{hint}")
+            cause = f"the heading {excerpt(heading)} is read as a new variable.{hint}"
+            draft.suspect(heading, cause, place)
         self._folded[normalized(heading).casefold()] = [normalized(heading)]
         return draft.variable(heading)
 
@@ -279,7 +303,8 @@ def _in_memory(table: object, place: Place) -> _Written:
         return Place(key=f"{place.key}[{row + first}], column {excerpt(header[at])}")
 
     headings = [expect.text(heading, place) for heading in header]
-    return _Written(f"the table of {', '.join(headings)}", place, headings, rows, place_of)
+    name, lines = f"the table of {', '.join(headings)}", range(first, len(given))
+    return _Written(name, place, headings, rows, lines, place_of)
 
 
 def _cells(row: object, place: Place) -> list[object]:
