@@ -55,7 +55,7 @@ class Rule(NamedTuple):
     is_definition: bool = False
     """Whether it only gives a hidden variable its value. No conflict blames such a rule."""
     is_structural: bool = False
-    """Whether it follows from a declaration, as of a choice or a tree, and was not written itself."""
+    """Whether it follows from a declaration, as of a choice, and was not written itself."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -138,7 +138,8 @@ def typos_in_rules(draft: Draft) -> Iterator[str]:
             places.setdefault(typos[variable], rule.place)
 
     def explain(name: str) -> str:
-        return f"{excerpt(name)} is read as a variable of its own. Did you mean {excerpt(meant[name])}?"
+        hint = f"Did you mean {excerpt(meant[name])}?"
+        return f"{excerpt(name)} is read as a variable of its own. {hint}"
 
     draft.origins.slips += (Slip(name, explain(name), place) for name, place in places.items())
     yield from warnings_for(places, explain, "these look like slips for other names too")
