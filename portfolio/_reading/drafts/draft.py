@@ -23,7 +23,12 @@ from portfolio._logic.polynomial import Polynomial, named
 from portfolio._problem.fields import CONDITIONS
 from portfolio._problem.objective import Criterion, Objective, Row
 from portfolio._problem.origins import Origins, Slip
-from portfolio._problem.variables.choices import Choice, checked_values, written_as_a_range
+from portfolio._problem.variables.choices import (
+    Choice,
+    ChoiceValue,
+    checked_values,
+    written_as_a_range,
+)
 from portfolio._problem.variables.names import normalized
 from portfolio._problem.variables.numbers import Range, checked_range
 from portfolio._problem.variables.tree import Feature, checked_tree
@@ -99,6 +104,16 @@ class Draft:
         """Takes the title, and the labels, units and defaults that a shop shows."""
         self.mistakes = Mistakes()
         """Record a mistake here in place of raising it, to report it together with later ones."""
+
+    @property
+    def declared_choices(self) -> dict[str, tuple[ChoiceValue, ...]]:
+        """The choices so far with their values, including any of a file that includes this one."""
+        return {name: choice.values for name, choice in self.vocabulary.choices.items()}
+
+    @property
+    def declared_amounts(self) -> list[str]:
+        """The same for the names of numbers, and of measures that were added or announced."""
+        return [*self.vocabulary.numbers, *sorted({*self.measures, *self.scope.announced})]
 
     def variable(self, name: str) -> int:
         """The number of the variable with this name. Until `close_variables`, it may be new."""
@@ -240,14 +255,16 @@ class Draft:
             file_line = origin.line + line - 1 if origin.line and origin.column else None
             self.require(condition, words, Place(origin.file, file_line, key=within), message)
 
-    def require_rule(self, text: str, place: Place, message: str | None = None) -> None:
-        """Add a formula's text as one conjunct."""
+    def require_rule(
+        self, text: str, place: Place, message: str | None = None, *, shown: str | None = None
+    ) -> None:
+        """Add a formula's text as one conjunct. Conflicts quote `shown`, or else the text."""
         from portfolio._reading.syntax.parse_state import one_line
         from portfolio._reading.syntax.parsing import parse_formula  # Lark is slow to start
 
         formula = parse_formula(text, place, self.scope)
         where = place._replace(key=None) if place.line else place
-        self.rules.append(Rule(formula, one_line(text), where, message))
+        self.rules.append(Rule(formula, shown or one_line(text), where, message))
 
     def set_circuit(
         self, circuit: Circuit, language: str | None = None, order: Sequence[int] | None = None
@@ -284,6 +301,10 @@ class Draft:
         level = expect.priority(priority, place) if priority != 0 else 0
         self.criteria.append(Criterion(text, self.weights[-1], name, level, per))
         self.places.append(place)
+
+    def read_expression(self, text: str, place: Place) -> None:
+        """Parse a `per` ahead of its criteria, so that its mistakes are reported at this place."""
+        read_multiplier(self.scope, text, place)
 
     def add_formula(self, text: str, place: Place) -> None:
         """Add the value of an expression to the open measure, or else to the objective."""
@@ -330,6 +351,13 @@ class Draft:
         """
         self.default_aim = (list(self.measures), place) if self.measures else None
         self.warns_of_order = warn
+
+    def aim_at(self, measures: Iterable[str], place: Place) -> None:
+        """Optimise these in order, where the user gives no objective.
+
+        Each is the name of a measure or number, which may follow `minimize` or `maximize`.
+        """
+        self.default_aim, self.warns_of_order = (list(measures), place), False
 
     def take_criteria(self) -> tuple[str, Place] | None:
         """The user's `criteria` and their place, for a format with its own language of objectives.
