@@ -118,6 +118,8 @@ class Reader(Extension, ABC):
 
     suffixes: tuple[str, ...]
     """The suffixes of its files, such as `(".cnf",)`."""
+    gives_way = False
+    """True leaves a suffix to any later reader that claims it. That suits one such as `.csv`."""
 
     @abstractmethod
     def read(self, source: Source, draft: Draft) -> None:

@@ -101,7 +101,8 @@ class Registry:
     def _add(self, kind: str, extension: Any, origin: str) -> None:
         found = self._found[kind]
         suffixes = [suffix.lower() for suffix in extension.suffixes] if kind == "reader" else []
-        rivals = (self._readers[suffix].name for suffix in suffixes if suffix in self._readers)
+        holders = filter(None, map(self._readers.get, suffixes))
+        rivals = (reader.name for reader in holders if not reader.gives_way)
         rival = next(rivals, extension.name)
         if rival in found:
             self._faults.append(
@@ -136,7 +137,7 @@ def reader_for(source: Source, registry: Registry, name: str | None = None) -> R
     if reader is None:
         raise source.error(
             f"no reader takes the suffix `{source.suffix}`. The known ones are "
-            f"{' '.join(sorted(registry._readers))}; a .csv goes under [objective] in a .toml."
+            f"{' '.join(sorted(registry._readers))}."
             + "".join(f" Note that {fault}." for fault in registry.faults)
         )
     if missing := found[reader.name][1].unavailable:
