@@ -15,7 +15,7 @@ from portfolio._reading.finishing import spec_from
 from portfolio._reading.formats.attributes import repeated_attributes
 from portfolio._reading.problem import Problem, problem_of
 from portfolio._reading.sheets.price_list import read_price_list
-from portfolio._reading.sheets.sheet import WORKBOOKS, refuse_other_workbooks
+from portfolio._reading.sheets.sheet import refuse_other_workbooks
 
 
 def load(
@@ -98,13 +98,7 @@ def _reader(source: Source, registry: Registry, name: str | None) -> Reader:
         return reader_for(source, registry, name)
     except PortfolioError:
         refuse_other_workbooks(source)
-        if source.suffix not in WORKBOOKS:
-            raise
-    raise source.error(
-        "a workbook holds prices or a table, and is no problem by itself. Give it with "
-        "`--weights`, or name it in a TOML problem: as `file` under [objective] or "
-        "[measures.NAME], or in `allowed` under [constraint]."
-    )
+        raise
 
 
 def _reprice(draft: Draft, problem: Source, prices: Source) -> None:

@@ -20,6 +20,7 @@ from portfolio._reading.formats.sdd import read_vtree
 from portfolio._reading.formats.toml_document import Document, check_keys
 from portfolio._reading.sheets.parts import Column, PartsSheets
 from portfolio._reading.sheets.price_list import read_price_list
+from portfolio._reading.sheets.sheet import WORKBOOKS
 from portfolio._reading.sheets.tables.cache import read_tables
 from portfolio._reading.sheets.tables.table import KINDS, named_source
 
@@ -137,7 +138,7 @@ def _read_constraint(top: _Table, table: _Table, draft: Draft) -> None:
                 table.place("file"),
             )
         # Formulas may use the choices. Any other file must number its variables first.
-        if has_formulas := included.suffix == ".pf":
+        if has_formulas := included.suffix in (".pf", ".csv", ".tsv", *WORKBOOKS):
             _read_declarations(top, draft)
         draft.include(included)
         if "names" in table:
