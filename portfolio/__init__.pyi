@@ -22,7 +22,6 @@ from ._questions.compiling import compile as compile
 from ._questions.conflicts.conflict import Conflict as Conflict
 from ._questions.count import Count as Count
 from ._questions.export import export as export
-from ._questions.extents import Extent as Extent
 from ._questions.fronts.result import Front as Front
 from ._questions.fronts.result import Point as Point
 from ._questions.listing import QUESTIONS as QUESTIONS
@@ -31,11 +30,12 @@ from ._questions.one_shot import count as count
 from ._questions.one_shot import front as front
 from ._questions.one_shot import options as options
 from ._questions.one_shot import solve as solve
-from ._questions.options import Option as Option
-from ._questions.options import Options as Options
 from ._questions.result import Result as Result
 from ._questions.solve.rows import Results as Results
 from ._questions.space import Space as Space
+from ._questions.what_ifs.extents import Extent as Extent
+from ._questions.what_ifs.options import Option as Option
+from ._questions.what_ifs.options import Options as Options
 from ._reading.problem import Problem as Problem
 from ._running.context import Interrupted as Interrupted
 from ._running.context import Progress as Progress

@@ -18,12 +18,12 @@ from portfolio._questions.count import Count, model_count
 from portfolio._questions.fronts.front import pareto_front
 from portfolio._questions.fronts.result import Front
 from portfolio._questions.optimizer import Optimizer
-from portfolio._questions.options import Options, what_ifs
 from portfolio._questions.result import Result
 from portfolio._questions.saving import save
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._questions.solve.rows import Results, best_of_rows
+from portfolio._questions.what_ifs.options import Options, what_ifs
 from portfolio._reading.problem import Problem, problem_of, spec_of
 from portfolio._reading.requests.arrays import checked_array
 from portfolio._reading.requests.builder import RequestBuilder

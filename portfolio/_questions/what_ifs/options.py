@@ -16,11 +16,11 @@ from portfolio._planning.prepared import NO_MODEL
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
 from portfolio._problem.variables.decoding import Decoder
-from portfolio._questions.extents import Extent, extents_by_solving, extents_in_an_instant
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
 from portfolio._questions.solve.cases import by_literal_of_cases
+from portfolio._questions.what_ifs.extents import Extent, extents_by_solving, extents_in_an_instant
 from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.context import SolveSettings
 from portfolio._running.direct_call import DirectCall

@@ -1,0 +1,1 @@
+"""The question `options`: what each variable and number would cost, or could be."""
