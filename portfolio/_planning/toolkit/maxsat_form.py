@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from portfolio._logic.cnf import Encoder, Linear
+from portfolio._logic.distribution import direct_clauses
 from portfolio._logic.formula import FALSE, TRUE, Formula, Term
 from portfolio._logic.weighted_base import WeightedBase, owa_steps, spread
 from portfolio._planning.task import Task
@@ -126,6 +127,44 @@ def encode_constraint(constraint: Constraint, check: Callable[[], None] = lambda
     encoder = Encoder(constraint.variables, check, longest_pairwise=600)
     encoder.require_all(constraint.written, constraint.definitions)
     return Encoding(encoder.variables, encoder.clauses, [], [])
+
+
+class FormulaEncoder:
+    """Turns single formulas into clauses. New variables are numbered above `taken`.
+
+    >>> from portfolio import plugin
+    >>> encoder = plugin.FormulaEncoder(taken=2)
+    >>> encoder.literal(plugin.Formula.of_term([1, 2])), encoder.take_definitions()
+    (3, [(-3, 1), (-3, 2), (3, -1, -2)])
+    """
+
+    def __init__(self, taken: int, check: Callable[[], None] = lambda: None) -> None:
+        self._encoder = Encoder(taken, check)
+
+    @property
+    def variables(self) -> int:
+        """How many variables there are so far."""
+        return self._encoder.variables
+
+    def literal(self, formula: Formula) -> int:
+        """A literal that equals the formula, or else TRUE or FALSE."""
+        return self._encoder.fold(formula)
+
+    def clauses(self, formula: Formula) -> list[Sequence[int]]:
+        """Clauses that hold just where the formula does."""
+        self._encoder.check()
+        clauses: list[Sequence[int]] = []
+        for part in formula.conjuncts():
+            if (direct := direct_clauses(part)) is not None:
+                clauses += direct
+            elif (literal := self.literal(part)) != TRUE:
+                clauses.append(() if literal == FALSE else (literal,))
+        return clauses
+
+    def take_definitions(self) -> list[Sequence[int]]:
+        """The clauses that define the variables since the last call. They exclude no model."""
+        taken, self._encoder.clauses = self._encoder.clauses, []
+        return taken
 
 
 def _penalty(encoder: Encoder, formula: Formula, weight: int) -> list[tuple[int, int]]:
