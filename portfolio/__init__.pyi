@@ -9,6 +9,7 @@ from ._planning.classification import classify as classify
 from ._planning.planner import Candidate as Candidate
 from ._planning.planner import select as select
 from ._planning.registry import Registry as Registry
+from ._planning.review import Finding as Finding
 from ._planning.table import table as table
 from ._problem.catalogue.entries import Catalogue as Catalogue
 from ._problem.catalogue.entries import Entry as Entry
@@ -18,6 +19,8 @@ from ._problem.measures import Measure as Measure
 from ._problem.objective import Criterion as Criterion
 from ._problem.variables.numbers import Range as Range
 from ._problem.variables.tree import Feature as Feature
+from ._questions.check import Findings as Findings
+from ._questions.check import check as check
 from ._questions.compiling import compile as compile
 from ._questions.conflicts.conflict import Conflict as Conflict
 from ._questions.count import Count as Count

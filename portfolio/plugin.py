@@ -22,6 +22,7 @@ from portfolio._logic.circuits.ordering import EliminationTree as EliminationTre
 from portfolio._logic.circuits.ordering import deepest_first as deepest_first
 from portfolio._logic.circuits.vtree import Vtree as Vtree
 from portfolio._logic.clauses import Model as Model
+from portfolio._logic.clauses import Rule as Rule
 from portfolio._logic.cnf import Linear as Linear
 from portfolio._logic.diagrams import Diagrams as Diagrams
 from portfolio._logic.expression import Expression as Expression
@@ -43,6 +44,7 @@ from portfolio._logic.weighted_base import WeightedBase as WeightedBase
 from portfolio._planning.hooks import INFEASIBLE as INFEASIBLE
 from portfolio._planning.hooks import Answer as Answer
 from portfolio._planning.hooks import Backend as Backend
+from portfolio._planning.hooks import Check as Check
 from portfolio._planning.hooks import Command as Command
 from portfolio._planning.hooks import Compiled as Compiled
 from portfolio._planning.hooks import Compiler as Compiler
@@ -55,6 +57,7 @@ from portfolio._planning.prepared import Instant as Instant
 from portfolio._planning.prepared import Points as Points
 from portfolio._planning.prepared import Prepared as Prepared
 from portfolio._planning.prepared import PreparingBackend as PreparingBackend
+from portfolio._planning.review import Review as Review
 from portfolio._planning.task import Task as Task
 from portfolio._planning.toolkit.kernel import Kernel as Kernel
 from portfolio._planning.toolkit.kernel import KernelBackend as KernelBackend
@@ -63,6 +66,7 @@ from portfolio._planning.toolkit.linearization import defining_variables as defi
 from portfolio._planning.toolkit.linearization import linearization_verdict as linearization_verdict
 from portfolio._planning.toolkit.linearization import minimize_linearized as minimize_linearized
 from portfolio._planning.toolkit.maxsat_form import Encoding as Encoding
+from portfolio._planning.toolkit.maxsat_form import FormulaEncoder as FormulaEncoder
 from portfolio._planning.toolkit.maxsat_form import Level as Level
 from portfolio._planning.toolkit.maxsat_form import encode as encode
 from portfolio._planning.toolkit.maxsat_form import encode_constraint as encode_constraint

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 import portfolio
-from portfolio._cli.reports import _MOST_ROWS, _WIDTH, _changes, _field, _new_numbers
+from portfolio._cli.reports import _WIDTH, MOST_ROWS, _changes, _field, _new_numbers
 from portfolio._cli.units import Units
 
 
@@ -20,7 +20,7 @@ def table_of(front: portfolio.Front, units: Units, whole: bool, asked: int | Non
     if not front.points:
         return lines + (_field("conflict", str(front.conflict)) if front.conflict else [])
     count = len(front.points)
-    points = front.points if whole or asked or count <= 2 * _MOST_ROWS else front.spread(_MOST_ROWS)
+    points = front.points if whole or asked or count <= 2 * MOST_ROWS else front.spread(MOST_ROWS)
     extent = "the whole front" if front.whole else "a part of the front"
     extent = extent if front.status == "optimal" else "the best found"
     cut = f"; {len(points)} are shown (--all shows them all)" if len(points) < count else ""

@@ -13,7 +13,7 @@ from portfolio._cli.units import Units
 
 _WIDTH = 100
 _INDENT = 10
-_MOST_NAMES, _MOST_ROWS = 60, 15
+_MOST_NAMES, MOST_ROWS = 60, 15
 _MOST_OPTIONS = 200
 _Choices = Mapping[str, Sequence[object]]
 
@@ -22,7 +22,7 @@ def _field(label: str, *lines: str) -> list[str]:
     return [(f"{label} " if at == 0 else "").ljust(_INDENT) + line for at, line in enumerate(lines)]
 
 
-def _rest(count: int) -> str:
+def and_more(count: int) -> str:
     return f"... and {count} more (--all shows them)"
 
 
@@ -35,7 +35,7 @@ def _wrapped(names: Sequence[str], most: int | None) -> list[str]:
         else:
             lines.append(f"{word},")
     lines[-1:] = [lines[-1][:-1]] if lines else ["nothing"]
-    return lines + ([_rest(len(names) - len(words))] if len(words) < len(names) else [])
+    return lines + ([and_more(len(names) - len(words))] if len(words) < len(names) else [])
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -59,7 +59,7 @@ def _model(result: portfolio.Result, choices: _Choices, units: Units, whole: boo
     chosen = [(name, _word(value)) for name, value in (result.choices or {}).items()]
     numbers = [(name, units.amount(name, value)) for name, value in (result.numbers or {}).items()]
     for label, rows in {"choices": chosen, "numbers": numbers}.items():
-        rest = [_rest(len(rows) - most)] if most and most < len(rows) else []
+        rest = [and_more(len(rows) - most)] if most and most < len(rows) else []
         lines += _field(label, *_columns(rows[:most]), *rest)
     others = _others(model, choices)
     if lines and not others:
@@ -115,8 +115,8 @@ def _summary(result: portfolio.Result, status: str, units: Units, whole: bool) -
     lines += _field("cell", _hardness(result.classification))
     if conflict := result.conflict:
         parts = list(map(str, conflict.constraints))
-        if not whole and len(parts) > 2 * _MOST_ROWS:
-            parts[_MOST_ROWS:] = [_rest(len(parts) - _MOST_ROWS)]
+        if not whole and len(parts) > 2 * MOST_ROWS:
+            parts[MOST_ROWS:] = [and_more(len(parts) - MOST_ROWS)]
         headline = conflict.headline + ("" if conflict.minimal else " (perhaps not minimal)")
         lines += _field("conflict", headline + (":" if parts else ""), *parts)
         lines += _field("nearest", conflict.advice) if conflict.advice else []
@@ -155,7 +155,7 @@ def _quote(result: portfolio.Result, units: Units, whole: bool) -> list[str]:
         )
         for line, amount in zip(listed, amounts, strict=True)
     ]
-    rest = [_rest(len(lines) - len(listed))] if len(listed) < len(lines) else []
+    rest = [and_more(len(lines) - len(listed))] if len(listed) < len(lines) else []
     return _field("lines", *_columns(rows), *rest)
 
 
@@ -168,7 +168,7 @@ def _condition(formula: str, per: str | None, whole: bool) -> str:
 def _costs(result: portfolio.Result, whole: bool) -> list[str]:
     paid = [criterion for criterion in result.criteria if criterion.contribution]
     paid.sort(key=lambda c: (c.priority, max(c.contribution, -c.contribution)), reverse=True)
-    listed = paid[: None if whole else _MOST_ROWS]
+    listed = paid[: None if whole else MOST_ROWS]
     has_priorities = len({criterion.priority for criterion in result.criteria}) > 1
     width = max((len(shown(criterion.contribution)) for criterion in listed), default=0)
     rows = [
@@ -179,7 +179,7 @@ def _costs(result: portfolio.Result, whole: bool) -> list[str]:
         + (f"  [priority {c.priority}]" if has_priorities else "")
         for c in listed
     ]
-    rows += [_rest(len(paid) - len(listed))] if len(listed) < len(paid) else []
+    rows += [and_more(len(paid) - len(listed))] if len(listed) < len(paid) else []
     count = f"{len(paid)} of {len(result.criteria)} criteria count{':' if paid else ''}"
     return _field("costs", count, *rows) if result.criteria else []
 
@@ -218,7 +218,7 @@ def what_ifs(options: portfolio.Options, problem: portfolio.Problem, whole: bool
     ):
         listed = rows[: None if whole else _MOST_OPTIONS]
         lines += ["", *_columns([heading, *listed])] if rows else []
-        lines += [_rest(len(rows) - len(listed))] if len(listed) < len(rows) else []
+        lines += [and_more(len(rows) - len(listed))] if len(listed) < len(rows) else []
     return lines
 
 

@@ -14,6 +14,7 @@ from portfolio._base.run import Run
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Model
+from portfolio._planning.review import Finding, Review
 from portfolio._planning.task import Task
 from portfolio._problem.constraint import Constraint
 from portfolio._reading.drafts.draft import Draft
@@ -68,7 +69,7 @@ Answer = Model | Sequence[bool] | Infeasible
 
 
 class Extension:
-    """What backends, readers, compilers and commands all have."""
+    """What backends, readers, compilers, checks and commands all have."""
 
     name: str
     """The name by which users choose it."""
@@ -161,6 +162,21 @@ class Compiler(Extension, ABC):
         return ""
 
 
+class Check(Extension, ABC):
+    """A search for one kind of mistake in models. Its `name` is that kind."""
+
+    is_error = False
+    """True lists its findings first, as errors. Otherwise they are hints."""
+    needs_products = True
+    """True skips it where the model has a contradiction."""
+    seconds = 10.0
+    """Its budget, unless the user gives a time limit."""
+
+    @abstractmethod
+    def find(self, review: Review, run: Run) -> Iterable[Finding]:
+        """Yield each finding as soon as it is certain, and call `run.check` often."""
+
+
 class Command(Extension, ABC):
     """A subcommand of `portfolio`. Every run loads its module, so import the work late."""
 
@@ -177,6 +193,11 @@ class Hooks:
     @_hookspec
     def portfolio_commands(self) -> Iterable[Command]:
         """The commands that this plugin adds."""
+        return ()
+
+    @_hookspec
+    def portfolio_checks(self) -> Iterable[Check]:
+        """The kinds of finding that this plugin adds to `check`."""
         return ()
 
     @_hookspec

@@ -12,7 +12,16 @@ import pluggy
 
 from portfolio._base.errors import Place, choice, printable
 from portfolio._base.files.source import Source
-from portfolio._planning.hooks import GROUP, Backend, Command, Compiler, Extension, Hooks, Reader
+from portfolio._planning.hooks import (
+    GROUP,
+    Backend,
+    Check,
+    Command,
+    Compiler,
+    Extension,
+    Hooks,
+    Reader,
+)
 from portfolio._problem.languages.names import LANGUAGES, is_within
 
 _DISTRIBUTION = "solver-portfolio"
@@ -21,6 +30,7 @@ _KINDS: dict[str, type[Extension]] = {
     "reader": Reader,
     "compiler": Compiler,
     "command": Command,
+    "check": Check,
 }
 
 
@@ -61,7 +71,7 @@ class Registry:
         for origin, plugin in [*(self._entry_points() if installed else ()), *given]:
             try:
                 for kind, extension in _extensions(manager, plugin):
-                    if kind in ("reader", "command") or extension.name not in excluded:
+                    if kind not in ("backend", "compiler") or extension.name not in excluded:
                         self._add(kind, extension, origin)
             except (Exception, SystemExit) as error:
                 self._fault(origin, "is broken", error)
@@ -69,7 +79,7 @@ class Registry:
     @property
     def installed(self) -> tuple[Installed, ...]:
         """Each backend, reader and compiler: `kind`, `name`, `summary`, `origin`, `unavailable`."""
-        kinds = (found for kind, found in self._found.items() if kind != "command")
+        kinds = (self._found[kind] for kind in ("backend", "reader", "compiler"))
         return tuple(found[name][1] for found in kinds for name in sorted(found))
 
     @property
@@ -125,6 +135,11 @@ def backends_in(registry: Registry) -> list[tuple[Backend, Installed]]:
 
 def compilers_in(registry: Registry) -> list[tuple[Compiler, Installed]]:
     return [entry for _, entry in sorted(registry._found["compiler"].items())]
+
+
+def checks_in(registry: Registry) -> list[Check]:
+    """Those that can be used, in the order in which their plugins list them."""
+    return [check for check, facts in registry._found["check"].values() if not facts.unavailable]
 
 
 def reader_for(source: Source, registry: Registry, name: str | None = None) -> Reader:

@@ -4,6 +4,7 @@ import portfolio
 
 PURPOSES = {
     **{name: question.summary for name, question in portfolio.QUESTIONS.items()},
+    "check": "find the likely mistakes in a model",
     "classify": "explain how hard the problem is, and the choice of backend",
     "table": "print the complexity table",
     "backends": "list the installed plugins",
