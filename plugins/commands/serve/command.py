@@ -37,6 +37,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from .app import application
+    from .mistakes import checking
     from .server import serve
 
     with _bound(arguments.host, arguments.port) as listener:  # before a long compilation
@@ -47,16 +48,17 @@ def run(arguments: Namespace) -> int:
             cache=arguments.cache,
         )
         name = Path(arguments.file).name
-        app = application(
-            problem,
-            name=name,
-            time_limit=arguments.time_limit,
-            compile_time_limit=arguments.compile_time_limit,
-            max_requests=arguments.max_requests,
-            allow_hosts=arguments.allow_host,
-            allow_origins=[origin.rstrip("/") for origin in arguments.allow_origin],
-            cache=arguments.cache,
-        )
+        with checking(problem):
+            app = application(
+                problem,
+                name=name,
+                time_limit=arguments.time_limit,
+                compile_time_limit=arguments.compile_time_limit,
+                max_requests=arguments.max_requests,
+                allow_hosts=arguments.allow_host,
+                allow_origins=[origin.rstrip("/") for origin in arguments.allow_origin],
+                cache=arguments.cache,
+            )
         for note in app.state.notes:
             print(f"note: {note}", file=sys.stderr)
         serve(app, listener, name)
