@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from portfolio._base.errors import NOWHERE
+from portfolio._base.errors import NOWHERE, Place
 from portfolio._kernel import checks
 from portfolio._kernel.layout import Program
 from portfolio._kernel.linear_bases import linear
@@ -67,7 +67,7 @@ class Constraint:
         """The constraint in any language as a conjunction, whose `formulas()` lists the parts."""
         if self.source is None:
             assert self.circuit is not None
-            return Conjunction(rules=(Rule(self.circuit.formula(), "the circuit", NOWHERE),))
+            return Conjunction(rules=(as_a_rule(self.circuit, NOWHERE),))
         defining = (
             Rule(~combined(Gate(XOR, ()), [Formula((), variable), formula]), "", NOWHERE)
             for formula, variable in self.definitions.items()
@@ -129,3 +129,7 @@ class Constraint:
     def __getstate__(self) -> dict[str, object]:
         # What is cached is quicker to rebuild than to send, and some of it is native memory.
         return {item.name: getattr(self, item.name) for item in fields(self)}
+
+
+def as_a_rule(circuit: Circuit, place: Place) -> Rule:
+    return Rule(circuit.formula(), "the circuit", place, is_structural=True)

@@ -9,7 +9,7 @@ from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.clauses import Conjunction, Rule
 from portfolio._logic.formula import XOR, Formula, Gate, combined
 from portfolio._problem.big_rules import separated
-from portfolio._problem.constraint import Constraint
+from portfolio._problem.constraint import Constraint, as_a_rule
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import Recognition, detect, verify
 from portfolio._problem.languages.witness import Refuted
@@ -135,7 +135,7 @@ def _written(draft: Draft) -> Conjunction | Circuit:
     if draft.circuit is not None:
         if not rules and not len(draft.clauses):
             return draft.circuit
-        rules += (Rule(draft.circuit.formula(), "the circuit", draft.place),)
+        rules += (as_a_rule(draft.circuit, draft.place),)
     return Conjunction(draft.clauses, rules, draft.place.file)
 
 
@@ -180,7 +180,7 @@ def _constraint(draft: Draft, written: Conjunction | Circuit, known: Recognition
     if isinstance(written, Conjunction):
         source = written
     elif circuit is None and source is None:
-        source = Conjunction(rules=(Rule(written.formula(), "the circuit", draft.place),))
+        source = Conjunction(rules=(as_a_rule(written, draft.place),))
     variables = len(draft.vocabulary) + len(draft.definitions)
     shared = draft.vocabulary.spell(known.shared) if known.shared else None
     return Constraint(
