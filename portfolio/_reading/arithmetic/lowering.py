@@ -62,6 +62,7 @@ class Lowering:
         """The hidden variables that have taken the place of placeholders."""
         self._amounts: dict[str, Polynomial] = {}
         self._multipliers: dict[str, Polynomial] = {}
+        self._filed_rows: dict[str, dict[int, list[Row]]] = {}
         self.used_measures: set[str] = set()
         for item in self._in_order():
             if isinstance(item, int):
@@ -246,9 +247,11 @@ class Lowering:
     def _attribute(self, choice: Choice, measure: str, place: Place) -> Polynomial:
         """What the measure's rows on this choice alone have for its value, before any `per`."""
         own, count = set(choice.variables), max(choice.variables)
+        filed = self._rows_by_variable(measure, place)
         rows = [
             (self.formula(row.condition), exact(row.criterion.weight))
-            for row in self._measure(measure, place).written_rows
+            for variable in (0, *choice.variables)
+            for row in filed.get(variable, ())
             if row.condition.variables <= own and (row.condition.variables or _names(row, choice))
         ]
         if not rows:
@@ -259,9 +262,19 @@ class Lowering:
         parts = [conjoined([formula.root]) * w for formula, w in rows if formula.is_literal]
         compound = [row for row in rows if not row[0].is_literal]
         for variable in choice.variables if compound else ():
-            model = [number == variable for number in range(1, count + 1)]
+            model = bytearray(count)
+            model[variable - 1] = True
             parts += [conjoined([variable]) * w for formula, w in compound if formula.holds(model)]
         return total(parts)
+
+    def _rows_by_variable(self, measure: str, place: Place) -> dict[int, list[Row]]:
+        """Each row under its first variable, or under 0, so that no choice has to read them all."""
+        if measure not in self._filed_rows:
+            rows = self._measure(measure, place).written_rows
+            filed = self._filed_rows[measure] = {}
+            for row in rows:
+                filed.setdefault(min(row.condition.variables, default=0), []).append(row)
+        return self._filed_rows[measure]
 
     def _measure(self, name: str, place: Place) -> Objective:
         if name not in self._scope.measures:
