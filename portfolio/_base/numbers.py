@@ -16,6 +16,8 @@ Number = int | Decimal
 _UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _NUMERAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _TOO_LARGE = 10**caps.DIGITS
+_SHORT = 20
+"""Numerals with fewer digits are far from the cap, and need no slow test against it."""
 
 
 def exact(value: object, place: Place = NOWHERE, what: str = "weight") -> Number:
@@ -57,11 +59,14 @@ def is_decimal(value: int | Fraction) -> bool:
 
 
 def _from_numeral(text: str, what: str, place: Place) -> Number:
+    if text.isdigit() and len(text) < _SHORT:
+        return int(text)
     try:
         number = _UNROUNDED.normalize(Decimal(text, _UNROUNDED))
     except (InvalidOperation, ArithmeticError):
         raise _too_long(what, place) from None
-    if number.adjusted() >= caps.DIGITS or decimal_places([number]) > caps.DIGITS:
+    is_short = len(text) < _SHORT and abs(number.adjusted()) < _SHORT
+    if not is_short and max(number.adjusted() + 1, decimal_places([number])) > caps.DIGITS:
         raise _too_long(what, place)
     return int(number) if number == number.to_integral_value() else number
 

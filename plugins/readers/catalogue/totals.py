@@ -18,11 +18,17 @@ class Totals:
         self._overall = defaultdict[Measure, Fraction](Fraction)
         self._recent = defaultdict[Measure, Fraction](Fraction)
         """The sums since the last total."""
+        self._waiting: list[dict[Measure, Number]] = []
+        """Rows that are not in the sums yet. Most sheets have no total, and never need them."""
 
     def count(self, amounts: dict[Measure, Number]) -> None:
-        for measure, amount in amounts.items():
-            self._overall[measure] += Fraction(amount)
-            self._recent[measure] += Fraction(amount)
+        self._waiting.append(amounts)
+
+    def _add_up(self) -> None:
+        while self._waiting:
+            for measure, amount in self._waiting.pop().items():
+                self._overall[measure] += Fraction(amount)
+                self._recent[measure] += Fraction(amount)
 
     def skips(self, row: Row, name: str, group: str = "") -> bool:
         """Whether the row is a total, which is warned of. `name` is its item, or its label.
@@ -32,6 +38,7 @@ class Totals:
         """
         if name and not _WITH_THE_WORD.search(name):
             return False
+        self._add_up()
         measure, amount = self._columns.first_amount(row) or (None, None)
         is_the_sum = False
         if measure and amount:
