@@ -139,6 +139,13 @@ class Encoder(Algebra[int]):
             at_least = partial(self._at_least, self._binary_sum(gate.coefficients, operands))
         return self.conjoin([at_least(gate.low), -at_least(gate.high + 1)])
 
+    def pairwise(self, gate: Gate, operands: Sequence[int]) -> list[Sequence[int]]:
+        """A short at-most-one or exactly-one as clauses. For any other gate the list is empty."""
+        if gate.high != 1 or not sum(gate.coefficients) == len(operands) <= self.longest_pairwise:
+            return []
+        pairs = [(-one, -other) for one, other in combinations(operands, 2)]
+        return [*pairs, operands] if gate.low else [*pairs]
+
     def _note_term(self, formula: Formula, literal: int) -> None:
         if term := formula.term or (~formula).term:
             self.terms[literal if formula.term else -literal] = term
@@ -179,11 +186,9 @@ class Encoder(Algebra[int]):
             operands = [-operand for operand in operands]
         if self._is_native(gate, operands):
             self.linear_constraints.append(Linear(gate.coefficients, operands, *gate[3:], None))
-        elif gate.high == 1 and total == len(operands) <= self.longest_pairwise:
-            for one, other in combinations(operands, 2):
-                self.add([-one, -other])
-            if gate.low:
-                self.add(operands)
+        elif pairwise := self.pairwise(gate, operands):
+            for clause in pairwise:
+                self.add(clause)
         else:
             # Each side alone is monotone, which keeps its diagram narrow and propagates well.
             if gate.low > 0:

@@ -155,7 +155,10 @@ class FormulaEncoder:
         self._encoder.check()
         clauses: list[Sequence[int]] = []
         for part in formula.conjuncts():
-            if (direct := direct_clauses(part)) is not None:
+            gate = part.gates[0] if len(part.gates) == 1 and part.root > 0 else None
+            if gate and (pairs := self._encoder.pairwise(gate, gate.inputs)):
+                clauses += pairs
+            elif (direct := direct_clauses(part)) is not None:
                 clauses += direct
             elif (literal := self.literal(part)) != TRUE:
                 clauses.append(() if literal == FALSE else (literal,))
