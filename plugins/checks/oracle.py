@@ -64,7 +64,7 @@ class Oracle:
         """One model settles all terms that it has, so the solver is steered to those still open."""
         width = max(1, *map(len, terms))
         table = np.array([[*term, *[self._true] * (width - len(term))] for term in terms])
-        pending = np.arange(len(terms))
+        pending, against_all = np.arange(len(terms)), (-np.unique(table)).tolist()
         while len(pending):
             if not self.allows(terms[pending[0]]):
                 yield int(pending[0])
@@ -77,4 +77,5 @@ class Oracle:
             rest = table[pending[1:]]
             is_open = (truths[np.abs(rest)] != (rest > 0)).any(axis=1)
             pending = pending[1:][is_open]
+            self._solver.set_phases(against_all)
             self._solver.set_phases(np.unique(rest[is_open]).tolist())
