@@ -51,18 +51,25 @@ class Wording:
                 before, verb = verb, "needs " if literal > 0 else "rules out "
                 name = option_in_words(self._review.name_of(abs(literal)), self._review)
                 phrases.append(verb * (verb != before) + name)
-            phrases[-1] += self._cited(rule.place)
+            phrases[-1] += self._cited(rule)
         ending = f", which clashes with {self._listed(rules)}" if rules else ""
         return f"{subject} {_joined(phrases)}{ending}"
 
     def _listed(self, rules: Sequence[Rule]) -> str:
         shown = rules if len(rules) <= _MOST_RULES + 1 else rules[:_MOST_RULES]
-        phrases = [quoted(rule.text) + self._cited(rule.place) for rule in shown]
+        phrases = list(map(self._named, shown))
         more = [f"{len(rules) - len(shown):,} more rules"] if len(shown) < len(rules) else []
         return _joined(phrases + more)
 
-    def _cited(self, place: Place) -> str:
-        before, words = self._before, []
+    def _named(self, rule: Rule) -> str:
+        if _is_a_sheet(rule):
+            return f"the table {quoted(rule.place.sheet or '')}"
+        return quoted(rule.text) + self._cited(rule)
+
+    def _cited(self, rule: Rule) -> str:
+        if _is_a_sheet(rule):
+            return f" (the table {quoted(rule.place.sheet or '')})"
+        place, before, words = rule.place, self._before, []
         if place.file and place.file != before.file:
             words.append(PurePath(place.file).name)
         if place.sheet and (words or place.sheet != before.sheet or not place.row):
@@ -73,6 +80,11 @@ class Wording:
             words.append(place.key)
         self._before = place if place.file else before
         return f" ({', '.join(words)})" if words else ""
+
+
+def _is_a_sheet(rule: Rule) -> bool:
+    """A table in a catalogue counts as one rule, so no row of it is to blame."""
+    return rule.text in (f"allowed: {rule.place.sheet}", f"forbidden: {rule.place.sheet}")
 
 
 def _joined(phrases: list[str]) -> str:
