@@ -12,7 +12,7 @@ LAYERS = "_base _logic _kernel _problem _reading _planning _running _questions _
 
 def is_in_a_plugin(path):
     """A plugin that is a package imports its own modules relatively."""
-    return ROOT / "plugins" in path.parents[1].parents
+    return ROOT / "plugins" in path.parents[1].parents or path.parent == ROOT / "plugins/checks"
 
 
 def imports(path):

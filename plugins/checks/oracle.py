@@ -63,7 +63,8 @@ class Oracle:
     def _among(self, terms: Sequence[Term]) -> Iterator[int]:
         """One model settles all terms that it has, so the solver is steered to those still open."""
         width = max(1, *map(len, terms))
-        table = np.array([[*term, *[self._true] * (width - len(term))] for term in terms])
+        padded = [[*term, *[self._true] * (width - len(term))] for term in terms]
+        table = np.array(padded, np.int32)
         pending, against_all = np.arange(len(terms)), (-np.unique(table)).tolist()
         while len(pending):
             if not self.allows(terms[pending[0]]):

@@ -40,7 +40,7 @@ def _kinds(text: str) -> list[str]:
     return text.split(",")
 
 
-def _report(findings: portfolio.Findings, most: int | None) -> Iterator[str]:
+def _report(findings: "portfolio.Findings", most: int | None) -> Iterator[str]:
     for kind, group in groupby(findings, lambda finding: finding.kind):
         listed = list(group)
         weight = "error" if kind in findings.errors else "hint"
