@@ -112,7 +112,7 @@ class Readings:
     def _numerals(self, at: int) -> Iterator[Piece]:
         if not _COUNTING.search(self.text):
             for piece in self._matched(_WITH_COMMA, at, wants_operand=False):
-                yield piece._replace(text=piece.text.replace(",", "."))
+                yield Piece(at, piece.end, piece.text.replace(",", "."))
                 return
         for piece in self._matched(NUMERAL, at, wants_operand=False):
             yield piece
@@ -120,7 +120,7 @@ class Readings:
             is_a_bound = at > 0 and self._tokens[at - 1] in "<>=≤≥≠"
             is_a_name = any(self.spans(self._names.phrases, piece.end))
             if self._is_lenient and is_a_name and not is_a_bound:
-                yield piece._replace(text=f"{piece.text} *", wants_operand=True)
+                yield Piece(at, piece.end, f"{piece.text} *", wants_operand=True)
 
     def spans(self, phrases: Phrases[T], at: int) -> Iterator[tuple[int, list[T], list[T]]]:
         """Like `Phrases.at`, for names with or without quotes. None ends within a word."""
