@@ -1,13 +1,16 @@
 """The parser. Only the command that is named gets imported, so that start-up stays quick."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from importlib import import_module
 from typing import Any, Protocol
 
 import portfolio
 from portfolio._cli import commands, exit_codes
+
+_Listed = tuple[str, Callable[[], Any]]
+"""A command's purpose, and the function that loads it."""
 
 
 class _Command(Protocol):
@@ -38,7 +41,7 @@ def with_criteria_attached(words: Sequence[str]) -> list[str]:
 
 
 def parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    """The parser for these words. Plugins are not loaded if the first word is a core command."""
+    """The parser for these words. Plugins are not loaded if the first word is reserved."""
     top = argparse.ArgumentParser(
         prog="portfolio",
         description="Find the best option under Boolean constraints, exactly.",
@@ -50,19 +53,21 @@ def parser(words: Sequence[str]) -> argparse.ArgumentParser:
         dest="command", metavar="COMMAND", required=True, parser_class=_CommandParser
     )
 
-    def add(name: str, purpose: str, load: Callable[[], Any]) -> None:
+    reserved = commands.PURPOSES.keys() - commands.GIVING_WAY
+    listed: dict[str, _Listed] = {
+        name: (purpose, partial(import_module, f"{commands.__name__}.{name}"))
+        for name, purpose in commands.PURPOSES.items()
+    }
+    if not words or words[0] not in (*reserved, "--version"):
+        listed.update(_those_of_plugins(reserved))
+    for name, (purpose, load) in listed.items():
         description = f"{purpose[:1].upper()}{purpose[1:]}."
         command = choices.add_parser(name, help=purpose.replace("%", "%%"), description=description)
         command.load = load
-
-    for name, purpose in commands.PURPOSES.items():
-        add(name, purpose, partial(import_module, f"{commands.__name__}.{name}"))
-    if not words or words[0] not in (*commands.PURPOSES, "--version"):
-        _add_those_of_plugins(add)
     return top
 
 
-def _add_those_of_plugins(add: Callable[[str, str, Callable[[], Any]], None]) -> None:
+def _those_of_plugins(reserved: set[str]) -> Iterator[tuple[str, _Listed]]:
     from portfolio._cli.terminal import tell
 
     registry = portfolio.Registry()
@@ -75,7 +80,7 @@ def _add_those_of_plugins(add: Callable[[str, str, Callable[[], Any]], None]) ->
                 raise portfolio.PortfolioError(f"`{command.name}` is unavailable: {missing}")
             return command
 
-        if command.name in commands.PURPOSES:
+        if command.name in reserved:
             tell("note", f"a plugin's command `{command.name}` is ignored: the core has its own")
         else:
-            add(command.name, command.summary, load)
+            yield command.name, (command.summary, load)

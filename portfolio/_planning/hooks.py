@@ -180,6 +180,9 @@ class Check(Extension, ABC):
 class Command(Extension, ABC):
     """A subcommand of `portfolio`. Every run loads its module, so import the work late."""
 
+    gives_way = False
+    """True leaves its name to any later command that claims it."""
+
     @abstractmethod
     def declare(self, parser: "ArgumentParser") -> None:
         """Add its arguments."""

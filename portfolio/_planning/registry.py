@@ -114,7 +114,7 @@ class Registry:
         holders = filter(None, map(self._readers.get, suffixes))
         rivals = (reader.name for reader in holders if not reader.gives_way)
         rival = next(rivals, extension.name)
-        if rival in found:
+        if rival in found and not (kind == "command" and found[rival][0].gives_way):
             self._faults.append(
                 f"the {kind} `{extension.name}` of the plugin {origin} is ignored: it clashes with "
                 f"`{rival}` of {found[rival][1].origin}"

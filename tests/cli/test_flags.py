@@ -3,7 +3,7 @@ import json
 import pytest
 from support import needs, run
 
-from portfolio._cli.commands import PURPOSES
+from portfolio._cli.commands import GIVING_WAY, PURPOSES
 
 RULES = "a | b\n!a | c\nb | c\n"
 PRICES = "feature,price\na,1\nb,5\nc,2\n"
@@ -60,7 +60,7 @@ def test_commands_cache_unless_told_not_to(cli, write, cache_home):
     assert "removed   1\nentries   0" in cli("cache", "--clear")[1]
 
 
-@pytest.mark.parametrize("command", PURPOSES)
+@pytest.mark.parametrize("command", [name for name in PURPOSES if name not in GIVING_WAY])
 def test_a_command_s_help_loads_no_numpy(command):
     done = run(command, "--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert f"usage: portfolio {command}" in done.stdout and "numpy" not in done.stderr

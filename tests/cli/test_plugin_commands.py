@@ -14,7 +14,7 @@ class Echo(Command):
         return 7
 @hookimpl
 def portfolio_commands():
-    return [Echo("echo"), Echo("table"), Echo("absent", "it needs more")]
+    return [*map(Echo, ["echo", "table", "check", "init"]), Echo("absent", "it needs more")]
 """
 
 
@@ -27,8 +27,9 @@ def env(tmp_path, write):
     return {"PYTHONPATH": str(tmp_path)}
 
 
-def test_a_plugin_adds_a_command(env):
-    done = run("echo", "hello", env=env)
+@pytest.mark.parametrize("name", ["echo", "check", "init"])
+def test_a_plugin_adds_a_command_even_where_a_later_release_has_taken_its_name(env, name):
+    done = run(name, "hello", env=env)
     assert (done.returncode, done.stdout) == (7, "hello\n")
     assert "say it 100% back" in run("--help", env=env).stdout
 

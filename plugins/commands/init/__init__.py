@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 class InitCommand(Command):
     name = "init"
     summary = "write a small catalogue to start from, as a workbook"
+    gives_way = True  # earlier releases left this name to other plugins
 
     def declare(self, parser: "ArgumentParser") -> None:
         parser.add_argument("file", metavar="FILE", help="a new .xlsx file, such as shop.xlsx")

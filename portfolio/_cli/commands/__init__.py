@@ -13,3 +13,5 @@ PURPOSES = {
     "batch": "answer many problems or queries, a JSON line each",
     "cache": "show or clear the compile cache",
 }
+GIVING_WAY = ("check",)
+"""Earlier releases left these names to plugins, whose commands must keep working."""
