@@ -23,8 +23,9 @@ python_maximum_signature_line_length = 90
 suppress_warnings = ["misc.highlighting_failure"]  # the examples shorten JSON with `...`
 
 MADE_BY_PORTFOLIO = """
-    Candidate Circuit Classification Conflict Constraint Draft Encoding Front Options Point
-    Progress Request Result Results Run Source Space Task WeightedBase Weights
+    Candidate CatalogueDraft Circuit Classification Conflict Constraint Draft Encoding Findings
+    Front Line Mistakes Options Point Progress Request Result Results Review Run Sheet Source Space
+    Task WeightedBase Weights
 """.split()
 
 
