@@ -1,0 +1,205 @@
+"""Catalogues in workbooks, as people write and save them."""
+
+from decimal import Decimal
+
+import pytest
+from support import models_of, refusal
+from workbooks import save_workbook
+
+import portfolio
+from portfolio.plugin import Reader, hookimpl
+
+OPTIONS = """
+Category  | Item          | Price (EUR) | Load (kg) | Pick
+Café size | 2 cups        | 10          | 1         |
+          | Dark & rich   | 1250.5      | 2         |
+Lid       | Flat          | 3           | 0         | optional
+          | Dome          | 4           | 5         |
+Extras    | Salt and lime | 1           | 0         | any
+          | Straw         | 2           | 0         |
+"""
+NUMBERS = "Name | From | To | Step | Unit\nShots | 1 | 3 | 0.5 | cl"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(merged=(), **sheets):
+        sheets = {title.replace("_", " "): text for title, text in sheets.items()}
+        return portfolio.load(save_workbook(tmp_path / "shop.xlsx", sheets, merged))
+
+    return load
+
+
+def products(problem):
+    found = portfolio.alternatives(problem, jobs=1)
+    return {(*r.choices.values(), *r.model.values()): r.measures["price"] for r in found}
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("Café size = Dark & rich -> Straw", '"Café size" = "Dark & rich" -> Straw'),
+        ('"café SIZE" = "2 cups" → not straw', '"Café size" = "2 cups" -> !Straw'),
+        ("Cafe\u0301 size <> “2 cups”", '"Café size" != "2 cups"'),
+        ("Dark & rich & Dome", '"Café size" = "Dark & rich" & Lid = Dome'),
+        ("Salt and lime and Straw", '"Salt and lime" & Straw'),
+        ("Lid -> Extras", 'Lid != none -> "Salt and lime" | Straw'),
+        ("Lid in {Flat, none}", "Lid != Dome"),
+        ("Extras = Straw", "Straw"),
+        ("Lid.Load + Café size.load <= 6", '!(Lid = Dome & "Café size" = "Dark & rich")'),
+        ("Dome -> shots >= 1,5", "Lid = Dome -> Shots >= 1.5"),
+        ("atmost(1, Straw, Lid = Flat)", "!Straw | Lid != Flat"),
+    ],
+)
+def test_a_rule_means_what_it_says(load, write, written, meant):
+    free = load(Options=OPTIONS, Numbers=NUMBERS)
+    toml = f"[constraint]\nfile = 'shop.xlsx'\nformula = '{meant}'"
+    expected = portfolio.load(write("meant.toml", toml))
+    ruled = load(Options=OPTIONS, Numbers=NUMBERS, Rules=f"Rule\n{written}")
+    assert models_of(ruled) == models_of(expected)
+    assert portfolio.count(ruled) == portfolio.count(expected) < portfolio.count(free)
+
+
+def test_a_rule_with_two_readings_needs_quotes(load):
+    options = "Category | Item | Pick\nSpice | Salt | any\n | Lime\n | Salt and lime"
+    assert "this could mean" in refusal(load, Options=options, Rules="Rule\nSalt and lime")
+    assert portfolio.count(load(Options=options, Rules='Rule\n"Salt and lime"')) == 4
+
+
+SIZES = "Category | Item | Price (EUR)\nSize | Small | 10\n | Large | 1250.5\nLid | Flat | 3\n"
+SAVED_FORMS = {
+    "title": f"Price list 2027\n\n{SIZES}",
+    "empty rows": SIZES.replace("\n", "\n\n"),
+    "repeated": SIZES.replace("\n |", "\nSize |"),
+    "apart": "Category|Item|Price (EUR)\nSize|Small|10\nLid|Flat|3\nSize|Large|1250.5",
+    "headings": SIZES.replace("Category | Item | Price (EUR)", "CATEGORIES | items | Price [€]"),
+    "totals": f"{SIZES}Total | | 1263.5",
+    "total as an item": f"{SIZES} | Total | 1263.5",
+    "unnamed total": f"{SIZES} | | 1263.5",
+    "text": SIZES.replace("1250.5", "€1,250.50").replace("| 10", "| '10"),
+    "decimal commas": SIZES.replace("1250.5", "1.250,50 €").replace("| 3", "| 3,00"),
+    "numbered": "No.|Category|Item|Price\n1|Size|Small|10\n2||Large|1250.5\n3|Lid|Flat|3",
+    "own row": "Category|Item|Price\nSize\n|Small|10\n|Large|1250.5\nLid\n|Flat|3",
+}
+
+
+@pytest.mark.parametrize("form", SAVED_FORMS)
+def test_a_sheet_is_read_as_people_save_it(load, form):
+    problem = load(Sheet1=SAVED_FORMS[form])
+    assert products(problem) == {
+        ("Small", "Flat", True, False, True): 13,
+        ("Large", "Flat", False, True, True): Decimal("1253.5"),
+    }
+    assert any("is a total" in warning for warning in problem.warnings) == ("total" in form)
+
+
+def test_merged_cells_continue_or_begin_a_category(load):
+    plain = products(load(Options=SIZES))
+    assert products(load(["A2:A3"], Options=SIZES)) == plain
+    assert products(load(["A2:C2", "A5:C5"], Options=SAVED_FORMS["own row"])) == plain
+
+
+def test_a_lone_csv_file_is_a_catalogue(write, load):
+    text = "Category;Item;Price (EUR)\nSize;Small;10\n;Large;1.250,50\nLid;Flat;3\n"
+    assert products(portfolio.load(write("shop.csv", text))) == products(load(Options=SIZES))
+
+
+def test_toml_takes_a_whole_workbook_or_its_sheet_of_options(write, load):
+    plain = products(load(Options=SIZES))
+    whole = write("a.toml", '[constraint]\nfile = "shop.xlsx"\nformula = "Size = Large"\n')
+    assert list(products(portfolio.load(whole)).values()) == [Decimal("1253.5")]
+    choices = '[choices]\nSize = ["Small", "Large"]\nLid = ["Flat"]\n'
+    parts = write("b.toml", f'{choices}[measures.price]\nfile = "shop.xlsx"\n')
+    assert products(portfolio.load(parts)) == plain
+
+
+def test_settings_choose_the_objective(load):
+    settings = "title | Cups\nmaximise | Load\nminimize | Price (EUR)\nhidden | load"
+    problem = load(Options=OPTIONS, Settings=settings)
+    assert portfolio.solve(problem).value == [7, Decimal("1254.5")]
+    assert (problem.catalogue.title, problem.catalogue.measures["load"].hidden) == ("Cups", True)
+
+
+def test_the_manual_s_discount_in_percent(load):
+    numbers = "Name | Formula | Unit\nTotal | Price - 0.1 * Price * (Price >= 500) | EUR"
+    problem = load(Options=SIZES, Numbers=numbers, Settings="minimize | Total")
+    assert portfolio.solve(problem).value == 13
+    assert portfolio.solve(problem.assuming("Size = Large")).value == Decimal("1128.15")
+
+
+def test_all_mistakes_are_told_at_once_with_their_cells(load):
+    message = refusal(
+        load,
+        Options=OPTIONS.replace("1250.5", "on request").replace("optional", "optinal"),
+        Numbers="Name | From | To\nShots | 1 |",
+        Charges="Label | When | Price (USD)\nOffer | Strw | -1",
+        Rules="Rule\nLid = Doom\nStraw needs Dome\nShots <= 2\nPrice <= 1,500",
+        Allowed_lids="Lid | Straw\nFlt | yes",
+        Settings="minimize | Prize",
+    )
+    expected = [
+        ("`Options`, cell C3", "`on request` is not a number"),
+        ("`Options`, cell E4", "Did you mean `optional`?"),
+        ("`Numbers`, cell C2", "needs both `From` and `To`"),
+        ("`Charges`, cell C1", "use one unit"),
+        ("`Charges`, cell B2", "Did you mean `Straw`?"),
+        ("`Rules`, cell A2", "`Doom` is no item of `Lid`"),
+        ("`Rules`, cell A3", "Write `A -> B`"),
+        ("`Rules`, cell A5", "could be 1500 or 1.5"),
+        ("`Allowed lids`, cell A2", "`Flt`"),
+        ("`Settings`, cell B1", "Did you mean `price`?"),
+    ]
+    lines = [line for line in message.split("\n") if ", cell " in line]
+    assert len(lines) == len(expected), message
+    for cell, cause in expected:
+        assert any(cell in line and cause in line for line in lines), message
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cause"),
+    [
+        ({"Optons": SIZES, "Rules": "Rule"}, "needs a sheet `Options`. Is it `Optons`?"),
+        ({"Options": SIZES.replace("Item", "Itme")}, "`Item` is missing. Is it `Itme`?"),
+        ({"Options": "Category | Item"}, "has no items"),
+        ({"Options": f"{SIZES} | flat | 4"}, "cell B5: `Flat` is already in row 4"),
+        ({"Options": f"{SIZES} | | 4"}, "cell B5: the item has no name"),
+        ({"Options": SIZES.replace("| 10", "| $10")}, "cell C2"),
+        ({"Options": SIZES, "Rules": "Rule | Message\n | Why"}, "a message, but no rule"),
+        ({"Options": SIZES, "Charges": "Label | Prize\nBox | 1"}, "Did you mean `price`?"),
+        ({"Options": SIZES, "Charges": "Label | Price\nSale | -10%"}, "For a share"),
+        ({"Prices": "Part | Price\na | 1"}, "give it with `--weights`"),
+    ],
+)
+def test_a_mistake_is_told_in_the_owner_s_words(load, sheets, cause):
+    assert cause in refusal(load, **sheets)
+
+
+def test_nothing_is_dropped_in_silence(load):
+    problem = load(
+        Options=SIZES.replace("(EUR)", "(EUR) | Supplier").replace("| 10", "| 10 | Acme | 7"),
+        Rules="Rule | Penalty\nSmall or Flat | 5",
+        Chargers="Label | Price\nBox | 1",
+        Notes="Call the supplier",
+    )
+    told = "\n".join(problem.warnings)
+    assert "the column `Penalty` holds numbers, but is no measure" in told
+    assert "the column E (which has no heading) holds numbers" in told
+    assert "nothing in it counts. Did you mean `Charges`?" in told
+    assert "not used: the sheets `Chargers`, `Notes`; the columns `Supplier`, E" in told
+    assert [finding.name for finding in portfolio.check(problem, only="name")] == ["Chargers"]
+
+
+def test_another_reader_may_take_its_suffixes(write):
+    class Names(Reader):
+        name, suffixes = "names", (".csv",)
+
+        def read(self, source, draft):
+            draft.variable(source.text)
+
+        @hookimpl
+        def portfolio_readers(self):
+            return [self]
+
+    registry = portfolio.Registry([Names()])
+    assert portfolio.load(write("a.csv", "tea"), registry=registry).variables == ("tea",)
+    assert not registry.faults
