@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from decimal import Decimal
 from http.client import HTTPConnection
+from itertools import islice
 
 import pytest
 from support import COMMAND, ROOT, hard_wcnf, run
@@ -209,6 +210,27 @@ def test_numbers_are_served_without_their_encoding():
     assert answers[0]["numbers"] == {"width": 3, "depth": Decimal("1.5"), "windows": 2}
     assert answers[1]["numbers"]["width"] == {"least": 3, "most": 4}
     assert not any("bit " in dumps(answer) for answer in answers)
+
+
+def test_a_catalogue_s_words_are_described(write):
+    path = write("cups.csv", "Category,Item,Price (JPY),SKU\nSize,Small,300,S-1\n,Large,500,")
+    with serving(application(path)) as cups:
+        catalogue, answer = cups("/model")["catalogue"], cups("/solve", {})
+    assert catalogue["measures"] == {"price": {"label": "Price", "unit": "JPY", "decimals": 0}}
+    assert catalogue["options"]["Size=Small"]["sku"] == answer["lines"][0]["sku"] == "S-1"
+
+
+def test_the_start_warns_of_dead_and_unpriced_options(write):
+    dead = "".join(f"!v{at}\n" for at in range(7))
+    path = write("m.pf", f"choice top: oak, pine\n{dead}5: top = oak\n")
+    command = [*COMMAND, "serve", path, "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            warnings = list(islice((x for x in process.stderr if x.startswith("warning")), 7))
+        finally:
+            process.kill()
+    assert all("can never be chosen" in warning for warning in warnings[:5])
+    assert "`top = pine` has no weight" in warnings[5] and "2 more dead" in warnings[6]
 
 
 def test_many_clients_get_their_own_answers(shop):
