@@ -145,16 +145,19 @@ def _quote(result: portfolio.Result, units: Units, whole: bool) -> list[str]:
         return []
     lines = [line for line in result.lines or () if line.kind == "item" or line.amounts[measure]]
     listed = lines[: None if whole else _MOST_NAMES]
-    amounts = [units.amount(measure, line.amounts[measure]) for line in listed]
-    width = max(map(len, amounts), default=0)
     rows = [
         (
-            amount.rjust(width),
+            units.amount(measure, line.amounts[measure]),
             line.label + ("" if line.quantity == 1 else f" x {shown(line.quantity)}"),
             line.sku or "",
         )
-        for line, amount in zip(listed, amounts, strict=True)
+        for line in listed
     ]
+    added = sum(units.rounded(measure, line.amounts[measure]) for line in lines)
+    if difference := units.rounded(measure, measures[measure]) - added:
+        rows.append((units.amount(measure, difference), "rounding", ""))
+    width = max((len(amount) for amount, _, _ in rows), default=0)
+    rows = [(amount.rjust(width), label, sku) for amount, label, sku in rows]
     rest = [and_more(len(lines) - len(listed))] if len(listed) < len(lines) else []
     return _field("lines", *_columns(rows), *rest)
 

@@ -24,13 +24,18 @@ class Units:
 
     def bare(self, name: str, value: Any) -> str:
         """A value of a measure or number, without its unit. Money is rounded as on an invoice."""
-        decimals = self._entries[name].decimals if name in self._entries else None
-        if decimals is None or value is None:
+        if (decimals := self._decimals(name)) is None or value is None:
             return shown(value)
+        rounded = self.rounded(name, value)
+        units, cents = divmod(int(abs(rounded) * 10**decimals), 10**decimals)
+        return "-" * (rounded < 0) + shown(units) + (f".{cents:0{decimals}}" if decimals else "")
+
+    def rounded(self, name: str, value: Any) -> Fraction:
+        """The value as it is shown."""
+        if (decimals := self._decimals(name)) is None:
+            return Fraction(value)
         whole = int(abs(Fraction(value)) * 10**decimals + Fraction(1, 2))
-        units, cents = divmod(whole, 10**decimals)
-        sign = "-" if value < 0 and whole else ""
-        return sign + shown(units) + (f".{cents:0{decimals}}" if decimals else "")
+        return Fraction(-whole if value < 0 else whole, 10**decimals)
 
     def amount(self, name: str, value: Any) -> str:
         unit = None if value is None else self._unit(name)
@@ -47,6 +52,9 @@ class Units:
     def at_level(self, level: int, value: Any) -> str:
         """One number of the objective's value, which may be a list."""
         return self.amount(self.aims[level], value) if self.aims else shown(value)
+
+    def _decimals(self, name: str) -> int | None:
+        return self._entries[name].decimals if name in self._entries else None
 
     def _unit(self, name: str) -> str | None:
         return self._entries[name].unit if name in self._entries else None
