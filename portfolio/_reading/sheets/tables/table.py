@@ -125,7 +125,9 @@ class Tables:
             effect = "allows" if kind == "allowed" else "forbids"
             self._draft.warn(f"{table.place}: the table has no rows, so it {effect} nothing")
         formula = (allowing if kind == "allowed" else forbidding)(list(columns.values()))
-        place = table.place._replace(line=None)
+        place = table.place._replace(line=None)  # it counts as one rule, so no row is named
+        if place.sheet:
+            place = Place(place.file, key=f"sheet {excerpt(place.sheet)}")
         self._draft.rules.append(Rule(formula, f"{kind}: {table.name}", place))
         if kind == "allowed":
             self._remember(table, list(columns.values()))
