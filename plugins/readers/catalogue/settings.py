@@ -67,6 +67,11 @@ class Settings:
             if key in ("minimize", "maximize"):
                 self.aims.append(f"{key} {measure.name if measure else self._amount(name)}")
                 self.place = place
+            elif measure is None and folded(name) in map(folded, self._draft.declared_amounts):
+                raise PortfolioError(
+                    f"{excerpt(name)} is a number, and this setting takes only measures. To get as "
+                    "much of it as possible, write it beside `maximize`"
+                )
             elif measure is None:
                 raise self._unknown(name, [m.name for m in self._measures.values()])
             if measure:

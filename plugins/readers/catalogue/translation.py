@@ -7,7 +7,7 @@ from portfolio.plugin import PortfolioError, excerpt, suggestion
 from .names import Name, Names
 from .pages import Row
 from .readings import FAULTY, NUMERAL, OPERATOR, Readings
-from .words import folded, tidied
+from .words import folded, is_currency, tidied
 
 _ONCE = {"each", "piece", "item", "unit", "once", "flat", "1", "-", "–"}
 _GROUPED_DIGITS = re.compile(r"(?<![\w.,])[1-9][0-9]{0,2}(?:,[0-9]{3}|\.[0-9]{2}0)(?![\w.,])")
@@ -90,13 +90,17 @@ class Translator:
             )
         if rest.startswith("%"):
             return "there is no `%`; for a share, multiply as in `0.15 * price`"
+        if is_currency(rest[0]):
+            return f"write the amount without {excerpt(rest[0])}"
+        if rest.startswith(".") and (cause := self._fault_of_a_column(readings)):
+            return cause
         start = last.end if last.wants_operand else last.start
         if cause := self._fault_of_a_test(readings, start):
             return cause
         words = _words_in(text[readings.starts[start] :])
         known = [name.name for name in self._names.all] + self._names.items_of_choices
         hint = suggestion(words, known, 0.6)
-        if _PROSE.search(rest) and (not hint or not last.wants_operand):
+        if _PROSE.match(rest) or (_PROSE.search(rest) and (not hint or not last.wants_operand)):
             return (
                 f"{excerpt(_PROSE.findall(rest)[0])} is not a word of rules. Write `A -> B` for "
                 '"A needs B", and `A -> not B` for "A excludes B"'
@@ -114,6 +118,16 @@ class Translator:
         if OPERATOR.match(rest) or rest[0] in ")}":
             return f"a name or a number is missing before {excerpt(rest)}"
         return f"{excerpt(words)} is no category, item, number or measure of this catalogue.{hint}"
+
+    def _fault_of_a_column(self, readings: Readings) -> str | None:
+        """What is wrong with `Extras.Price`, where several items can be chosen."""
+        spans = readings.spans(self._names.phrases, readings.furthest.start)
+        for name in (name for _, names, _ in spans for name in names if name.kind == "group"):
+            return (
+                f"{excerpt(name.name)} has no single chosen item to take a column from, since its "
+                "`Pick` is `any`. A measure's name alone gives the whole product's total"
+            )
+        return None
 
     def _fault_of_a_test(self, readings: Readings, start: int) -> str | None:
         """What is wrong with a test such as `Top = Oak`, if one begins at this token."""
