@@ -6,16 +6,18 @@ import xlsxwriter
 
 
 def save_workbook(path, sheets, merged=()):
-    """A plain numeral becomes a number, unless `'` precedes it. `merged` is for the first sheet."""
+    """`3` and `3%` become numbers, unless `'` precedes them. `merged` is for the first sheet."""
     with xlsxwriter.Workbook(path, {"strings_to_formulas": False}) as book:
+        percent = book.add_format({"num_format": 9})
         for at, (title, text) in enumerate(sheets.items()):
             sheet = book.add_worksheet(title)
             for cells in merged if at == 0 else ():
                 sheet.merge_range(cells, "")
             for line, row in enumerate(text.strip("\n").split("\n")):
-                sheet.write_row(line, 0, [_cell(cell.strip()) for cell in row.split("|")])
+                for column, cell in enumerate(map(str.strip, row.split("|"))):
+                    if numeral := re.fullmatch(r"(-?\d+(?:\.\d+)?)(%?)", cell):
+                        style, scale = (percent, 100) if numeral[2] else (None, 1)
+                        sheet.write(line, column, float(numeral[1]) / scale, style)
+                    else:
+                        sheet.write(line, column, cell.removeprefix("'"))
     return path
-
-
-def _cell(text):
-    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?", text) else text.removeprefix("'")

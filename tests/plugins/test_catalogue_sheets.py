@@ -7,6 +7,7 @@ from support import models_of, refusal
 from workbooks import save_workbook
 
 import portfolio
+from portfolio._cli.main import run
 from portfolio.plugin import Reader, hookimpl
 
 OPTIONS = """
@@ -120,11 +121,39 @@ def test_settings_choose_the_objective(load):
     assert (problem.catalogue.title, problem.catalogue.measures["load"].hidden) == ("Cups", True)
 
 
-def test_the_manual_s_discount_in_percent(load):
-    numbers = "Name | Formula | Unit\nTotal | Price - 0.1 * Price * (Price >= 500) | EUR"
-    problem = load(Options=SIZES, Numbers=numbers, Settings="minimize | Total")
-    assert portfolio.solve(problem).value == 13
-    assert portfolio.solve(problem.assuming("Size = Large")).value == Decimal("1128.15")
+@pytest.mark.parametrize("discount", ["-10% |", "'−10,0 % |", "-0.1 | Price", "-10% | price"])
+def test_a_discount_is_a_share_of_the_price_without_such_rows(load, discount):
+    charges = f"Label | When | Price | Per\nBox | | 7\nSale | Price >= 1260 | {discount}"
+    problem = load(Options=f"{SIZES}Speed | Usual | 0\n | Express | 2.5%", Charges=charges)
+    subtotal = Decimal("1260.5")
+    assert sorted(products(problem).values()) == [
+        20,
+        Decimal("20.5"),
+        subtotal * Decimal("0.9"),
+        subtotal * Decimal("0.925"),
+    ]
+    result = portfolio.solve(problem.assuming("Size = Large"))
+    assert result.measures["price subtotal"] == subtotal
+    last = result.lines[-1]
+    assert (last.label, last.quantity, last.amounts["price"]) == ("Sale", subtotal, -subtotal / 10)
+
+
+def test_a_percentage_that_is_no_money_is_a_plain_number(load):
+    problem = load(Options="Category | Item | Efficiency\nPump | Small | 85%")
+    assert portfolio.solve(problem).measures == {"efficiency": Decimal("0.85")}
+
+
+def test_rounded_lines_add_up_to_the_rounded_total(tmp_path, capsys):
+    options = "Category | Item | Price (EUR)\nSize | Small | 1.004\nLid | Flat | 2.004"
+    run(["solve", str(save_workbook(tmp_path / "shop.xlsx", {"Options": options}))])
+    text = " ".join(capsys.readouterr().out.split())
+    assert "value 3.01 EUR" in text and text.endswith("Small 2.00 EUR Flat 0.01 EUR rounding")
+
+
+def test_a_conflict_names_a_table_and_no_row_of_it(load):
+    problem = load(Options=SIZES, Allowed_sizes="Sizes on sale\nSize | Lid\nSmall | *")
+    conflict = portfolio.solve(problem.assuming("Size = Large")).conflict
+    assert "(sheet `Allowed sizes`)" in str(conflict)
 
 
 def test_all_mistakes_are_told_at_once_with_their_cells(load):
@@ -166,7 +195,10 @@ def test_all_mistakes_are_told_at_once_with_their_cells(load):
         ({"Options": SIZES.replace("| 10", "| $10")}, "cell C2"),
         ({"Options": SIZES, "Rules": "Rule | Message\n | Why"}, "a message, but no rule"),
         ({"Options": SIZES, "Charges": "Label | Prize\nBox | 1"}, "Did you mean `price`?"),
-        ({"Options": SIZES, "Charges": "Label | Price\nSale | -10%"}, "For a share"),
+        ({"Options": SIZES, "Rules": "Rule\nPrice >= £50"}, "without `£`"),
+        ({"Options": SIZES, "Rules": "Rule\nIf Small then Flat"}, "Write `A -> B`"),
+        ({"Options": OPTIONS, "Rules": "Rule\nExtras.Price > 1"}, "no single chosen item"),
+        ({"Options": SIZES, "Numbers": NUMBERS, "Settings": "more is better|Shots"}, "a number,"),
         ({"Prices": "Part | Price\na | 1"}, "give it with `--weights`"),
     ],
 )

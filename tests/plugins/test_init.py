@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 from support import ROOT
+from workbooks import save_workbook
 
 import portfolio
 from portfolio._cli.main import run
@@ -63,9 +64,12 @@ def test_the_guide_shows_what_its_two_mistakes_give(write, monkeypatch, capsys):
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
 def test_saved_again_by_libreoffice_it_gives_the_same_answers(shop, tmp_path, suffix):
+    sheets = {"Options": "Category|Item|Price\nSize|Small|50", "Charges": "Label|Price\nSale|-10%"}
+    sale = save_workbook(tmp_path / "sale.xlsx", sheets)
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", suffix, "--outdir", "again", shop]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    command = ["soffice", profile, "--headless", "--convert-to", suffix, "--outdir", "again"]
+    subprocess.run([*command, shop, sale], cwd=tmp_path, check=True, timeout=120)
+    assert portfolio.solve(portfolio.load(tmp_path / f"again/sale.{suffix}")).value == 45
     ours, theirs = map(portfolio.load, (shop, tmp_path / f"again/shop.{suffix}"))
     assert (theirs.warnings, theirs.catalogue) == ((), ours.catalogue)
     assert portfolio.count(theirs) == portfolio.count(ours)

@@ -36,4 +36,4 @@ def read_charges(page: Page, columns: MeasureColumns, translator: Translator) ->
         place = row.place("When")
         page.draft.catalogue.add("charges", name, entry, place)
         for measure, weight in amounts.items():
-            measure.amounts.append(Amount(condition, weight, place, name=name, per=per))
+            measure.add(Amount(condition, weight, place, name=name, per=per))

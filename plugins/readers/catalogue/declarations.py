@@ -73,8 +73,7 @@ def add_amounts(options: list[Option], translator: Translator, draft: Draft) -> 
             place, per = priced.row.place("Item"), translator.multiplier(priced.row)
             charge = _as_a_charge(option.item, priced, draft)
             for measure, weight in priced.amounts.items():
-                amount = Amount(option.variable, weight, place, option.name, charge, per=per)
-                measure.amounts.append(amount)
+                measure.add(Amount(option.variable, weight, place, option.name, charge, per=per))
 
 
 def _as_a_charge(item: Item, priced: PricedRow, draft: Draft) -> str | None:

@@ -2,16 +2,22 @@
 
 import re
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from portfolio import Entry
 from portfolio.plugin import Draft, Expression, Place, PortfolioError, excerpt
 
 from .pages import Number, Page, Row, is_identifier, without_unit
+from .readings import quoted
 from .words import folded, is_currency, singular, slip_hint, split_unit
 
 _OF_MONEY = ("price", "cost")
 _SIGNS = {"€": "eur", "$": "usd", "£": "gbp", "euro": "eur"}
+
+
+class Share(Decimal):
+    """A percentage in a column of money. Without a `Per`, it is a share of that measure."""
 
 
 class Amount(NamedTuple):
@@ -40,6 +46,16 @@ class Measure:
     @property
     def unit(self) -> str | None:
         return self.fields.get("unit")
+
+    @property
+    def is_money(self) -> bool:
+        return is_currency(self.unit) if self.unit else singular(self.name) in _OF_MONEY
+
+    def add(self, amount: Amount) -> None:
+        if isinstance(amount.weight, Share):
+            per = amount.per or quoted(self.name)
+            amount = Amount(amount.condition, Decimal(amount.weight), *amount[2:-1], per)
+        self.amounts.append(amount)
 
     def add_to(self, draft: Draft) -> None:
         with (
@@ -95,6 +111,8 @@ class MeasureColumns:
 
     def _amount(self, row: Row, at: int, measure: Measure) -> Number | None:
         cell = row.cells[at]
+        if (share := self._page.book.share(cell)) is not None and measure.is_money:
+            return Share(share)
         amount = self._page.amount(row, at, measure.unit)
         if amount is not None and (currency := self._page.book.currency(cell)):
             unit = measure.fields.setdefault("unit", currency)
@@ -152,5 +170,5 @@ def _are_other_currencies(currency: str, unit: str) -> bool:
 
 def _advice(cell: str, measure: Measure) -> str:
     if "%" in cell:
-        return ". For a share, write it as in 0.15, and under `Per` what it is a share of"
+        return ". For a share of a total, write it as in 0.15, and that measure's name under `Per`"
     return f". Write 0 if the row adds nothing to {excerpt(measure.name)}"

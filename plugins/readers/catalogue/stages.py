@@ -10,6 +10,7 @@ from .declarations import add_amounts, declare
 from .measures import Measure, MeasureColumns
 from .names import Names
 from .pages import Layout, Page
+from .subtotals import subtotals_of
 from .translation import Translator
 from .words import singular, slip_hint, tidied
 
@@ -44,7 +45,9 @@ def read_catalogue(source: Source, draft: Draft) -> None:
         _read_rules(of_rules, translator)
     sheets.add_tables()
     chosen = sheets.read_settings(measures)
-    for measure in measures.values():
+    subtotals = subtotals_of(measures.values())
+    draft.announce_measures(measure.name for measure in subtotals)
+    for measure in (*measures.values(), *subtotals):
         measure.add_to(draft)
     if aims := chosen.aims or [measure.name for measure in measures.values()][:1]:
         draft.aim_at(aims, chosen.place)

@@ -25,6 +25,10 @@ class Code(Numeral):
     shown: str
 
 
+class Percentage(Numeral):
+    """A number that is shown in percent: 0.15 as `15%`."""
+
+
 class Unreadable(str):
     """An error value such as `#REF!`, which is refused once it is used."""
 

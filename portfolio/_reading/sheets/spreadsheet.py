@@ -1,7 +1,9 @@
 """Workbooks and CSV files for a reader that a plugin brings."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from functools import cached_property
 
 from portfolio._base.errors import NOWHERE, PortfolioError, excerpt
@@ -9,9 +11,11 @@ from portfolio._base.files.source import Source
 from portfolio._base.numbers import Number, exact
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.sheets import amounts
-from portfolio._reading.sheets.cells import Unreadable, shown
+from portfolio._reading.sheets.cells import Percentage, Unreadable, shown
 from portfolio._reading.sheets.sheet import Sheet, is_workbook, read_sheet, refuse_other_workbooks
 from portfolio._reading.sheets.tables.table import Tables
+
+_PERCENTAGE = re.compile(r"([-+]?[0-9]+(?:\.[0-9]+)?)\s*%")
 
 
 class Spreadsheet:
@@ -51,6 +55,13 @@ class Spreadsheet:
     def is_amount(self, cell: str) -> bool:
         """Whether a cell is a number, however it is written. An error value counts as one."""
         return amounts.is_amount(cell)
+
+    def share(self, cell: str) -> Decimal | None:
+        """A percentage such as `-10%` as -0.1, whether stored or typed. Any other cell is None."""
+        if isinstance(cell, Percentage):
+            return Decimal(cell)
+        typed = _PERCENTAGE.fullmatch(cell.replace("−", "-").replace(",", "."))
+        return Decimal(f"{typed[1]}e-2") if typed else None
 
     def currency(self, cell: str) -> str | None:
         """The currency in a text such as `€ 12`, as a code where its sign tells one."""

@@ -1,12 +1,13 @@
-"""What an `.xlsx` number format tells: whether a number is a date, or a code such as `00417`."""
+"""What an `.xlsx` number format tells: whether a number is a date, a percentage or a code."""
 
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from portfolio._reading.sheets.cells import Date, Numeral, numeral_of
+from portfolio._reading.sheets.cells import Date, Numeral, Percentage, numeral_of
 
-BUILT_IN_DATES = frozenset([*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)])
+_DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))
+BUILT_IN_CODES = dict.fromkeys(map(str, _DATES), "d") | {"9": "0%", "10": "0.00%"}
 """The formats that a workbook names by their number alone."""
 _PIECE = re.compile(r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|[_*].|\[[^]]*\]|(?P<sign>.)', re.DOTALL)
 _ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
@@ -26,6 +27,7 @@ class NumberFormat:
         signs = re.sub(r"general|standard|(?<=s)\.0+", "", signs)
         has_digits = any(digit in signs for digit in _DIGITS)
         self._is_date = not has_digits and bool(re.search("[dmyhs]", signs) or _ELAPSED.match(code))
+        self._is_percentage = "%" in signs
         is_conditional = any(re.match(r"\[[<>=]", piece[0]) for piece in self._pieces)
         self._is_code = has_digits and not is_conditional and not re.search(r"[.,%/@]|e[-+]", signs)
 
@@ -35,6 +37,8 @@ class NumberFormat:
             with suppress(OverflowError):
                 return Date(self._epoch + timedelta(seconds=round(float(number) * 86_400)))
             return Date(number)
+        if self._is_percentage:
+            return Percentage(number)
         is_code = self._is_code and number.isdigit()
         return number.shown_as(self._shown(number)) if is_code else number
 

@@ -6,7 +6,14 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from portfolio._base.files.source import Source
-from portfolio._reading.sheets.cells import Date, NoValue, Unreadable, numeral_of, text_of_cell
+from portfolio._reading.sheets.cells import (
+    Date,
+    NoValue,
+    Percentage,
+    Unreadable,
+    numeral_of,
+    text_of_cell,
+)
 from portfolio._reading.sheets.workbooks.grid import Area, Grid, Run
 from portfolio._reading.sheets.workbooks.markup import local_name, walk
 
@@ -108,6 +115,8 @@ def _content(cell: Element) -> str:
         return Unreadable(shown or "#N/A")
     if kind in ("float", "percentage", "currency") and (stored := cell.get(f"{_OFFICE}value")):
         number = numeral_of(stored)
+        if kind == "percentage":
+            return Percentage(number)
         return number.shown_as(shown) if _is_code(shown, number) else number
     if kind in ("date", "time"):
         return Date(cell.get(f"{_OFFICE}date-value", "").replace("T", " ") or shown or kind)

@@ -16,7 +16,7 @@ from portfolio._base.files.source import Source
 from portfolio._reading.sheets.cells import Date, NoValue, Unreadable, text_of_cell
 from portfolio._reading.sheets.workbooks.grid import Area, Grid, Run, check_span, position
 from portfolio._reading.sheets.workbooks.markup import local_name, walk
-from portfolio._reading.sheets.workbooks.number_formats import BUILT_IN_DATES, NumberFormat
+from portfolio._reading.sheets.workbooks.number_formats import BUILT_IN_CODES, NumberFormat
 
 _ESCAPES = re.compile(r"(?:_x(?i:00[01][0-9a-f]|0020|005f|d[89a-f][0-9a-f]{2}|fff[ef])_)+")
 """Matches only the characters that need escaping. Some writers leave `door_x1200_oak` unescaped."""
@@ -119,7 +119,7 @@ class Xlsx:
     def _formats(self) -> dict[str, NumberFormat]:
         """The number format of each style, by the style's number. Damaged styles only warn."""
         part = _first(self._links, "styles", "xl/styles.xml")
-        codes = dict.fromkeys(map(str, BUILT_IN_DATES), "d")
+        codes = dict(BUILT_IN_CODES)
         used: list[str] = []
         section = ""
         try:
