@@ -9,7 +9,7 @@ import subprocess
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from support import COMMAND, ROOT, needs
+from support import COMMAND, ROOT, needs, run
 
 import portfolio
 
@@ -350,3 +350,12 @@ def test_fourteen_thousand_variables(page_of):
     page.find("#search").send_keys("1399")
     page.click("[data-variable$='13997'] .pick")
     assert page.text("[data-variable$='13998'] .effect") == "required"
+
+
+def test_a_catalogue_shows_its_title_and_the_best_product_s_numbers(browser, tmp_path):
+    assert run("init", tmp_path / "shop.xlsx").returncode == 0
+    with serving(tmp_path / "shop.xlsx") as address:
+        page = Page(browser, address)
+        assert page.text("#name") == "Desks, made to measure"
+        page.pick("Legs=Sit & stand")
+        assert page.texts("#product li")[:2] == ["Width 120", "Depth 60"]

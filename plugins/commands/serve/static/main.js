@@ -14,7 +14,7 @@ import { Summary } from "./summary.js";
 const tell = (text) => (byId("notice").textContent = text);
 
 function start(model) {
-  document.title = byId("name").textContent = model.name;
+  document.title = byId("name").textContent = model.catalogue?.title ?? model.name;
   const catalogue = new Catalogue(model);
   const store = new Store(decode(location.hash, catalogue).state, refresh);
   const explainer = new Explainer(catalogue, store);

@@ -92,8 +92,10 @@ export class Summary {
       const [choice, value] = catalogue.values.get(name) ?? [];
       return choice ? [html("span", { class: "quiet" }, `${choice} `), value] : name;
     };
-    byId("product").replaceChildren(...items(parts, 150, part));
-    if (!parts.length) {
+    const numbers = Object.entries(answer.numbers ?? {});
+    const number = ([name, value]) => [html("span", { class: "quiet" }, `${name} `), format(value)];
+    byId("product").replaceChildren(...items(numbers, 150, number), ...items(parts, 150, part));
+    if (!parts.length && !numbers.length) {
       byId("product").append(html("li", { class: "quiet" }, answer.on ? "nothing is on" : "none"));
     }
     this.actions.found(answer);
