@@ -220,17 +220,25 @@ def test_a_catalogue_s_words_are_described(write):
     assert catalogue["options"]["Size=Small"]["sku"] == answer["lines"][0]["sku"] == "S-1"
 
 
-def test_the_start_warns_of_dead_and_unpriced_options(write):
-    dead = "".join(f"!v{at}\n" for at in range(7))
-    path = write("m.pf", f"choice top: oak, pine\n{dead}5: top = oak\n")
+def first_warnings(path, count):
     command = [*COMMAND, "serve", path, "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            warnings = list(islice((x for x in process.stderr if x.startswith("warning")), 7))
+            return list(islice((x for x in process.stderr if x.startswith("warning")), count))
         finally:
             process.kill()
+
+
+def test_the_start_warns_of_dead_and_unpriced_options(write):
+    dead = "".join(f"!v{at}\n" for at in range(7))
+    warnings = first_warnings(write("m.pf", f"choice top: oak, pine\n{dead}5: top = oak\n"), 7)
     assert all("can never be chosen" in warning for warning in warnings[:5])
     assert "`top = pine` has no weight" in warnings[5] and "2 more dead" in warnings[6]
+
+
+def test_the_start_warns_that_a_hidden_measure_can_be_seen(write):
+    path = write("m.pf", "a | b\nmeasure cost:\n  1: a\ndescribe: measure cost, hidden\n")
+    assert "`cost` is marked hidden" in first_warnings(path, 1)[0]
 
 
 def test_many_clients_get_their_own_answers(shop):

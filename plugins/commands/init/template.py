@@ -56,7 +56,10 @@ _NUMBERS = Sheet(
         Column("To", 10, "The greatest value.", _PLAIN),
         Column("Step", 10, "Empty means 1.", _PLAIN),
         Column(
-            "Formula", 28, "In place of From and To. Use + - * / and brackets, with no = in front."
+            "Formula",
+            28,
+            "In place of From and To, with no = in front. Use + - * and brackets, and / with a "
+            "constant.",
         ),
         Column("Unit", 9, "Shown after it."),
         Column("Default", 11, "The value to start from.", _PLAIN),
@@ -77,7 +80,7 @@ _CHARGES = Sheet(
     [
         Column("Label", 26, "Its line in a quote."),
         Column("When", 32, "A condition, written like a rule. Empty means always."),
-        Column("Price (EUR)", 14, "A discount is negative.", _MONEY),
+        Column("Price (EUR)", 14, "A discount is negative: -15, or -10%.", _MONEY),
         Column("Mass (kg)", 14, "Any measure of Options can have a column.", _PLAIN),
         Column("Per", 20, _PER),
     ],
@@ -136,7 +139,7 @@ _SETTINGS = Sheet(
             "title: the name of your product.\n"
             "minimize or maximize: the measure that decides which product is best.\n"
             "more is better: measures such as a rating, with commas between them.\n"
-            "hidden: measures that are not meant for customers, such as your cost.",
+            "hidden: measures that your own shop should not show. The service still reveals them.",
         ),
     ],
     [

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import portfolio
+from portfolio.plugin import excerpt
 
 from .budgets import COMPILE_SECONDS, REQUESTS, SECONDS
 
@@ -61,6 +62,9 @@ def run(arguments: Namespace) -> int:
             )
         for note in app.state.notes:
             print(f"note: {note}", file=sys.stderr)
+        measures = problem.catalogue.measures if problem.catalogue else {}
+        for hidden in (excerpt(key) for key, entry in measures.items() if entry.hidden):
+            print(f"warning: {hidden} is marked hidden, but visitors can see it", file=sys.stderr)
         serve(app, listener, name)
     return 0
 
