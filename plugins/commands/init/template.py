@@ -80,7 +80,8 @@ _CHARGES = Sheet(
     [
         Column("Label", 26, "Its line in a quote."),
         Column("When", 32, "A condition, written like a rule. Empty means always."),
-        Column("Price (EUR)", 14, "A discount is negative: -15, or -10%.", _MONEY),
+        # A cell with a format of its own may keep it, and so lose the % that is typed into it.
+        Column("Price (EUR)", 16, "A discount is negative, as in -15\nor -10%.", _PLAIN),
         Column("Mass (kg)", 14, "Any measure of Options can have a column.", _PLAIN),
         Column("Per", 20, _PER),
     ],
