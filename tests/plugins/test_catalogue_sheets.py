@@ -221,6 +221,24 @@ def test_nothing_is_dropped_in_silence(load):
     assert [finding.name for finding in portfolio.check(problem, only="name")] == ["Chargers"]
 
 
+PER_SHOT = "Category|Item|Price|Per\nBean|Mild|2|Shots\n|Dark|3|Shots\n|Own|0\n|Rare|4|"
+
+
+@pytest.mark.parametrize(
+    ("sheets", "warning"),
+    [
+        ({"Options": PER_SHOT}, "cell D5: `Rare` counts once, but the other items"),
+        ({"Options": f"{PER_SHOT}once"}, None),
+        ({"Options": SIZES, "Charges": "Price|Per\n-10%|Shots"}, "is a share of `Shots`"),
+        ({"Options": SIZES, "Charges": "Price|Per\n-10%|Size.Price * Shots"}, None),
+        ({"Options": SIZES, "Not_allowed": "Size|Lid\nSmall|Flat"}, "must begin with `Allowed`"),
+    ],
+)
+def test_a_likely_slip_that_changes_prices_is_warned_of(load, sheets, warning):
+    warnings = load(Numbers=NUMBERS, **sheets).warnings
+    assert warning in warnings[0] if warning else not warnings
+
+
 def test_another_reader_may_take_its_suffixes(write):
     class Names(Reader):
         name, suffixes = "names", (".csv",)

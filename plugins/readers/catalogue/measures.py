@@ -10,7 +10,7 @@ from portfolio.plugin import Draft, Expression, Place, PortfolioError, excerpt
 
 from .pages import Number, Page, Row, is_identifier, without_unit
 from .readings import quoted
-from .words import folded, is_currency, singular, slip_hint, split_unit
+from .words import ONCE, folded, is_currency, singular, slip_hint, split_unit
 
 _OF_MONEY = ("price", "cost")
 _SIGNS = {"€": "eur", "$": "usd", "£": "gbp", "euro": "eur"}
@@ -112,6 +112,12 @@ class MeasureColumns:
     def _amount(self, row: Row, at: int, measure: Measure) -> Number | None:
         cell = row.cells[at]
         if (share := self._page.book.share(cell)) is not None and measure.is_money:
+            per = row.cell("Per")
+            if per and folded(per) not in ONCE and folded(measure.name) not in folded(per):
+                row.warn(
+                    f"the percentage is a share of {excerpt(per)}. For a share of "
+                    f"{excerpt(measure.name)}, empty `Per`; otherwise write it as {share:f}"
+                )
             return Share(share)
         amount = self._page.amount(row, at, measure.unit)
         if amount is not None and (currency := self._page.book.currency(cell)):

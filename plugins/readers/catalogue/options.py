@@ -9,7 +9,7 @@ from portfolio.plugin import dumps, exact, excerpt, suggestion
 from .measures import Measure, MeasureColumns
 from .pages import Layout, Number, Page, Row
 from .totals import Totals
-from .words import folded, slip_hint, tidied
+from .words import ONCE, folded, slip_hint, tidied
 
 LAYOUT = Layout(
     ("Category", "Item"),
@@ -66,6 +66,7 @@ def read_options(page: Page, measures: dict[str, Measure]) -> list[Category]:
             category.first_row.skip_caption()
     for at, category in enumerate(categories):
         _suspect_category(category, categories[max(0, at - 2) : at + 3])
+        _warn_of_a_forgotten_per(category)
         _resolve_default(category)
     return categories
 
@@ -180,6 +181,21 @@ def _resolve_default(category: Category) -> None:
             f"{excerpt(written)} is neither a mark nor an item of {excerpt(category.name)}.{hint} "
             "Write `x` in the row of the item to start from.",
         )
+
+
+def _warn_of_a_forgotten_per(category: Category) -> None:
+    """An empty `Category` continues the one above, so people expect the same of `Per`."""
+    priced = [i for i in category.items.values() if any(any(r.amounts.values()) for r in i.rows)]
+    pers = [{folded(r.row.cell("Per")) for r in item.rows} for item in priced]
+    lacking = [item for item, own in zip(priced, pers, strict=True) if own == {""}]
+    if len(lacking) == 1 and len(priced) > 2:
+        row = lacking[0].rows[0].row
+        for per in sorted(set.intersection(*(own for own in pers if own != {""})) - {"", *ONCE}):
+            row.page.draft.warn(
+                f"{row.place('Per')}: {excerpt(lacking[0].name)} counts once, but the other items "
+                f"of {excerpt(category.name)} count per {excerpt(per)}. Write `once` if that is "
+                "meant"
+            )
 
 
 def _suspect_category(category: Category, around: list[Category]) -> None:

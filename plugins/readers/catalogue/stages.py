@@ -16,6 +16,7 @@ from .words import singular, slip_hint, tidied
 
 _TITLES = ("Options", "Numbers", "Charges", "Rules", "Settings")
 _TABLES = ("Allowed", "Forbidden")
+_LIKE_A_TABLE = re.compile(r"allow|forbid|exclu|compatib|combination", re.IGNORECASE)
 _RULES = Layout(("Rule",), ("Message",))
 
 
@@ -127,6 +128,8 @@ class _Sheets:
     def note_what_is_unused(self) -> None:
         for title in self._unread:
             hint = slip_hint(title, _TITLES) or slip_hint(_first_word(title), (*_TITLES, *_TABLES))
+            if not hint and _LIKE_A_TABLE.search(title):
+                hint = " The name of a table must begin with `Allowed` or `Forbidden`."
             if hint:
                 cause = f"this sheet is not used, so nothing in it counts.{hint}"
                 self._draft.suspect(title, cause, self._place(title))

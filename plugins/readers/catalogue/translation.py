@@ -7,9 +7,8 @@ from portfolio.plugin import PortfolioError, excerpt, suggestion
 from .names import Name, Names
 from .pages import Row
 from .readings import FAULTY, NUMERAL, OPERATOR, Readings
-from .words import folded, is_currency, tidied
+from .words import ONCE, folded, is_currency, tidied
 
-_ONCE = {"each", "piece", "item", "unit", "once", "flat", "1", "-", "–"}
 _GROUPED_DIGITS = re.compile(r"(?<![\w.,])[1-9][0-9]{0,2}(?:,[0-9]{3}|\.[0-9]{2}0)(?![\w.,])")
 _WORDS = re.compile(
     r"""\s*("[^"]*"|(?:(?!\b(?:and|x?or)\b|->|\s[-+]\s)[^<>=!&|^*/(){},;→⇒≤≥≠])+)""", re.IGNORECASE
@@ -38,7 +37,7 @@ class Translator:
     def multiplier(self, row: Row) -> str | None:
         """The row's `Per`, or None if the row counts once."""
         text = re.sub(r"(?i)^per\s+(?=\S)", "", row.text("Per"))
-        if not text or (folded(text) in _ONCE and not self.is_formula(text)) or text == "1":
+        if not text or (folded(text) in ONCE and not self.is_formula(text)) or text == "1":
             return None
         per = self._recording(text, row, "Per")
         if per is not None and per not in self._checked:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from portfolio import Entry
 from portfolio.plugin import excerpt, suggestion
 
+ONCE = {"each", "piece", "item", "unit", "once", "flat", "1", "-", "–"}
+"""What a `Per` may say of a row that is not multiplied."""
 _IN_BRACKETS = re.compile(r"(.+?)\s*[(\[（](.*)[)\]）]")
 _LAST_WORD = re.compile(r"(.+?)(?:\s+in\s+|\s*[,/]\s*|\s+)(\S+)", re.IGNORECASE)
 _ALIKE = 0.8
