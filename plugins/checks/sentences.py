@@ -42,7 +42,7 @@ class Wording:
 
     def clash(self, subject: str, steps: Sequence[Step], rules: Sequence[Rule]) -> str:
         if not steps and not rules:
-            return f"{subject} contradicts itself"
+            return f"{subject} contradicts itself, or lies outside a number's range"
         if not steps:
             return f"{subject} clashes with {self._listed(rules)}"
         phrases, verb = [], ""
