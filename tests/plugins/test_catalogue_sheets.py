@@ -138,9 +138,10 @@ def test_a_discount_is_a_share_of_the_price_without_such_rows(load, discount):
     assert (last.label, last.quantity, last.amounts["price"]) == ("Sale", subtotal, -subtotal / 10)
 
 
-def test_a_percentage_that_is_no_money_is_a_plain_number(load):
-    problem = load(Options="Category | Item | Efficiency\nPump | Small | 85%")
-    assert portfolio.solve(problem).measures == {"efficiency": Decimal("0.85")}
+def test_a_percentage_is_a_share_only_in_a_column_with_another_unit(load):
+    options = "Category | Item | Efficiency | Mass (kg)\nPump | Small | 85% | 20"
+    measures = portfolio.solve(load(Options=options, Charges="Label|Mass\nCrate|5%")).measures
+    assert measures == {"efficiency": Decimal("0.85"), "mass": 21, "mass subtotal": 20}
 
 
 def test_rounded_lines_add_up_to_the_rounded_total(tmp_path, capsys):

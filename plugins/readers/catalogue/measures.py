@@ -17,7 +17,7 @@ _SIGNS = {"€": "eur", "$": "usd", "£": "gbp", "euro": "eur"}
 
 
 class Share(Decimal):
-    """A percentage in a column of money. Without a `Per`, it is a share of that measure."""
+    """A percentage in a column such as a price. Without a `Per`, it is a share of that measure."""
 
 
 class Amount(NamedTuple):
@@ -48,8 +48,9 @@ class Measure:
         return self.fields.get("unit")
 
     @property
-    def is_money(self) -> bool:
-        return is_currency(self.unit) if self.unit else singular(self.name) in _OF_MONEY
+    def takes_shares(self) -> bool:
+        """False for one such as an efficiency, whose own amounts may be percentages."""
+        return "%" not in self.unit if self.unit else singular(self.name) in _OF_MONEY
 
     def add(self, amount: Amount) -> None:
         if isinstance(amount.weight, Share):
@@ -111,7 +112,7 @@ class MeasureColumns:
 
     def _amount(self, row: Row, at: int, measure: Measure) -> Number | None:
         cell = row.cells[at]
-        if (share := self._page.book.share(cell)) is not None and measure.is_money:
+        if (share := self._page.book.share(cell)) is not None and measure.takes_shares:
             per = row.cell("Per")
             if per and folded(per) not in ONCE and folded(measure.name) not in folded(per):
                 row.warn(
