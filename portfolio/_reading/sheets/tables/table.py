@@ -69,7 +69,8 @@ class Tables:
         caps.check_row_count(len(rows), place)
         header = [as_name(heading, self._is_known) for heading in sheet.header]
         name, lines = name or source.path.name, list(map(itemgetter(0), sheet.rows))
-        self._add(kind, _Written(name, place, header, rows, lines, place_of, sheet.check_readable))
+        table = _Written(name, place, header, rows, lines, place_of, sheet.check_readable)
+        self._add(kind, table, sheet.source.place())
 
     def take(self, kind: str, tables: object) -> None:
         """Add the tables that were given in Python as the argument `allowed` or `forbidden`."""
@@ -80,7 +81,7 @@ class Tables:
             if isinstance(table, str | os.PathLike | Mapping):
                 self.read(kind, named_source(table, place, self._open))
             else:
-                self._add(kind, _in_memory(table, place))
+                self._add(kind, _in_memory(table, place), place)
 
     def _is_own_value(self, heading: str) -> bool:
         """Whether a heading is also a value of its choice, as `towbar` is in `towbar, none`.
@@ -106,7 +107,8 @@ class Tables:
         alike = () if heading.casefold() in self._folded else self._folded.get(name.casefold(), ())
         return name if any(other in self._draft.vocabulary.numbers for other in alike) else heading
 
-    def _add(self, kind: str, table: _Written) -> None:
+    def _add(self, kind: str, table: _Written, whole: Place) -> None:
+        """The table becomes one rule, whose place is `whole`: its file or sheet, with no row."""
         table, used = self._without_remarks(table)
         table.check_readable(used)
         columns: dict[object, Column] = {}
@@ -125,10 +127,7 @@ class Tables:
             effect = "allows" if kind == "allowed" else "forbids"
             self._draft.warn(f"{table.place}: the table has no rows, so it {effect} nothing")
         formula = (allowing if kind == "allowed" else forbidding)(list(columns.values()))
-        place = table.place._replace(line=None)  # it counts as one rule, so no row is named
-        if place.sheet:
-            place = Place(place.file, key=f"sheet {excerpt(place.sheet)}")
-        self._draft.rules.append(Rule(formula, f"{kind}: {table.name}", place))
+        self._draft.rules.append(Rule(formula, f"{kind}: {table.name}", whole))
         if kind == "allowed":
             self._remember(table, list(columns.values()))
 
