@@ -1,9 +1,9 @@
 """The measures: the columns of numbers on `Options` and `Charges`, and what rows add to them."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from portfolio import Entry
 from portfolio.plugin import Draft, Expression, Place, PortfolioError, excerpt
@@ -20,15 +20,15 @@ class Share(Decimal):
     """A percentage in a column such as a price. Without a `Per`, it is a share of that measure."""
 
 
-class Amount(NamedTuple):
-    """What one row adds to a measure. The arguments of `Draft.add_criterion`."""
+@dataclass(slots=True)
+class Amount:
+    """What one row adds to a measure. Its fields are those of `Draft.add_criterion`."""
 
     condition: Expression | str
     weight: Number
     place: Place
     text: str = ""
     name: str | None = None
-    priority: int = 0
     per: str | None = None
 
 
@@ -55,7 +55,7 @@ class Measure:
     def add(self, amount: Amount) -> None:
         if isinstance(amount.weight, Share):
             per = amount.per or quoted(self.name)
-            amount = Amount(amount.condition, Decimal(amount.weight), *amount[2:-1], per)
+            amount = replace(amount, weight=Decimal(amount.weight), per=per)
         self.amounts.append(amount)
 
     def add_to(self, draft: Draft) -> None:
@@ -63,9 +63,11 @@ class Measure:
             draft.mistakes.collecting(),
             draft.measure(self.name, self.place, maximize=self.more_is_better),
         ):
-            for amount in self.amounts:
-                with draft.mistakes.collecting(amount.place):
-                    draft.add_criterion(*amount)
+            for row in self.amounts:
+                with draft.mistakes.collecting(row.place):
+                    draft.add_criterion(
+                        row.condition, row.weight, row.place, row.text, row.name, per=row.per
+                    )
             if self.formula:
                 with draft.mistakes.collecting(self.formula[1]):
                     draft.add_formula(*self.formula)

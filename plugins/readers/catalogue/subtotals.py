@@ -43,4 +43,4 @@ def _renamed(amount: Amount, names: dict[str, str]) -> Amount:
         return _NAME.sub(lambda match: names.get(match[0], match[0]), text)
 
     condition = rename(amount.condition) if isinstance(amount.condition, str) else amount.condition
-    return Amount(condition, *amount[1:-1], amount.per and rename(amount.per))
+    return replace(amount, condition=condition, per=amount.per and rename(amount.per))
