@@ -185,17 +185,21 @@ def _resolve_default(category: Category) -> None:
 
 def _warn_of_a_forgotten_per(category: Category) -> None:
     """An empty `Category` continues the one above, so people expect the same of `Per`."""
-    priced = [i for i in category.items.values() if any(any(r.amounts.values()) for r in i.rows)]
-    pers = [{folded(r.row.cell("Per")) for r in item.rows} for item in priced]
-    lacking = [item for item, own in zip(priced, pers, strict=True) if own == {""}]
-    if len(lacking) == 1 and len(priced) > 2:
-        row = lacking[0].rows[0].row
-        for per in sorted(set.intersection(*(own for own in pers if own != {""})) - {"", *ONCE}):
-            row.page.draft.warn(
-                f"{row.place('Per')}: {excerpt(lacking[0].name)} counts once, but the other items "
-                f"of {excerpt(category.name)} count per {excerpt(per)}. Write `once` if that is "
-                "meant"
-            )
+    pers_of = {
+        item: {folded(priced.row.cell("Per")) for priced in item.rows}
+        for item in category.items.values()
+        if any(any(priced.amounts.values()) for priced in item.rows)
+    }
+    lacking = [item for item, pers in pers_of.items() if pers == {""}]
+    of_the_others = [pers for pers in pers_of.values() if pers != {""}]
+    if len(lacking) != 1 or len(of_the_others) < 2:
+        return
+    name, row = lacking[0].name, lacking[0].rows[0].row
+    for per in sorted(set.intersection(*of_the_others) - {"", *ONCE}):
+        row.page.draft.warn(
+            f"{row.place('Per')}: {excerpt(name)} counts once, but the other items of "
+            f"{excerpt(category.name)} count per {excerpt(per)}. Write `once` if that is meant"
+        )
 
 
 def _suspect_category(category: Category, around: list[Category]) -> None:
