@@ -62,13 +62,11 @@ class Wording:
         return _joined(phrases + more)
 
     def _named(self, rule: Rule) -> str:
-        if _is_a_sheet(rule):
-            return f"the table {quoted(rule.place.sheet or '')}"
-        return quoted(rule.text) + self._cited(rule)
+        return _as_a_table(rule) or quoted(rule.text) + self._cited(rule)
 
     def _cited(self, rule: Rule) -> str:
-        if _is_a_sheet(rule):
-            return f" (the table {quoted(rule.place.sheet or '')})"
+        if table := _as_a_table(rule):
+            return f" ({table})"
         place, before, words = rule.place, self._before, []
         if place.file and place.file != before.file:
             words.append(PurePath(place.file).name)
@@ -82,9 +80,12 @@ class Wording:
         return f" ({', '.join(words)})" if words else ""
 
 
-def _is_a_sheet(rule: Rule) -> bool:
-    """A table in a catalogue counts as one rule, so no row of it is to blame."""
-    return rule.text in (f"allowed: {rule.place.sheet}", f"forbidden: {rule.place.sheet}")
+def _as_a_table(rule: Rule) -> str | None:
+    """The words for a rule that is a whole sheet of a catalogue. Any other rule has none."""
+    sheet = rule.place.sheet
+    if sheet and rule.text in (f"allowed: {sheet}", f"forbidden: {sheet}"):
+        return f"the table {quoted(sheet)}"
+    return None
 
 
 def _joined(phrases: list[str]) -> str:
