@@ -1,5 +1,6 @@
 """The search under limits against enumeration, on circuits with shared parts and weak bounds."""
 
+import os
 import random
 from itertools import product
 
@@ -8,8 +9,9 @@ import pytest
 
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import wholes
-from portfolio._kernel.limits import knapsack
+from portfolio._kernel.limits import joint_search, knapsack
 from portfolio._kernel.limits.knapsack import Effort, Knapsack
+from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
 from portfolio._logic.circuits.circuit import CircuitBuilder
 from portfolio._logic.formula import TRUE, Formula
 from portfolio._logic.sums import Bound, Sum
@@ -86,6 +88,55 @@ def test_the_optimum_is_that_of_enumeration(eager, monkeypatch):
         if found:
             assert tuple(found[1].tolist()) in models, seed
             assert max(lows, default=least) <= total(objective, found[1].tolist()) == least, seed
+
+
+def limited_problem(dice):
+    """One side of one limit, on literals: what the joint search takes. Sums may fill a word."""
+    unit, noise = dice.choice([(1, 0), (1, 0), (10**6, 9), (10**15, 9), (2**54, 9)])
+    objective, price = (
+        Sum(wholes([unit * dice.randint(-6, 9) + dice.randint(0, noise) for _ in ROWS[0]]), 5)
+        for _ in range(2)
+    )
+    constraint, assumptions = random_constraint(dice), random_literals(dice, dice.choice([0, 0, 1]))
+    models = [row for row in ROWS if constraint.circuit.formula().holds(row)]
+    models = [row for row in models if all(has(row, literal) for literal in assumptions)]
+    value = total(price, dice.choice(models or ROWS))
+    bound = Bound(price, *dice.choice([(None, value), (value, None)]))
+    costs = {row: total(objective, row) for row in models if allows(bound, row)}
+    return Knapsack(constraint, objective, [bound]), assumptions, costs
+
+
+def has(row, literal):
+    return row[abs(literal) - 1] == (literal > 0)
+
+
+@pytest.mark.parametrize("steps", [None, 4], ids=["as usual", "rounds often too long"])
+def test_what_ifs_and_rivals_under_a_limit_are_those_of_enumeration(steps, monkeypatch):
+    if steps:
+        monkeypatch.setattr(joint_search, "_STEPS_PER_NODE", steps)
+        monkeypatch.setattr(joint_search, "_STEPS_PER_NODE_IN_ONE_LANE", 2 * steps)
+        monkeypatch.setattr(joint_search, "_LEAST_STEPS", 0)
+    for seed in range(int(os.environ.get("PORTFOLIO_EXAMPLES", 60))):
+        dice = random.Random(seed)
+        search, assumptions, costs = limited_problem(dice)
+        if not costs:
+            continue
+        what_ifs = LimitedWhatIfs(search, assumptions, lambda: None)
+        literals = [sign * v for v in range(1, VARIABLES + 1) for sign in (1, -1)]
+        literals = dice.sample(literals, dice.choice([3, len(literals)]))
+        assert dict(what_ifs.costs(assumptions, literals)) == {
+            literal: min((cost for row, cost in costs.items() if has(row, literal)), default=None)
+            for literal in literals
+        }, seed
+        best, among = min(costs, key=costs.get), sorted(dice.sample(range(VARIABLES), 5))
+        rivals = {row: c for row, c in costs.items() if any(row[i] != best[i] for i in among)}
+        found = what_ifs.nearest_rival(assumptions, np.array(best), np.array(among))
+        assert (found and found[0]) == min(rivals.values(), default=None), seed
+        if found:
+            assert not has(best, found[1]), seed
+            assert any(cost == found[0] and has(row, found[1]) for row, cost in rivals.items()), (
+                seed
+            )
 
 
 def test_it_gives_up_at_its_budget_with_a_model_and_a_bound():

@@ -216,10 +216,8 @@ class CircuitFront:
     def _lists(self, source: int) -> Lists:
         region, multipliers, ceiling, maxima = self._passes[source]
         slack, rest = self._slack(region, multipliers)
-        ceiling -= rest
-        part, amounts = slack.subcircuit(ceiling), self._matrix.amounts
-        weights = multipliers @ self._matrix.reals
-        maxima = list(map(int.__sub__, maxima, region.paid))
+        part, matrix = slack.subcircuit(ceiling - rest), self._matrix
+        most = matrix.row(list(map(int.__sub__, maxima, region.paid)))
         while sum(lists.top for lists in self._kept.values()) * self._row_bytes > MEMORY // 4:
             del self._kept[next(iter(self._kept))]
         reported = 0
@@ -232,7 +230,7 @@ class CircuitFront:
         while True:
             reported = 0
             try:
-                lists = Lists(part, amounts, maxima, weights, ceiling, self._room, report, True)
+                lists = Lists(part, matrix, multipliers[None], most, self._room, report, True)
                 break
             except Outgrown:
                 if self._room >= MEMORY // self._row_bytes:

@@ -201,7 +201,8 @@ class _Search:
         most_rows = _MOST_NUMBERS // len(maxima) // slowdown
         room = min(region.allowance // _STEPS_PER_ROW + 16, most_rows)
         try:
-            lists = Lists(part, matrix.amounts, maxima, relaxation.weights, ceiling, room, report)
+            multipliers = relaxation.multipliers[None]
+            lists = Lists(part, matrix, multipliers, matrix.row(maxima), room, report)
         except Outgrown:
             if room == most_rows:
                 raise BudgetExceeded("its lists of vectors outgrew their memory") from None
@@ -211,7 +212,7 @@ class _Search:
             if all(map(int.__le__, vector, maxima)):
                 self._consider(lists.model(vectors[row]))
                 break
-        return lists.steps < 10 * len(part.is_or) + _STEPS_PER_REGION
+        return lists.steps < 10 * len(part.allowed) + _STEPS_PER_REGION
 
     def _split(self, region: _Region, smooth: Program, target: int) -> bool:
         """Split the region if that lifts the bound of one half above `target`. True if it did."""

@@ -5,20 +5,20 @@ pool of exact numbers: machine words, or else Python's integers. A node has a li
 that is added to all its vectors, so that joining a single vector copies nothing.
 
 Vectors that cannot be part of a wanted model are dropped: those above a node's *maximum*, and
-those whose weighted cost passes the *ceiling* even if the rest of the model is at its cheapest.
+those whose weighted cost is more than the node is *allowed*.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import cython
 import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.limits.slack import Subcircuit
+from portfolio._kernel.limits.subcircuits import Pruned
+from portfolio._kernel.limits.sum_matrix import SumMatrix
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.limits.dominance import Number, step_onto
@@ -42,10 +42,10 @@ class Outgrown(Exception):
 class Lists:
     """The list of each node of a circuit.
 
-    `amounts[i][v]` is what variable `v + 1` adds to component `i`, and `costs[v]` is what it adds
-    to the cost. `room` is how many vectors fit the pool. `report` is called with the steps taken so
-    far, and may raise. With more than two components, some dominated vectors may stay unless
-    `is_exact`.
+    A vector has a component for each row of the matrix. `multipliers` has a row for each weighted
+    cost: just one, or in machine words the lanes of an `Envelope`. `maxima` has a row for each
+    output. `room` is how many vectors fit the pool. `report` is called with the steps taken so far,
+    and may raise. With more than two components, some dominated vectors may stay unless `is_exact`.
     """
 
     steps = cython.declare(cython.longlong, visibility="readonly")
@@ -61,11 +61,12 @@ class Lists:
     # The pool's rows: a shift and a maximum for each node, a spare, a zero, and the lists.
     spare: cython.Py_ssize_t
     rows: cython.Py_ssize_t
-    ceiling: cython.double
     is_or: cython.p_uchar
     left: cython.p_int
     right: cython.p_int
-    outside: cython.p_double
+    allowed: cython.p_double
+    lanes: cython.Py_ssize_t
+    factors: cython.p_double
     cost: cython.p_double
     start: cython.p_longlong
     count: cython.p_longlong
@@ -74,16 +75,17 @@ class Lists:
 
     def __init__(
         self,
-        circuit: Subcircuit,
-        amounts: Wholes,
-        maxima: list[Any],
-        costs: Reals,
-        ceiling: float,
+        part: Pruned,
+        matrix: SumMatrix,
+        multipliers: Reals,
+        maxima: Wholes,
         room: int,
         report: Callable[[int], None],
         is_exact: bool = False,
     ) -> None:
-        self.circuit, self.report, self.ceiling = circuit, report, ceiling
+        self.circuit = circuit = part.circuit
+        self.report, self.lanes = report, part.allowed.shape[1]
+        amounts, costs = matrix.amounts, multipliers[0] @ matrix.reals
         self.width, self.nodes, self.leaves = len(amounts), len(circuit.is_or), len(circuit.leaves)
         self.spare = 2 * self.nodes
         self.top = self.spare + 2
@@ -100,22 +102,50 @@ class Lists:
         self.stairs = int32s(self.arrays[3])
         self.cost = float64s(self.arrays[0])
         self.start, self.count = int64s(self.arrays[1]), int64s(self.arrays[2])
-        self.is_or, self.outside = uint8s(circuit.is_or), float64s(circuit.outside)
+        self.is_or, self.allowed = uint8s(circuit.is_or), float64s(part.allowed)
         self.left, self.right = int32s(circuit.left), int32s(circuit.right)
         if amounts.dtype.hasobject:
             wide: object[::1] = self.pool
             wide_amounts: object[:, ::1] = amounts
-            _carry(self, wide, wide_amounts, maxima, float64s(costs))
+            wide_maxima: object[:, ::1] = maxima
+            _carry(self, wide, wide_amounts, wide_maxima, float64s(costs))
         else:
+            factors = matrix.factors(multipliers)
+            self.factors = float64s(factors)
             words: cython.longlong[::1] = self.pool
             word_amounts: cython.longlong[:, ::1] = amounts
-            _carry(self, words, word_amounts, maxima, float64s(costs))
+            word_maxima: cython.longlong[:, ::1] = maxima
+            _carry(self, words, word_amounts, word_maxima, float64s(costs))
 
     def vectors(self) -> Wholes:
         """The root's list, a row for each vector. Some may be above the maxima."""
         table, root = self.pool.reshape(-1, self.width), self.nodes - 1
         rows = table[self.start[root] : self.start[root] + self.count[root]]
         return wholes(rows + table[root], table.dtype)
+
+    def least(self, maxima: Wholes) -> Wholes:
+        """For each output, the least first component among its vectors within its row of `maxima`.
+
+        Where there is none, it is one more than that row's. The pool must be of machine words.
+        """
+        found = maxima[:, 0] + 1
+        word, most, least = int64s(self.pool), int64s(maxima), int64s(found)
+        output = int32s(self.circuit.outputs)
+        width: cython.Py_ssize_t = self.width
+        index: cython.Py_ssize_t
+        row: cython.Py_ssize_t
+        at: cython.Py_ssize_t
+        for index in range(len(found)):
+            node: cython.Py_ssize_t = output[index]
+            for row in range(self.start[node], self.start[node] + self.count[node]):
+                fits: cython.bint = True
+                for at in range(width):
+                    amount: cython.longlong = word[row * width + at] + word[node * width + at]
+                    fits &= amount <= most[index * width + at]
+                if fits:
+                    least[index] = word[row * width] + word[node * width]
+                    break
+        return found
 
     def model(self, vector: Wholes) -> Truths:
         """A model for one of the root's vectors. One thread at a time may ask."""
@@ -148,7 +178,7 @@ def _carry(
     lists: Lists,
     pool: Number[::1],
     amounts: Number[:, ::1],
-    maxima: list[Any],
+    maxima: Number[:, ::1],
     costs: cython.p_double,
 ) -> cython.void:
     width: cython.Py_ssize_t = lists.width
@@ -157,7 +187,7 @@ def _carry(
     node: cython.Py_ssize_t
     at: cython.Py_ssize_t
     for at in range(width):
-        pool[zero * width + at], pool[(lists.spare - 1) * width + at] = 0, maxima[at]
+        pool[zero * width + at] = 0
     lists.cost[zero] = 0
     for node in range(lists.leaves):
         is_on: cython.bint = leaf[node] < amounts.shape[1]
@@ -165,7 +195,7 @@ def _carry(
             pool[node * width + at] = amounts[at, leaf[node]] if is_on else 0
         lists.start[node], lists.count[node] = zero, 1
         lists.cost[node] = costs[leaf[node]] if is_on else 0
-    _spread_maxima(lists, pool)
+    _spread_maxima(lists, pool, maxima)
     for node in range(lists.leaves, lists.nodes):
         one: cython.Py_ssize_t = lists.left[node]
         other: cython.Py_ssize_t = lists.right[node]
@@ -188,14 +218,16 @@ def _carry(
             continue
         elif not _add_densely(lists, pool, node, one, other):
             _add_pairs(lists, pool, node, one, other)
+        if lists.lanes > 1:
+            _keep_within_lanes(lists, node, first)
         for at in range(width):
             pool[node * width + at] = 0
         lists.cost[node], lists.start[node], lists.count[node] = 0, first, lists.top - first
 
 
 @cython.cfunc
-def _spread_maxima(lists: Lists, pool: Number[::1]) -> cython.void:
-    """Give each node its maximum: that of the root, less the least that the rest of a tree adds.
+def _spread_maxima(lists: Lists, pool: Number[::1], given: Number[:, ::1]) -> cython.void:
+    """Give each node its maximum: that of an output, less the least that the rest of a tree adds.
 
     Meanwhile, the row for the shift of each operation holds the least amounts of that operation.
     """
@@ -213,6 +245,11 @@ def _spread_maxima(lists: Lists, pool: Number[::1]) -> cython.void:
         for at in range(width):
             one, other = pool[lists.left[node] * width + at], pool[lists.right[node] * width + at]
             pool[node * width + at] = min(one, other) if lists.is_or[node] else one + other
+    output = int32s(lists.circuit.outputs)
+    for side in range(given.shape[0]):
+        has_maximum[output[side]] = True
+        for at in range(width):
+            pool[maxima + output[side] * width + at] = given[side, at]
     for node in range(lists.nodes - 1, lists.leaves - 1, -1):
         for side in range(2):
             child: cython.Py_ssize_t = lists.left[node] if side else lists.right[node]
@@ -246,7 +283,7 @@ def _append(
     top: cython.Py_ssize_t = lists.top
     cost = lists.cost
     added: cython.double = cost[source] + cost[shift] + cost[addend]
-    allowed: cython.double = lists.ceiling - lists.outside[node] - added
+    allowed: cython.double = lists.allowed[node * lists.lanes] - added
     row: cython.Py_ssize_t
     at: cython.Py_ssize_t
     for at in range(width):
@@ -316,43 +353,76 @@ def _add_densely(
     lists.claim(span)
     top: cython.Py_ssize_t = lists.top
     added: cython.double = cost[few] + cost[many]
-    allowed: cython.double = lists.ceiling - lists.outside[node] - added
+    allowed: cython.double = lists.allowed[node * lists.lanes]
+    shift: cython.longlong = word[2 * few] + word[2 * many]
+    second_shift: cython.longlong = word[2 * few + 1] + word[2 * many + 1]
+    most: cython.longlong = word[2 * (lists.nodes + node)] - shift
+    second_most: cython.longlong = word[2 * (lists.nodes + node) + 1] - second_shift
     cheapest: cython.double = cost[first]
     row: cython.Py_ssize_t
     other: cython.Py_ssize_t
     cell: cython.Py_ssize_t
     for other in range(first, end):
         cheapest = min(cheapest, cost[other])
+    span = min(span, most - lowest + 1)
     for cell in range(top, top + span):
         word[2 * cell + 1] = _ABSENT
+    # As the first component of `few` rises and the second falls, the rows that fit move down.
+    low: cython.Py_ssize_t = end
     for row in range(lists.start[few], few_end):
-        if cost[row] + cheapest <= allowed:
-            lists.steps += end - first
+        second: cython.longlong = word[2 * row + 1]
+        while end > first and word[2 * row] + word[2 * end - 2] > most:
+            end -= 1
+        while low > first and second + word[2 * low - 1] <= second_most:
+            low -= 1
+        if low < end and cost[row] + cheapest + added <= allowed:
+            lists.steps += end - low
             lists.claim(0)
             place: cython.longlong = top + word[2 * row] - lowest
-            second: cython.longlong = word[2 * row + 1]
-            for other in range(first, end):
-                cell = place + word[2 * other]
-                if second + word[2 * other + 1] < word[2 * cell + 1]:
-                    word[2 * cell + 1] = second + word[2 * other + 1]
-                    cost[cell] = cost[row] + cost[other]
-    maximum: cython.Py_ssize_t = 2 * (lists.nodes + node)
-    place = lowest - top + word[2 * few] + word[2 * many]
-    second = word[2 * few + 1] + word[2 * many + 1]
+            for other in range(low, end):
+                cell = 2 * (place + word[2 * other]) + 1
+                word[cell] = min(word[cell], second + word[2 * other + 1])
+    factor: cython.double = lists.factors[0]
+    second_factor: cython.double = lists.factors[lists.lanes]
+    place = lowest - top + shift
     least: cython.longlong = _ABSENT
     for cell in range(lists.top, lists.top + span):
         if word[2 * cell + 1] < least:
             least = word[2 * cell + 1]
-            word[2 * top], word[2 * top + 1] = place + cell, second + least
-            is_wanted: cython.bint = cost[cell] <= allowed
-            cost[top] = cost[cell] + added
-            top += (
-                is_wanted
-                and word[2 * top] <= word[maximum]
-                and word[2 * top + 1] <= word[maximum + 1]
-            )
+            word[2 * top], word[2 * top + 1] = place + cell, least + second_shift
+            cost[top] = factor * word[2 * top] + second_factor * word[2 * top + 1]
+            top += cost[top] <= allowed
     lists.top = top
     return True
+
+
+@cython.cfunc
+def _keep_within_lanes(
+    lists: Lists, node: cython.Py_ssize_t, first: cython.Py_ssize_t
+) -> cython.void:
+    """Drop from the list at the top of the pool what costs too much in any lane."""
+    word, factors = int64s(lists.pool), lists.factors
+    width: cython.Py_ssize_t = lists.width
+    excess = cython.declare(cython.double[16])
+    top: cython.Py_ssize_t = first
+    row: cython.Py_ssize_t
+    at: cython.Py_ssize_t
+    lane: cython.Py_ssize_t
+    lists.steps += 4 * (lists.top - first)
+    for row in range(first, lists.top):
+        for lane in range(16):
+            excess[lane] = -lists.allowed[16 * node + lane]
+        for at in range(width):
+            amount: cython.double = word[row * width + at]
+            word[top * width + at] = word[row * width + at]
+            for lane in range(16):
+                excess[lane] += factors[16 * at + lane] * amount
+        breaches: cython.longlong = 0
+        for lane in range(16):
+            breaches += excess[lane] > 0
+        lists.cost[top] = lists.cost[row]
+        top += not breaches
+    lists.top = top
 
 
 @cython.cfunc

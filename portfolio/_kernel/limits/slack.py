@@ -6,13 +6,12 @@ so a caller adds a margin for rounding to its ceiling.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import cython
 import numpy as np
 
-from portfolio._base.arrays import Integers32, Reals, Truths
+from portfolio._base.arrays import Reals
 from portfolio._kernel.layout import Program
+from portfolio._kernel.limits.subcircuits import Pruned, Subcircuit
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, uint8s
@@ -22,19 +21,6 @@ else:
     from portfolio._kernel.sweeps import Workspace, borrow, sweep_up
 
 _INFINITY = cython.declare(cython.double, float("inf"))
-
-
-class Subcircuit(NamedTuple):
-    """Part of a program, renumbered: leaves, then operations on earlier nodes, the root last."""
-
-    variables: int
-    leaves: Integers32
-    """Each leaf's slot in the program."""
-    is_or: Truths
-    left: Integers32
-    right: Integers32
-    outside: Reals
-    """For each node, the least cost of the rest of a tree through it."""
 
 
 @cython.final
@@ -87,7 +73,7 @@ class Slack:
         end = 2 * self._program.variables
         return inside[:end] + outside[:end]
 
-    def subcircuit(self, ceiling: cython.double) -> Subcircuit:
+    def subcircuit(self, ceiling: cython.double) -> Pruned:
         """The part of the circuit that trees of at most this finite cost use.
 
         The cheapest tree is included even if it costs more.
@@ -121,9 +107,10 @@ class Slack:
             np.empty(nodes, np.bool_),
             np.empty(nodes, np.int32),
             np.empty(nodes, np.int32),
-            np.empty(nodes),
+            np.array([nodes - 1], np.int32),
         )
-        leaf, is_or, rest = int32s(part.leaves), uint8s(part.is_or), float64s(part.outside)
+        allowed = np.empty((nodes, 1))
+        leaf, is_or, most = int32s(part.leaves), uint8s(part.is_or), float64s(allowed)
         left, right = int32s(part.left), int32s(part.right)
         node: cython.Py_ssize_t = 0
         for slot in range(work.root + 1):
@@ -137,7 +124,7 @@ class Slack:
                     number[slot] = number[other if inside[other] < inside[one] else one]
                     continue
                 is_or[node], left[node], right[node] = work.is_or[slot], number[one], number[other]
-            number[slot], rest[node] = node, outside[slot]
+            number[slot], most[node] = node, ceiling - outside[slot]
             node += 1
         work.home.append(work)
-        return part
+        return Pruned(part, allowed)

@@ -8,7 +8,7 @@ import numpy as np
 
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
-from portfolio._base.wholes import WORD, unguarded, wholes
+from portfolio._base.wholes import WORD, Wholes, unguarded, wholes
 from portfolio._kernel.nonlinear_bases.goals import best_case_terms
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Formula, Term
@@ -76,8 +76,16 @@ class SumMatrix:
                 totals = list(map(int.__add__, totals, bundle.amounts))
         return totals
 
+    def row(self, amounts: list[int]) -> Wholes:
+        """A matrix of one row, with a number for each sum. None may be far beyond its scale."""
+        return np.array([amounts], self.amounts.dtype)
+
     def scaled(self, amounts: list[int]) -> Reals:
         return np.array(list(map(int.__truediv__, amounts, self.scales)), np.float64)
+
+    def factors(self, multipliers: Reals) -> Reals:
+        """What a unit of each sum costs, by each row of multipliers. For machine words only."""
+        return np.ascontiguousarray((multipliers / np.array(self.scales, np.float64)).T, np.float64)
 
     def margin(self, multipliers: Reals) -> float:
         """An upper bound on the rounding error of any sum of the floats under these multipliers."""

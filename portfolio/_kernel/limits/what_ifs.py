@@ -1,4 +1,4 @@
-"""What-ifs under limits on a circuit: a search for each literal, unless bounds settle it."""
+"""What-ifs under limits on a circuit: a joint search, then one for each literal that is left."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -9,7 +9,9 @@ from portfolio._base.arrays import Integers
 from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import wholes
 from portfolio._kernel.layout import slots_of
+from portfolio._kernel.limits.joint_search import JointSearch
 from portfolio._kernel.limits.knapsack import STEPS, Effort, Knapsack
+from portfolio._kernel.limits.pareto_lists import Outgrown
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Term
 
@@ -17,9 +19,13 @@ from portfolio._logic.formula import Term
 class LimitedWhatIfs:
     """It has the methods of `CircuitWhatIfs`. Each of its searches has the whole budget."""
 
-    def __init__(self, knapsack: Knapsack, check: Callable[[], None]) -> None:
+    def __init__(self, knapsack: Knapsack, assumptions: Term, check: Callable[[], None]) -> None:
+        """The assumptions must allow a model. Those of each later call include them."""
         self._knapsack, self._matrix, self._check = knapsack, knapsack.matrix, check
         self._variables = knapsack.constraint.variables
+        self._joint = None
+        if JointSearch.suits(knapsack.constraint, self._matrix):
+            self._joint = JointSearch(knapsack.constraint, self._matrix, assumptions, check)
 
     def best(self, assumptions: Term) -> Model:
         found = self._best(assumptions, None)
@@ -29,8 +35,12 @@ class LimitedWhatIfs:
     def nearest_rival(
         self, assumptions: Term, model: Model, among: Integers
     ) -> tuple[int, int] | None:
-        rival = None
         slots = among + len(model) * model[among]
+        if self._joint:
+            with suppress(Outgrown):
+                near = self._joint.cheapest(assumptions, slots, self._matrix.at(model)[0])
+                return near and (self._matrix.base + near[0], self._literal(near[1]))
+        rival = None
         for _, literal, lower in self._by_bound(assumptions, slots):
             if rival and lower >= rival[0]:
                 break
@@ -39,11 +49,18 @@ class LimitedWhatIfs:
         return rival
 
     def costs(self, assumptions: Term, literals: Sequence[int]) -> Iterator[tuple[int, int | None]]:
-        """Each literal and its least cost. A literal whose search passes the budget is left out.
+        """Each literal and its least cost. A literal whose search passes the budget is left out."""
+        is_open = np.zeros(2 * self._variables, np.bool_)
+        is_open[slots_of(literals, self._variables)] = True
+        if self._joint:
+            for slot, cost in self._joint.costs(assumptions, np.flatnonzero(is_open)):
+                is_open[slot] = False
+                yield self._literal(slot), None if cost is None else self._matrix.base + cost
+        if is_open.any():
+            yield from self._one_by_one(assumptions, np.flatnonzero(is_open))
 
-        Those with the highest bound go first, since their models are often the best for others too.
-        """
-        slots = slots_of(literals, self._variables)
+    def _one_by_one(self, assumptions: Term, slots: Integers) -> Iterator[tuple[int, int | None]]:
+        """The highest bounds go first, since their models are often the best for others too."""
         hopeful = list(self._by_bound(assumptions, slots))
         for slot in np.setdiff1d(slots, [slot for slot, _, _ in hopeful]).tolist():
             yield self._literal(slot), None

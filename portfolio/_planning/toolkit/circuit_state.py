@@ -63,7 +63,7 @@ def _bounds(task: Task) -> list[Bound]:
 
 def _what_ifs(task: Task, run: Run) -> CircuitWhatIfs | LimitedWhatIfs:
     if task.limits:
-        return LimitedWhatIfs(knapsack_of(task), run.check)
+        return LimitedWhatIfs(knapsack_of(task), task.assumptions, run.check)
     return CircuitWhatIfs(task.constraint, task.base, run.check)
 
 
