@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from portfolio._base.run import Run
 from portfolio._base.wholes import Wholes
-from portfolio._kernel.limits.dominance import sifted
+from portfolio._kernel.limits.lists.dominance import sifted
 from portfolio._kernel.linear_bases.linear import NO_MODEL as NO_MODEL
 from portfolio._logic.clauses import Model
 from portfolio._logic.sums import Sum

@@ -18,7 +18,7 @@ import portfolio
 from portfolio import Measure, Problem
 from portfolio._cli.main import run
 from portfolio._kernel.limits import fronts
-from portfolio._kernel.limits.dominance import sifted
+from portfolio._kernel.limits.lists.dominance import sifted
 from portfolio._questions.fronts import front as question
 from portfolio.plugin import INFEASIBLE, Backend, Route, Verdict, hookimpl
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from portfolio._base.arrays import Integers, Integers32, Reals
 from portfolio._kernel.layout import slots_of
-from portfolio._kernel.limits.envelope import Envelope
+from portfolio._kernel.limits.lists.envelope import Envelope
+from portfolio._kernel.limits.lists.pareto_lists import Lists, Outgrown
+from portfolio._kernel.limits.lists.subcircuits import Subcircuit, derivative, whole
 from portfolio._kernel.limits.multipliers import relax
-from portfolio._kernel.limits.pareto_lists import Lists, Outgrown
-from portfolio._kernel.limits.subcircuits import Subcircuit, derivative, whole
 from portfolio._kernel.limits.sum_matrix import SumMatrix
 from portfolio._kernel.linear_bases.dp import LaidOut
 from portfolio._logic.clauses import packed

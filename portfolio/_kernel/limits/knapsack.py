@@ -22,9 +22,9 @@ from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
 from portfolio._kernel.layout import Program
 from portfolio._kernel.limits.forks import fork
+from portfolio._kernel.limits.lists.pareto_lists import Lists, Outgrown
+from portfolio._kernel.limits.lists.slack import Slack
 from portfolio._kernel.limits.multipliers import Relaxation, relax
-from portfolio._kernel.limits.pareto_lists import Lists, Outgrown
-from portfolio._kernel.limits.slack import Slack
 from portfolio._kernel.limits.sum_matrix import SumMatrix
 from portfolio._kernel.linear_bases.dp import LaidOut
 from portfolio._logic.clauses import Model, packed

@@ -11,7 +11,7 @@ from portfolio._base.wholes import wholes
 from portfolio._kernel.layout import slots_of
 from portfolio._kernel.limits.joint_search import JointSearch
 from portfolio._kernel.limits.knapsack import STEPS, Effort, Knapsack
-from portfolio._kernel.limits.pareto_lists import Outgrown
+from portfolio._kernel.limits.lists.pareto_lists import Outgrown
 from portfolio._logic.clauses import Model
 from portfolio._logic.formula import Term
 

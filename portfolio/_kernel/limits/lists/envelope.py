@@ -10,7 +10,7 @@ import cython
 import numpy as np
 
 from portfolio._base.arrays import Integers32, Reals, Truths
-from portfolio._kernel.limits.subcircuits import Pruned, Subcircuit
+from portfolio._kernel.limits.lists.subcircuits import Pruned, Subcircuit
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, uint8s

@@ -17,14 +17,14 @@ import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.limits.subcircuits import Pruned
+from portfolio._kernel.limits.lists.subcircuits import Pruned
 from portfolio._kernel.limits.sum_matrix import SumMatrix
 
 if cython.compiled:
-    from cython.cimports.portfolio._kernel.limits.dominance import Number, step_onto
+    from cython.cimports.portfolio._kernel.limits.lists.dominance import Number, step_onto
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, int64s, uint8s
 else:
-    from portfolio._kernel.limits.dominance import Number, step_onto
+    from portfolio._kernel.limits.lists.dominance import Number, step_onto
     from portfolio._kernel.memory import float64s, int32s, int64s, uint8s
 
 _STEPS_PER_REPORT = cython.declare(cython.longlong, 20_000)
