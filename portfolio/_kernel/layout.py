@@ -25,6 +25,7 @@ else:
     from portfolio._kernel.memory import int32s, uint8s
 
 _STRETCH_ARCS = 80_000
+_CACHED_SLOTS, _SLOTS_PER_RUN = 200_000, 8
 
 
 class Program:
@@ -48,6 +49,9 @@ class Program:
             self.root = last_gate
         else:
             self.root = 2 * variables if abs(circuit.root) == TRUE else self.slot(circuit.root)
+        is_shallow = self.slots >= _SLOTS_PER_RUN * len(sizes)
+        self.blocks = _blocks(self) if is_shallow and self.slots <= _CACHED_SLOTS else None
+        """They make a tree quick to trace, unless the program is deep or outgrows the cache."""
 
     def slot(self, literal: int) -> int:
         return literal - 1 if literal > 0 else self.variables - literal - 1
@@ -111,3 +115,46 @@ def _split_gates(program: Program, circuit: Circuit, run_of_gate: Integers32) ->
             queue[count + head] = slot
         slot_of[gate] = slot
     return slot
+
+
+def _blocks(program: Program) -> Integers32:
+    """For each slot, a *block* of what lies under it, through as many ANDs as fit.
+
+    Its nine numbers are four literals, four operations, and how many of those operations count.
+    Spare places hold the constant true.
+    """
+    true: cython.int = 2 * program.variables
+    blocks = np.full((program.slots, 9), true, np.int32)
+    literal_counts = np.zeros(program.slots, np.int32)
+    block, literals = int32s(blocks), int32s(literal_counts)
+    left, right, is_or = int32s(program.left), int32s(program.right), uint8s(program.is_or)
+    slot: cython.Py_ssize_t
+    at: cython.Py_ssize_t
+    side: cython.int
+    for slot in range(true + 1):
+        block[9 * slot], block[9 * slot + 8], literals[slot] = slot, 0, 1
+    for slot in range(true + 1, program.slots):
+        if is_or[slot]:
+            block[9 * slot + 4], block[9 * slot + 8] = slot, 1
+            continue
+        small: cython.Py_ssize_t = left[slot]
+        large: cython.Py_ssize_t = right[slot]
+        if literals[small] + block[9 * small + 8] > literals[large] + block[9 * large + 8]:
+            small, large = large, small
+        count: cython.int = 0
+        for side in range(2):
+            child: cython.Py_ssize_t = large if side else small
+            room: cython.int = 3 + side - count  # the other child may need a place
+            fits: cython.bint = literals[slot] + literals[child] <= 4
+            if not fits or block[9 * child + 8] > room:
+                block[9 * slot + 4 + count] = child
+                count += 1
+                continue
+            for at in range(literals[child]):
+                block[9 * slot + literals[slot] + at] = block[9 * child + at]
+            for at in range(block[9 * child + 8]):
+                block[9 * slot + 4 + count + at] = block[9 * child + 4 + at]
+            literals[slot] += literals[child]
+            count += block[9 * child + 8]
+        block[9 * slot + 8] = count
+    return blocks

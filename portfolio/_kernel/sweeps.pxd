@@ -8,12 +8,13 @@ ctypedef fused Costs:
 cdef class Workspace:
     cdef object program, arrays
     cdef list home
-    cdef bint satisfiable
+    cdef bint satisfiable, has_blocks
     cdef Py_ssize_t variables, first_operation, slots, root, run_count
     cdef int* left
     cdef int* right
     cdef int* runs
     cdef int* queue
+    cdef int* blocks
     cdef unsigned char* is_or
     cdef unsigned char* used
     cdef long long* integers

@@ -14,18 +14,19 @@ else:
 
     Costs = memoryview  # compiled, either of the pointers that sweeps.pxd fuses
 
-_CACHED_SLOTS = cython.declare(cython.Py_ssize_t, 200_000)
-_DENSE = cython.declare(cython.double, 5.5)
-
 
 class Workspace:
     """The scratch memory of one query. Threads share a program, but never a workspace."""
 
     def __init__(self, program: Program) -> None:
         values = np.zeros(program.slots, np.int64)
-        queue = np.empty(program.slots + 2, np.int32)
+        queue = np.empty(program.slots + 4, np.int32)
         used = np.empty(program.slots, np.uint8)
-        self.arrays = values, queue, used, program.left, program.right, program.runs, program.is_or
+        layout = program.left, program.right, program.runs, program.is_or, program.blocks
+        self.arrays = values, queue, used, layout
+        self.has_blocks = program.blocks is not None
+        if self.has_blocks:
+            self.blocks = int32s(program.blocks)
         self.home = program.spare_workspaces
         self.satisfiable = program.satisfiable
         self.variables, self.first_operation = program.variables, program.first_operation
@@ -61,39 +62,41 @@ def sweep_up(work: Workspace, values: Costs) -> None:
 def walk_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.p_int) -> None:
     """Mark in `work.used` the literals of a cheapest tree.
 
-    Which child is cheaper cannot be predicted, so the loop does arithmetic instead of branching.
+    Which child is cheaper cannot be predicted, so the loops do arithmetic instead of branching.
+    All ORs in the queue choose before any block is read, so that no choice waits for another.
     """
-    if work.slots > _CACHED_SLOTS or work.slots < _DENSE * work.variables:
+    if not work.has_blocks:
         _scan_down(work, values, left, right)
         return
-    used, queue, is_or = work.used, work.queue, work.is_or
-    first_operation: cython.Py_ssize_t = work.first_operation
+    used, queue, is_or, block = work.used, work.queue, work.is_or, work.blocks
     room: cython.Py_ssize_t = work.slots
-    head: cython.Py_ssize_t
-    for head in range(first_operation):
-        used[head] = 0
-    used[work.root], queue[0] = 1, work.root
-    head = 0
-    tail: cython.Py_ssize_t = work.root >= first_operation
-    while head < tail < room:
-        slot: cython.Py_ssize_t = queue[head]
-        head += 1
-        one: cython.Py_ssize_t = left[slot]
-        other: cython.Py_ssize_t = right[slot]
-        both: cython.Py_ssize_t = 1 - is_or[slot]
-        one += (other - one) * (is_or[slot] & (values[other] < values[one]))
-        used[one], queue[tail] = 1, one
-        tail += one >= first_operation
-        used[other] |= both
-        queue[tail] = other
-        tail += both & (other >= first_operation)
+    index: cython.Py_ssize_t
+    for index in range(work.first_operation):
+        used[index] = 0
+    queue[0] = work.root
+    head: cython.Py_ssize_t = 0
+    tail: cython.Py_ssize_t = 1
+    while head < tail:
+        end: cython.Py_ssize_t = tail
+        for index in range(head, end):
+            slot: cython.Py_ssize_t = queue[index]
+            one: cython.Py_ssize_t = left[slot]
+            other: cython.Py_ssize_t = right[slot]
+            one += (other - one) * (values[other] < values[one])
+            queue[index] = slot + (one - slot) * is_or[slot]
+        for index in range(head, end):
+            at: cython.Py_ssize_t = 9 * queue[index]
+            a, b, c, d = block[at], block[at + 1], block[at + 2], block[at + 3]
+            e, f, g, h = block[at + 4], block[at + 5], block[at + 6], block[at + 7]
+            count: cython.int = block[at + 8]
+            used[a] = used[b] = used[c] = used[d] = 1
+            queue[tail], queue[tail + 1], queue[tail + 2], queue[tail + 3] = e, f, g, h
+            tail = min(tail + count, room)
+        head = end
 
 
 def _scan_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.p_int) -> None:
-    """As `walk_down`, but by visiting every slot in order.
-
-    That is quicker if a tree covers much of the program, or if the slots do not fit the cache.
-    """
+    """As `walk_down`, but by visiting every slot in order."""
     used = work.used
     run: cython.Py_ssize_t
     slot: cython.Py_ssize_t
