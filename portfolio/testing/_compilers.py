@@ -15,8 +15,8 @@ from portfolio._logic.formula import FIRST_GATE
 from portfolio._planning.hooks import Compiler
 from portfolio._problem.languages.names import is_within
 from portfolio._reading.problem import Problem, spec_of
+from portfolio._running.compiling.building import build
 from portfolio._running.compiling.checking import Unsound
-from portfolio._running.compiling.pipeline import build
 from portfolio._running.verification import WrongAnswer
 from portfolio.testing._brute_force import Assignments, Truths
 from portfolio.testing._cells import any_cell

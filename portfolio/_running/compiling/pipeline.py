@@ -2,24 +2,20 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError
 from portfolio._base.files.cache_folder import CacheFolder
-from portfolio._base.run import Run
-from portfolio._logic.circuits.smoothing import smoothed
-from portfolio._planning.hooks import Compiled, Compiler
+from portfolio._planning.hooks import Compiler
 from portfolio._planning.registry import Installed, Registry, compilers_in
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import is_within
-from portfolio._problem.languages.recognition import Recognition, verify
-from portfolio._problem.languages.witness import Refuted
+from portfolio._problem.languages.recognition import Recognition
 from portfolio._problem.spec import ProblemSpec
+from portfolio._running.compiling.building import build
 from portfolio._running.compiling.cache import Budget, Entry, Record, with_circuit
-from portfolio._running.compiling.checking import Unsound, checked
 from portfolio._running.compiling.completeness import LOST_MODEL, is_complete
-from portfolio._running.compiling.shrinking import shrunk
 from portfolio._running.context import SolveContext
 from portfolio._running.workers.child import Work
 
@@ -189,35 +185,6 @@ class _Attempt:
     def _note(self, words: str) -> None:
         self.notes.append(words)
         self.context.note(words)
-
-
-class Built(NamedTuple):
-    known: Recognition
-    is_complete: bool
-    """Whether it is proved already to have lost no model."""
-
-
-def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Built:
-    """The compiler's circuit, checked and in its final form."""
-    output = compiler.compile(source, run)
-    circuit, is_proved = checked(output, source, run)
-    known = _in_language(replace(output, circuit=circuit), compiler, source, target)
-    return Built(known, is_proved)
-
-
-def _in_language(
-    output: Compiled, compiler: Compiler, source: Constraint, target: str
-) -> Recognition:
-    circuit = output.circuit
-    if target in ("dnnf", "d-dnnf"):
-        return Recognition(target, circuit if output.is_compact else shrunk(circuit))
-    if target == "sd-dnnf":
-        return Recognition(target, smoothed(circuit, source.variables))
-    try:
-        known = Recognition(compiler.language, circuit, output.order, output.vtree)
-        return verify(circuit, known, target, lambda literal: f"variable {literal}")
-    except Refuted as witness:
-        raise Unsound(f"its circuit is not in {target}: {witness}") from None
 
 
 def constraint_to_solve(context: SolveContext, spec: ProblemSpec) -> Constraint:

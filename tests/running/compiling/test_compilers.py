@@ -10,7 +10,7 @@ from portfolio._planning.registry import compilers_in
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.spec import ProblemSpec
 from portfolio._reading.problem import problem_of, spec_of
-from portfolio._running.compiling.pipeline import build
+from portfolio._running.compiling.building import build
 from portfolio.plugin import TRUE, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 
 COMPILERS = [optional("d4", "d-dnnf"), optional("obdd", "obdd"), optional("sdd", "sdd")]
