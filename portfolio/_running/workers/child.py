@@ -1,5 +1,6 @@
 """The program of a worker process: it runs the jobs that arrive on its standard input."""
 
+import gc
 import io
 import os
 import pickle
@@ -36,6 +37,7 @@ def perform(work: Work, run: Run) -> tuple[str, object]:
 
 def serve(parent: int) -> None:
     _die_with(parent)
+    gc.set_threshold(50_000)  # jobs make millions of small lists, and hardly any cycle
     # Native libraries print and read, so the channel to the parent moves off the standard streams.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
