@@ -27,6 +27,7 @@ class D4(Compiler):
     summary = "to d-dnnf, by d4"
     language = "d-dnnf"
     cost = 1.0
+    takes_simplified = True
 
     def unavailable(self) -> str | None:
         return missing_package("py_d4", "solver-portfolio[d4]")

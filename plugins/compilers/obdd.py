@@ -119,6 +119,7 @@ class ObddCompiler(_NeedsOxidd, Compiler):
     summary = "to obdd, on OxiDD"
     language = "obdd"
     cost = 3.0
+    takes_simplified = True
 
     def engine_version(self) -> str:
         return version("oxidd")

@@ -128,6 +128,7 @@ class SddCompiler(_NeedsPysdd, Compiler):
     summary = "to sdd, on PySDD"
     language = "sdd"
     cost = 2.0
+    takes_simplified = True
 
     def engine_version(self) -> str:
         return version("PySDD")

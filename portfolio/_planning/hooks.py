@@ -145,6 +145,8 @@ class Compiler(Extension, ABC):
     """The subset of DNNF that it builds."""
     cost: float = 1.0
     """Among the compilers that can build a language, the cheapest is tried first."""
+    takes_simplified: bool = False
+    """True lets the core take out the variables that equal a constant or another literal first."""
 
     @abstractmethod
     def compile(self, constraint: Constraint, run: Run) -> Compiled:

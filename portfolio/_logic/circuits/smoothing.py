@@ -49,7 +49,11 @@ def smoothed(circuit: Circuit, variables: int) -> Circuit:
     mentioned = len(order)
     order += sorted(set(range(1, variables + 1)).difference(order))
     builder = CircuitBuilder()
-    free = _free_variables(builder, order)
+    parts = free_variables(builder, [builder.disjoin([variable, -variable]) for variable in order])
+
+    def free(mask: int) -> int:
+        return builder.conjoin(parts(mask))
+
     built: list[int] = []
     for is_or, children, masks, scope in scopes(circuit, order):
         nodes = [child if child < FIRST_GATE else built[child - FIRST_GATE] for child in children]
@@ -63,26 +67,29 @@ def smoothed(circuit: Circuit, variables: int) -> Circuit:
     return builder.build(builder.conjoin([root, free((1 << len(order)) - (1 << mentioned))]))
 
 
-def _free_variables(builder: CircuitBuilder, order: list[int]) -> Callable[[int], int]:
-    """A function from a set of variables to a true gate that mentions just those.
+def free_variables(
+    builder: CircuitBuilder, either: list[int], few: int = 0
+) -> Callable[[int], list[int]]:
+    """A function from a set of variables, as bits, to nodes that together leave just those free.
 
-    Sets are cut into aligned blocks that all gates share, so a range costs a logarithm.
+    `either` has such a node for each variable. Sets of more than a `few` are cut into aligned
+    blocks that all gates share, so a range costs a logarithm.
     """
-    blocks = [[builder.disjoin([variable, -variable]) for variable in order]]
+    blocks = [either]
     while len(blocks[-1]) > 1:
         below = blocks[-1]
         blocks.append([builder.conjoin(below[at : at + 2]) for at in range(0, len(below) - 1, 2)])
 
-    def free(mask: int) -> int:
-        parts = []
+    def free(mask: int) -> list[int]:
+        parts, is_cut = [], mask.bit_count() > few
         while mask:
             end = mask.bit_length()
             first = (mask ^ ((1 << end) - 1)).bit_length()
             mask &= (1 << first) - 1
             while end > first:
-                height = min(end & -end, end - first).bit_length() - 1
+                height = min(end & -end, end - first).bit_length() - 1 if is_cut else 0
                 end -= 1 << height
                 parts.append(blocks[height][end >> height])
-        return builder.conjoin(parts)
+        return parts
 
     return free

@@ -57,20 +57,19 @@ def checked(output: Compiled, source: Constraint, run: Run) -> Checked:
         isinstance(circuit, Circuit) and is_well_formed(circuit, encoded().variables)
     ):
         raise Unsound("its output is not a circuit over the constraint's variables")
-    if variable := shared_variable(circuit):
-        raise Unsound(f"its circuit is not decomposable: an AND shares variable {variable}")
+    check_decomposable(circuit)
     apart_from_terms = circuit, source
     if is_over_the_source and source.numbers:
-        _check_clauses(circuit, source.variables, defining_clauses(source), run)
+        check_clauses(circuit, source.variables, defining_clauses(source), run)
         apart_from_terms = without_terms(circuit, source)
         if output.order and _are_equal_as_diagrams(*apart_from_terms, output.order, run):
             return Checked(circuit, is_complete=True)
     encoding = encoded()
     if not is_over_the_source:
-        _check_clauses(circuit, encoding.variables, Clauses.of(encoding.clauses), run)
+        check_clauses(circuit, encoding.variables, Clauses.of(encoding.clauses), run)
         circuit = without_variables_above(circuit, source.variables)
     elif encoding.variables == source.variables:
-        _check_clauses(circuit, source.variables, Clauses.of(encoding.clauses), run)
+        check_clauses(circuit, source.variables, Clauses.of(encoding.clauses), run)
     else:
         _check_conjuncts(*apart_from_terms, run)
     _check_samples(replace(source, circuit=circuit), encoding, run)
@@ -117,7 +116,12 @@ def _diagram_budget(circuit: Circuit, formulas: Sequence[Formula]) -> int:
     return _BRIEF_TRY
 
 
-def _check_clauses(circuit: Circuit, variables: int, clauses: Clauses, run: Run) -> None:
+def check_decomposable(circuit: Circuit) -> None:
+    if variable := shared_variable(circuit):
+        raise Unsound(f"its circuit is not decomposable: an AND shares variable {variable}")
+
+
+def check_clauses(circuit: Circuit, variables: int, clauses: Clauses, run: Run) -> None:
     index = masks.unentailed_clause(Program(circuit, variables), clauses, run.check)
     if index is not None:
         raise Unsound(f"its circuit has a model that breaks the clause {clauses[index][:20]}")
@@ -127,13 +131,13 @@ def _check_conjuncts(circuit: Circuit, source: Constraint, run: Run) -> None:
     """Clauses take one pass for hundreds of them. Any other formula takes a SAT call."""
     from pysat.solvers import Glucose4
 
-    _check_clauses(circuit, source.variables, source.conjunction.clauses, run)
+    check_clauses(circuit, source.variables, source.conjunction.clauses, run)
     clauses, others = [], []
     for formula in (part for rule in source.conjunction.rules for part in rule.formula.conjuncts()):
         direct = direct_clauses(formula)
         clauses += direct or []
         others += [formula] if direct is None else []
-    _check_clauses(circuit, source.variables, Clauses.of(clauses), run)
+    check_clauses(circuit, source.variables, Clauses.of(clauses), run)
     if not others or circuit.root == FALSE:
         return
     encoder = Encoder(source.variables, run.check)

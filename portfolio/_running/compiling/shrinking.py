@@ -16,14 +16,14 @@ _ROUNDS = 40
 
 
 def shrunk(circuit: Circuit) -> Circuit:
-    if circuit.root < FIRST_GATE:
-        return circuit
-    smaller = _with_shared_pairs(_factored(circuit))
+    smaller = with_shared_pairs(factored(circuit))
     return min(circuit, smaller, key=lambda candidate: candidate.size - len(candidate.is_or))
 
 
-def _factored(circuit: Circuit) -> Circuit:
+def factored(circuit: Circuit) -> Circuit:
     """Move out of an OR what all its branches have: `s & a | s & b` is `s & (a | b)`."""
+    if circuit.root < FIRST_GATE:
+        return circuit
     builder = CircuitBuilder()
     factors: list[frozenset[int]] = []
     for is_or, children in circuit.gates():
@@ -43,7 +43,7 @@ def _factored(circuit: Circuit) -> Circuit:
     return builder.build(builder.conjoin(factors[-1]))
 
 
-def _with_shared_pairs(circuit: Circuit) -> Circuit:
+def with_shared_pairs(circuit: Circuit) -> Circuit:
     """Give two children that several ANDs have together a gate of their own, round after round."""
     if circuit.root < FIRST_GATE:
         return circuit
