@@ -49,6 +49,12 @@ class Deadline:
     def is_cancelled(self) -> bool:
         return self._cancel is not None and self._cancel.is_set()
 
+    @property
+    def why_passed(self) -> str:
+        if self.is_cancelled:
+            return "it was cancelled"
+        return f"it was not done in {self.seconds:.3g} s"
+
     def within(self, seconds: float) -> "Deadline":
         """A deadline `seconds` from now, which also passes as soon as this one does."""
         inner = Deadline(min(seconds, self.remaining))

@@ -75,6 +75,10 @@ def stop(run: Run) -> None:
             run._interrupt()
 
 
+def tell(run: Run, event: str) -> None:
+    run._send(event, None)
+
+
 def give_turn(run: Run, seconds: float) -> None:
     with run._lock:
         run.turn = seconds

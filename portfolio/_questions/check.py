@@ -149,7 +149,7 @@ class _Checking:
         deadline = whole.within(_SHARE * whole.remaining if whole.is_set else budget)
         ending, cause = "budget", None
         if not deadline.passed:
-            ending, cause = context.wait_for(activity, work, deadline, apart=False)
+            ending, cause = context.wait_for(activity, work, deadline)
         if ending == "done":
             return True
         if context.interrupted or whole.is_cancelled:

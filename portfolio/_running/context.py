@@ -126,21 +126,13 @@ class SolveContext:
         if self.interrupted:
             raise Interrupted(result)
 
-    def wait_for(
-        self,
-        activity: str,
-        work: Work,
-        deadline: Deadline,
-        *,
-        apart: bool,
-        memory_limit: float = float("inf"),
-    ) -> tuple[str, Any]:
-        """Run one job, and return how it ended and its payload.
+    def wait_for(self, activity: str, work: Work, deadline: Deadline) -> tuple[str, Any]:
+        """Run one job in a thread, and return how it ended and its payload.
 
-        If it runs out of time or memory, it ends as `budget`.
+        If it runs out of time, it ends as `budget`.
         """
         events: Events = SimpleQueue()
-        job = self.workers.start(work, events, apart=apart, listens=not apart)
+        job = self.workers.start(work, events, apart=False, listens=True)
         kind = ""
         try:
             while not deadline.passed:
@@ -148,17 +140,10 @@ class SolveContext:
                     _, kind, payload = events.get(timeout=min(TICK, deadline.remaining))
                 except Empty:
                     self.report(activity)
-                    if job.memory() > memory_limit:
-                        mebibytes = memory_limit / 2**20
-                        return "budget", f"it passed the memory limit of {mebibytes:,.0f} MiB"
                     continue
-                if kind == "unstarted":
-                    job, kind = self.workers.start(work, events, apart=False, listens=False), ""
-                elif kind in ENDINGS:
+                if kind in ENDINGS:
                     return kind, payload
-            if self.deadline.is_cancelled:
-                return "budget", "it was cancelled"
-            return "budget", f"it was not done in {deadline.seconds:.3g} s"
+            return "budget", deadline.why_passed
         finally:
             if kind not in ENDINGS:
                 job.stop()

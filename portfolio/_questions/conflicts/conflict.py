@@ -129,7 +129,7 @@ def find_conflict(state: SpaceState, request: Request, context: SolveContext) ->
     deadline = deadline if deadline.is_set else deadline.within(_DEFAULT_SECONDS)
     cores: deque[list[int]] = deque(maxlen=1)
     work = partial(shrink_cores, state.pool, [a.literals for a in assumptions], cores.append)
-    ending, payload = context.wait_for("looking for the conflict", work, deadline, apart=False)
+    ending, payload = context.wait_for("looking for the conflict", work, deadline)
     if ending == "failed":
         raise RuntimeError(f"the search for a conflict failed: {payload}")
     if ending == "done" and not cores:

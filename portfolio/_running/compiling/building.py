@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from portfolio._base.run import Run
+from portfolio._base.run import Run, tell
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.smoothing import smoothed
 from portfolio._planning.hooks import Compiled, Compiler
@@ -19,6 +19,8 @@ from portfolio._running.compiling.checking import (
 from portfolio._running.compiling.shrinking import factored, shrunk, with_shared_pairs
 from portfolio._running.compiling.simplifying import Simplification, simplified
 
+HAS_CIRCUIT = "has a circuit"
+"""The event that the compiler is done, and the checks begin."""
 _UNSTRUCTURED = ("dnnf", "d-dnnf", "sd-dnnf")
 """Putting variables back keeps a circuit in these languages, but not in an order or a vtree."""
 
@@ -35,6 +37,7 @@ def build(compiler: Compiler, source: Constraint, target: str, run: Run) -> Buil
     simpler = simplified(source, run) if may_simplify else None
     given = simpler.constraint if simpler else source
     output = compiler.compile(given, run)
+    tell(run, HAS_CIRCUIT)
     circuit, is_proved = checked(output, given, run)
     if simpler:
         circuit = _restored(circuit, simpler, run, is_compact=output.is_compact)

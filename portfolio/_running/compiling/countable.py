@@ -58,6 +58,6 @@ def _is_deterministic(
     assert constraint.circuit is not None
     work = partial(is_deterministic, constraint.circuit, conflicts)
     activity = "proving the circuit deterministic"
-    ending, is_so = context.wait_for(activity, work, deadline, apart=False)
+    ending, is_so = context.wait_for(activity, work, deadline)
     context.deadline.check()
     return ending == "done" and bool(is_so)

@@ -1,8 +1,6 @@
-"""Choosing compilers, and running each in a process of its own under a budget."""
+"""From a constraint to a circuit: choosing the compilers, and asking the cache before them."""
 
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
 
 from portfolio._base.deadline import Deadline
 from portfolio._base.errors import PortfolioError
@@ -11,22 +9,15 @@ from portfolio._planning.hooks import Compiler
 from portfolio._planning.registry import Installed, Registry, compilers_in
 from portfolio._problem.constraint import Constraint
 from portfolio._problem.languages.names import is_within
-from portfolio._problem.languages.recognition import Recognition
 from portfolio._problem.spec import ProblemSpec
-from portfolio._running.compiling.building import build
 from portfolio._running.compiling.cache import Budget, Entry, Record, with_circuit
-from portfolio._running.compiling.completeness import LOST_MODEL, is_complete
+from portfolio._running.compiling.race import CompilerRace
 from portfolio._running.context import SolveContext
-from portfolio._running.workers.child import Work
 
 DEFAULT_SECONDS = 120.0
 DEFAULT_MEMORY = 8 * 2**30
 _SHARE = 0.8
-"""The part of the remaining time that one attempt gets when another could follow it."""
-_LEAST_PROOF_SECONDS = 10.0
-_PROOF_PER_BUILD = 3
-_PROOF_SHARE = 0.5
-"""The most of the remaining time that a proof gets. The rest is for using the circuit."""
+"""The part of a solve's time that compiling gets."""
 
 
 def compilers_for(target: str, registry: Registry) -> list[tuple[Compiler, Installed]]:
@@ -53,13 +44,13 @@ def compiled(
     budget = Budget.here(deadline.remaining, memory_limit)
     if known and known.settles(budget):
         return _recalled(context, source, known)
-    attempt = _Attempt(context, source, target, deadline, memory_limit)
-    built = attempt.first_circuit(able)
+    race = CompilerRace(context, source, target, deadline, memory_limit)
+    built = race.first_circuit(able)
     if built is None and entry and (known := entry.recall()) and known.built:
         return _recalled(context, source, known)  # not proved complete, or from another run
-    if entry and (built or attempt.is_failure_lasting) and not attempt.was_called_off:
+    if entry and (built or race.is_failure_lasting) and not race.was_called_off:
         try:
-            entry.keep(Record(built, tuple(attempt.notes), None if attempt.is_proved else budget))
+            entry.keep(Record(built, tuple(race.notes), None if race.is_proved else budget))
         except PortfolioError as error:
             context.note(f"nothing was kept in the cache: {error}")
     return with_circuit(source, built) if built else None
@@ -98,93 +89,6 @@ def _recalled(context: SolveContext, source: Constraint, record: Record) -> Cons
         "has the compilers try again"
     )
     return None
-
-
-@dataclass
-class _Attempt:
-    """The compilers in turn, under one budget."""
-
-    context: SolveContext
-    source: Constraint
-    target: str
-    deadline: Deadline
-    memory_limit: float
-    notes: list[str] = field(default_factory=list)
-    is_proved: bool = False
-    has_fault: bool = False
-
-    @property
-    def was_called_off(self) -> bool:
-        return self.context.interrupted or self.context.deadline.is_cancelled
-
-    @property
-    def is_failure_lasting(self) -> bool:
-        """Whether to cache the failure.
-
-        A crash may not recur, so it is cached only if the attempt also used up its time.
-        """
-        return not self.has_fault or self.deadline.passed
-
-    def first_circuit(self, able: list[tuple[Compiler, Installed]]) -> Recognition | None:
-        deadline = self.deadline
-        for position, (compiler, facts) in enumerate(able):
-            if facts.unavailable:
-                self._note(f"the compiler `{compiler.name}` is unavailable: {facts.unavailable}")
-                continue
-            is_last = all(later.unavailable for _, later in able[position + 1 :])
-            allowed = deadline.within(deadline.remaining * (1 if is_last else _SHARE))
-            work = partial(build, compiler, self.source, self.target)
-            ending, result = self._wait_for(f"compiling with {compiler.name}", work, allowed)
-            if ending == "done":
-                built: Recognition = replace(result.known, language=self.target)
-                if result.is_complete:
-                    self._accept(compiler, is_proved=True)
-                    return built
-                seconds = max(_LEAST_PROOF_SECONDS, _PROOF_PER_BUILD * allowed.elapsed)
-                budget = deadline.within(min(seconds, _PROOF_SHARE * deadline.remaining))
-                if self._survives_proof(compiler, built, budget):
-                    return built
-            else:
-                self.has_fault |= ending == "failed"
-                verb = "failed" if ending == "failed" else "gave up"
-                self._note(f"the compiler `{compiler.name}` {verb}: {result}")
-            if deadline.passed:
-                break
-        return None
-
-    def _survives_proof(self, compiler: Compiler, built: Recognition, budget: Deadline) -> bool:
-        """Whether the circuit may be used: it has lost no model, or the proof did not end.
-
-        The proof is a job of its own, so that no limit or crash in it takes the circuit along.
-        """
-        assert built.circuit is not None
-        activity = f"proving the circuit of {compiler.name} complete"
-        work = partial(is_complete, built.circuit, self.source)
-        ending, result = self._wait_for(activity, work, budget)
-        if ending == "done" and not result:
-            self._note(f"the compiler `{compiler.name}` failed: {LOST_MODEL}")
-            return False
-        self._accept(compiler, is_proved=ending == "done")
-        if not self.is_proved:
-            cause = "failed" if ending == "failed" else "outran its budget"
-            self._note(
-                f"that the circuit of `{compiler.name}` has every model is tested on samples, not "
-                f"proved: the proof {cause} ({result})"
-            )
-        return True
-
-    def _accept(self, compiler: Compiler, *, is_proved: bool) -> None:
-        self._note(f"compiled to {self.target} by `{compiler.name}`")
-        self.is_proved = is_proved
-
-    def _wait_for(self, activity: str, work: Work, deadline: Deadline) -> tuple[str, Any]:
-        return self.context.wait_for(
-            activity, work, deadline, apart=True, memory_limit=self.memory_limit
-        )
-
-    def _note(self, words: str) -> None:
-        self.notes.append(words)
-        self.context.note(words)
 
 
 def constraint_to_solve(context: SolveContext, spec: ProblemSpec) -> Constraint:

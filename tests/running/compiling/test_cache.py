@@ -2,6 +2,7 @@ import os
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -10,8 +11,9 @@ from support import models_of, needs
 import portfolio
 from portfolio._base.files import cache_folder
 from portfolio._base.files.cache_folder import CacheFolder
-from portfolio._running.compiling import pipeline
-from portfolio._running.context import SolveContext
+from portfolio._running.compiling import pipeline, race
+from portfolio._running.workers.child import perform
+from portfolio._running.workers.jobs import Job, WorkerPool
 from portfolio.plugin import BudgetExceeded, CircuitBuilder, Compiled, Compiler, Run, hookimpl
 
 HIT = "the circuit came from the cache"
@@ -59,15 +61,12 @@ def raising(error):
 def compiler(monkeypatch):
     """It runs in this process, so that its calls can be counted."""
 
-    def wait_for(self, activity, work, deadline, **_):
-        try:
-            return "done", work(Run())
-        except BudgetExceeded as error:
-            return "budget", error.message
-        except RuntimeError as error:
-            return "failed", str(error)
+    def start(self, work, events, **_):
+        job = Mock(Job)
+        events.put((job, *perform(work, Run())))
+        return job
 
-    monkeypatch.setattr(SolveContext, "wait_for", wait_for)
+    monkeypatch.setattr(WorkerPool, "start", start)
     return Enumerating()
 
 
@@ -186,7 +185,7 @@ def test_a_crash_a_cancel_and_ctrl_c_are_not_remembered(compile, compiler):
 
 def test_a_missing_proof_is_still_noted_and_a_larger_budget_makes_up_for_it(compile, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(pipeline, "is_complete", raising(BudgetExceeded("slow")))
+        patch.setattr(race, "is_complete", raising(BudgetExceeded("slow")))
         compile(time_limit=100)
     notes = compile(time_limit=100).notes
     assert HIT in notes and "not proved" in " ".join(notes)
