@@ -13,21 +13,36 @@ KERNEL = """
     linear_bases/completions linear_bases/folding linear_bases/lanes linear_bases/linear
     linear_bases/staged linear_bases/wide nonlinear_bases/branching
 """.split()
-SOURCES = [f"portfolio/_kernel/{name}.py" for name in KERNEL]
 
-flags = (
-    []
-    if sys.platform == "win32"
-    else "-O3 -funroll-loops -g0 -fwrapv -fno-strict-aliasing -fno-trapping-math".split()
-)
-if flags and platform.machine() == "x86_64":
+is_msvc, is_x86 = sys.platform == "win32", platform.machine() in ("x86_64", "AMD64")
+FLAGS = "-O3 -funroll-loops -g0 -fwrapv -fno-strict-aliasing -fno-trapping-math -ffp-contract=off"
+flags = [] if is_msvc else FLAGS.split()
+if is_x86 and not is_msvc:
     flags.append("-msse4.2")  # vector minimum and comparison; NumPy needs it too
 
-extensions = cythonize(
-    [Extension(path[:-3].replace("/", "."), [path], extra_compile_args=flags) for path in SOURCES],
-    build_dir="build/cython",
-    compiler_directives={"language_level": 3, "boundscheck": False, "cdivision": True},
-)
+# The lanes are built again for each wider vector unit, and `rows.py` picks one at run time.
+WIDER = {
+    "avx2": "/arch:AVX2" if is_msvc else "-mavx2",
+    "avx512": "/arch:AVX512" if is_msvc else "-mavx512f -mavx512vl -mavx512bw -mavx512dq",
+}
+
+
+def compiled(names: list[str], suffix: str = "", more_flags: str = "") -> list[Extension]:
+    modules = [
+        Extension(
+            f"portfolio._kernel.{name.replace('/', '.')}{suffix}",
+            [f"portfolio/_kernel/{name}.py"],
+            extra_compile_args=flags + more_flags.split(),
+        )
+        for name in names
+    ]
+    directives = {"language_level": 3, "boundscheck": False, "cdivision": True}
+    return cythonize(modules, build_dir=f"build/cython{suffix}", compiler_directives=directives)
+
+
+extensions = compiled(KERNEL)
+for unit, unit_flags in WIDER.items() if is_x86 else ():
+    extensions += compiled(["linear_bases/lanes"], f"_{unit}", unit_flags)
 for extension in extensions:
     extension.optional = True  # without a C compiler the same source runs as Python
 

@@ -2,19 +2,34 @@
 
 import os
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
 from portfolio._base.arrays import Integers, Reals, Truths
 from portfolio._kernel.layout import Program
-from portfolio._kernel.linear_bases import lanes
 from portfolio._kernel.memory import KERNEL_IS_COMPILED
 
 Rows = Integers | Reals
 
 _SLOTS_PER_SPAN = 150_000
 _SLOTS_PER_THREAD = 1_200_000  # about the time that starting one takes
+_VECTOR_UNITS = {"_avx512": {"X86_V4", "AVX512_SKX"}, "_avx2": {"X86_V3", "AVX2"}}
+"""The suffix of each build of `lanes`, and what NumPy's versions call the instructions it needs."""
+
+
+@cache
+def builds_of_lanes() -> list[ModuleType]:
+    """Those that are installed and that this processor can run, with the widest vectors first."""
+    simd = np.show_config("dicts").get("SIMD Extensions", {})
+    features = {*simd.get("baseline", ()), *simd.get("found", ())}
+    builds = []
+    for suffix in [*(unit for unit, names in _VECTOR_UNITS.items() if names & features), ""]:
+        with suppress(ModuleNotFoundError):
+            builds.append(import_module(f"portfolio._kernel.linear_bases.lanes{suffix}"))
+    return builds
 
 
 def suit_lanes(rows: Rows) -> bool:
@@ -29,6 +44,7 @@ def in_lanes(
     values: Rows = np.empty_like(rows, shape=len(rows))
     models: Truths = np.empty(rows.shape, np.bool_)
 
+    lanes = builds_of_lanes()[0]
     step = lanes.LANES * (1 + _SLOTS_PER_SPAN // (lanes.LANES * program.slots))
     spans = [(first, min(first + step, len(rows))) for first in range(0, len(rows), step)]
     threads = min(jobs, len(spans), len(rows) * program.slots // _SLOTS_PER_THREAD)
