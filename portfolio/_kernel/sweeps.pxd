@@ -12,6 +12,7 @@ cdef class Workspace:
     cdef Py_ssize_t variables, first_operation, slots, root, run_count
     cdef int* left
     cdef int* right
+    cdef long long* arcs
     cdef int* runs
     cdef int* queue
     cdef int* blocks

@@ -23,7 +23,7 @@ class Workspace:
         queue = np.empty(program.slots + 4, np.int32)
         used = np.empty(program.slots, np.uint8)
         layout = program.left, program.right, program.runs, program.is_or, program.blocks
-        self.arrays = values, queue, used, layout
+        self.arrays = values, queue, used, layout, program.arcs
         self.has_blocks = program.blocks is not None
         if self.has_blocks:
             self.blocks = int32s(program.blocks)
@@ -32,6 +32,7 @@ class Workspace:
         self.variables, self.first_operation = program.variables, program.first_operation
         self.slots, self.root, self.run_count = program.slots, program.root, len(program.runs) - 1
         self.left, self.right = int32s(program.left), int32s(program.right)
+        self.arcs = int64s(program.arcs)
         self.runs, self.is_or = int32s(program.runs), uint8s(program.is_or)
         self.queue, self.used = int32s(queue), uint8s(used)
         self.integers, self.reals = int64s(values), float64s(values.view(np.float64))
@@ -47,16 +48,19 @@ def borrow(program: Program) -> Workspace:
 
 def sweep_up(work: Workspace, values: Costs) -> None:
     """From the costs of the literals, find the least cost of every operation."""
-    left, right = work.left, work.right
+    arcs = work.arcs
     run: cython.Py_ssize_t
     slot: cython.Py_ssize_t
+    both: cython.longlong
     for run in range(work.run_count):
         if run % 2:
             for slot in range(work.runs[run], work.runs[run + 1]):
-                values[slot] = min(values[left[slot]], values[right[slot]])
+                both = arcs[slot]
+                values[slot] = min(values[both & 0x7FFF_FFFF], values[both >> 32])
         else:
             for slot in range(work.runs[run], work.runs[run + 1]):
-                values[slot] = values[left[slot]] + values[right[slot]]
+                both = arcs[slot]
+                values[slot] = values[both & 0x7FFF_FFFF] + values[both >> 32]
 
 
 def walk_down(work: Workspace, values: Costs, left: cython.p_int, right: cython.p_int) -> None:

@@ -8,7 +8,7 @@ import cython
 import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
-from portfolio._kernel.layout import Program
+from portfolio._kernel.layout import Program, paired
 
 if cython.compiled:
     from cython.cimports.portfolio._kernel.memory import float64s, int32s, uint8s
@@ -28,6 +28,7 @@ def fork(smooth: Program, one: Truths, other: Truths, sizes: Reals) -> list[Prog
         half = copy(smooth)
         half.left, half.right, half.spare_workspaces = smooth.left.copy(), smooth.right.copy(), []
         half.left[slot] = half.right[slot] = kept[slot]
+        half.arcs = paired(half.left, half.right)
         halves.append(half)
     return halves
 
