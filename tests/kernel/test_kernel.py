@@ -1,8 +1,11 @@
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
+from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +13,7 @@ import pytest
 from support import ROOT, run
 
 import portfolio
+from portfolio._kernel.linear_bases.rows import builds_of_lanes
 
 
 @pytest.fixture
@@ -103,7 +107,9 @@ def test_nothing_overflows(weight, maximize):
 
 
 @pytest.mark.parametrize("dtype", [np.int64, np.float64])
-def test_rows_agree_with_single_queries_at_every_width(dtype, monkeypatch):
+@pytest.mark.parametrize("lanes", builds_of_lanes(), ids=lambda build: build.__name__[-10:])
+def test_rows_agree_with_single_queries_at_every_width(dtype, lanes, monkeypatch):
+    monkeypatch.setattr("portfolio._kernel.linear_bases.rows.builds_of_lanes", lambda: [lanes])
     monkeypatch.setattr("portfolio._kernel.linear_bases.rows._SLOTS_PER_THREAD", 1)
     monkeypatch.setattr("portfolio._kernel.linear_bases.rows._SLOTS_PER_SPAN", 1)
     for groups in (1, 3, 8, 47, 200):
@@ -114,6 +120,34 @@ def test_rows_agree_with_single_queries_at_every_width(dtype, monkeypatch):
         singles = [space.optimize(row, assume=["c0"], maximize=True) for row in matrix]
         assert results.values.tolist() == [single.value for single in singles]
         assert (results.assignments == [single.assignment for single in singles]).all()
+
+
+@pytest.mark.parametrize(
+    ("found", "build"),
+    [([], "lanes"), (["AVX2", "AVX512F"], "lanes_avx2"), (["X86_V3"], "lanes_avx2")],
+)
+def test_no_build_needs_instructions_that_the_processor_lacks(found, build, monkeypatch):
+    monkeypatch.setattr(np, "show_config", lambda mode: {"SIMD Extensions": {"found": found}})
+    monkeypatch.setattr("portfolio._kernel.linear_bases.rows.import_module", str)
+    assert builds_of_lanes.__wrapped__()[0].endswith(build)
+
+
+def test_mappings_in_any_order_and_of_any_numbers_follow_each_other():
+    names = [f"v{i}" for i in range(6)]
+    space, dice = portfolio.compile(portfolio.Problem(variables=names)), random.Random(0)
+    keys = [*names, "!v0", "v1 & v2"]
+    for _ in range(300):
+        if dice.random() < 0.3:
+            keys = dice.sample([*names, "!v0", "v1 & v2"], dice.choice([7, 8]))
+        numbers = dice.choice([[3], [3, Decimal("0.25")], [3, 2**40 - 1, 2**53 + 1, 10**400]])
+        weights = {key: dice.choice(numbers) * dice.choice((1, -1)) for key in keys}
+        given = dict(weights)
+        result = space.optimize(given)
+        given.clear()
+        rows = (dict(zip(names, row, strict=True)) for row in product((0, 1), repeat=6))
+        holds = (row | {"!v0": 1 - row["v0"], "v1 & v2": row["v1"] & row["v2"]} for row in rows)
+        assert result.value == min(sum(w * row[key] for key, w in weights.items()) for row in holds)
+        assert [(c.formula, c.weight) for c in result.criteria] == list(weights.items())
 
 
 def test_a_backend_that_fails_on_many_rows_costs_only_time(monkeypatch):

@@ -89,6 +89,8 @@ class RequestBuilder:
             )
         elif self._has_default and type(weights) is tuple and not weights:
             objective = author.of_the_problem(aggregator, maximize, owa)
+        elif type(weights) is dict:  # whatever outlives the call has its own copy
+            objective = author.of_weights(weights, aggregator, maximize, owa)
         else:
             given = weights.copy() if is_row else snapshot(weights, author.widths)
             objective = author.of_weights(given, aggregator, maximize, owa)

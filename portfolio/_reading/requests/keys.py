@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from portfolio._base import caps, expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
-from portfolio._kernel.linear_bases.folding import Folding
+from portfolio._kernel.linear_bases.folding import Folding, Names
 from portfolio._kernel.nonlinear_bases.goals import best_case_terms
 from portfolio._logic.distribution import disjoint_terms
 from portfolio._logic.formula import FALSE, TRUE, Formula, Term
@@ -40,6 +40,7 @@ class Keys:
         self._literals = dict(self._vocabulary.by_name)
         for text, formula in self._vocabulary.compiled.items():
             self._literals[text] = self._constraint.definitions[formula]
+        self._names = Names(self._literals)
         self._assumable = dict(self._vocabulary.by_name)
         self._bundles: dict[str, Bundle] = {}
         self._conditions: dict[str, Condition] = {}
@@ -119,12 +120,14 @@ class Keys:
         """A base of literals and terms. None for any other, or for one with a mistake."""
         try:
             base = base if isinstance(base, dict) else _pairs(base)
-            folding = Folding(base, self._literals, self._constraint.variables)
+            folding = Folding(base, self._names, self._constraint.variables)
+            if not folding.others:
+                return folding, []
             if new := [key for key, _ in folding.others if key not in self._bundles]:
                 for key in new:
                     self._learn(key)
                 if any(key in self._literals for key in new):
-                    folding = Folding(base, self._literals, self._constraint.variables)
+                    folding = Folding(base, self._names, self._constraint.variables)
             return folding, [(self._bundles[key], weight) for key, weight in folding.others]
         except (KeyError, OverflowError, TypeError, PortfolioError):
             return None

@@ -10,6 +10,7 @@ import numpy as np
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError
 from portfolio._base.wholes import WORD, wholes
+from portfolio._kernel.linear_bases.folding import Folding
 from portfolio._logic.formula import TRUE
 from portfolio._logic.sums import Sum
 from portfolio._problem.measures import directed, objective_from
@@ -164,10 +165,8 @@ class ObjectiveBuilder:
             return None
         folding, bundles = found
         shape = shape_of(aggregator, len(bundles), 0) if bundles else shape
-        numbers = folding.constant, folding.places
-        return _new(
-            Weights, (folding.linear, shape, sign, len(given), bundles, *numbers, given, self, None)
-        )
+        numbers = len(given), bundles, folding.constant, folding.places
+        return _new(Weights, (folding.linear, shape, sign, *numbers, folding, self, None))
 
     def _spelled_out(
         self, given: object, aggregator: str, maximize: bool, owa: object, *, with_zeros: bool
@@ -184,7 +183,7 @@ class ObjectiveBuilder:
 
     def _as_base(self, given: Any, *, with_zeros: bool) -> Any:
         if not isinstance(given, np.ndarray):
-            return given
+            return given.base() if isinstance(given, Folding) else given
         if with_zeros:
             return list(zip(self._columns, given.tolist(), strict=False))
         kept = np.flatnonzero(given)
