@@ -42,7 +42,7 @@ QUESTIONS = MappingProxyType(
         "options": Question(
             "show the best value with each variable on and off",
             "options",
-            OBJECTIVE | CONDITIONS,
+            OBJECTIVE | CONDITIONS | {"only": TEXTS},
             _BEST
             | dict.fromkeys(("options", "numbers"), _OF_OBJECTS)
             | {"best_numbers": _BEST["numbers"]},

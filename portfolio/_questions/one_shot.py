@@ -64,6 +64,7 @@ def options(
     backend: str | None = None,
     time_limit: float | None = None,
     *,
+    only: Iterable[str] | None = None,
     registry: Registry | None = None,
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -73,7 +74,8 @@ def options(
 ) -> Options:
     """Find, for every variable, the best value with it on and the best value with it off.
 
-    The arguments are those of `solve`.
+    With `only`, it answers for just those variables, choices and numbers. The other arguments are
+    those of `solve`.
 
     >>> import portfolio
     >>> problem = portfolio.Problem("tea | coffee", {"tea": 3, "coffee": 2})
@@ -82,7 +84,7 @@ def options(
     """
     settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm, cache)
     with _state(problem, backend, registry) as state:
-        return what_ifs(state, state.spec.request, settings)
+        return what_ifs(state, state.spec.request, settings, only)
 
 
 def front(

@@ -222,6 +222,7 @@ class Space:
         measure: str | Iterable[str] | None = None,
         limits: Iterable[str | Limit] = (),
         prefer: Iterable[str] = (),
+        only: Iterable[str] | None = None,
         backend: str | None = None,
         time_limit: float | None = None,
         jobs: int | None = None,
@@ -231,7 +232,9 @@ class Space:
     ) -> Options:
         """Find, for every variable, the best value with it on and the best value with it off.
 
-        The arguments are those of `optimize`.
+        With `only`, it answers for just those variables, choices and numbers. That saves time under
+        limits, and on a constraint that is not compiled. The other arguments are those of
+        `optimize`.
 
         >>> import portfolio
         >>> space = portfolio.compile(portfolio.Problem("tea | coffee; coffee -> milk"))
@@ -242,7 +245,7 @@ class Space:
             weights, aggregator, assume, maximize, owa, measure, limits, prefer
         )
         settings = SolveSettings(backend, time_limit, jobs, progress, cancel, confirm)
-        return what_ifs(self._state, request, settings)
+        return what_ifs(self._state, request, settings, only)
 
     def front(
         self,

@@ -53,6 +53,11 @@ class SpaceState:
         self._close = weakref.finalize(self, self.workers.close)
 
     @cached_property
+    def index_of(self) -> dict[str, int]:
+        """Each visible variable's index in a whole model."""
+        return dict(zip(self.decoder.names, self.decoder.indices.tolist(), strict=True))
+
+    @cached_property
     def number_objectives(self) -> dict[str, list[Objective | Weights]]:
         """For each number, the objectives of its least and of its greatest value."""
         builder = RequestBuilder(self.spec).objectives

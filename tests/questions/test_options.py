@@ -1,6 +1,10 @@
+import json
+
+import pytest
 from brute import cases
 from hypothesis import given
-from support import hard_wcnf
+from hypothesis import strategies as st
+from support import hard_wcnf, refusal, run
 
 import portfolio
 
@@ -38,3 +42,53 @@ def test_after_a_stop_nothing_unproved_is_listed(write):
     )
     assert options.status in ("feasible", "unknown")
     assert options.to_dict()["options"] == {}
+
+
+@given(cases(), st.randoms(use_true_random=False))
+def test_only_gives_those_entries_of_the_whole_answer(case, dice):
+    names = dice.sample(list(case.names), dice.randint(0, len(case.names)))
+    whole, some = (portfolio.options(case.problem(), jobs=1, only=o) for o in (None, names))
+    assert list(some.items()) == [item for item in whole.items() if item[0] in names]
+    assert (some.status, some.best.value) == (whole.status, whole.best.value)
+
+
+DESK = portfolio.Problem(
+    "lamp -> top = oak & width >= 2",
+    choices={"top": ["oak", "smoked glass"]},
+    numbers={"width": "1..4", "depth": "1..3"},
+)
+
+
+@pytest.mark.parametrize("backend", [None, "maxsat"])
+@pytest.mark.parametrize(
+    ("only", "variables", "numbers"),
+    [
+        (["width", "top"], ["top=oak", "top=smoked glass"], {"width": (1, 4)}),
+        ("lamp", ["lamp"], {}),
+        (['top = "smoked glass"', '"top=smoked glass"'], ["top=smoked glass"], {}),
+        ([], [], {}),
+    ],
+)
+def test_only_takes_variables_choices_and_numbers(only, variables, numbers, backend):
+    options = portfolio.compile(DESK).options(only=only, backend=backend)
+    assert (list(options), options.numbers) == (variables, numbers)
+    report = options.to_dict()
+    assert (list(report["options"]), list(report["numbers"])) == (variables, list(numbers))
+    assert list(report["best_numbers"]) == ["width", "depth"]
+
+
+def test_only_names_what_it_does_not_know():
+    assert "`lamb` is no variable, choice or number. Did you mean `lamp`?" in refusal(
+        portfolio.options, DESK, only=["lamb"]
+    )
+    assert "`ash` is no value of `top`" in refusal(portfolio.options, DESK, only=["top=ash"])
+    assert "only: expected a string" in refusal(portfolio.options, DESK, only=[1])
+
+
+def test_only_in_a_command_and_in_a_query(tmp_path):
+    space = portfolio.compile(DESK)
+    space.save(path := tmp_path / "desk.pfc")
+    done = run("options", path, "--only", "lamp", "--only", "depth", "--json")
+    asked = portfolio.answer(space, {"ask": "options", "only": ["lamp", "depth"]})
+    for report in (json.loads(done.stdout), asked):
+        assert (list(report["options"]), list(report["numbers"])) == (["lamp"], ["depth"])

@@ -11,6 +11,12 @@ from portfolio._cli.terminal import say
 
 def declare(parser: ArgumentParser) -> None:
     flags.add(parser, *flags.OF_A_QUESTION)
+    parser.add_argument(
+        "--only",
+        metavar="NAME",
+        action="append",
+        help="answer for just this variable, choice or number; may be repeated",
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -18,7 +24,7 @@ def run(arguments: Namespace) -> int:
     problem, seconds = load_in_time(arguments)
     if problem is None:
         return nothing_known(as_json, compact)
-    found = ask(portfolio.options, problem, arguments, time_limit=seconds)
+    found = ask(portfolio.options, problem, arguments, time_limit=seconds, only=arguments.only)
     tell_notes(found.best.notes)
     if as_json:
         say(found.to_json(compact=compact))

@@ -1,6 +1,6 @@
 """The least and the most that each number can be. Each is an optimum of the number itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from portfolio._base.numbers import Number
@@ -23,11 +23,11 @@ class Extent(NamedTuple):
 
 
 def extents_in_an_instant(
-    state: SpaceState, request: Request, settings: SolveSettings
+    state: SpaceState, request: Request, settings: SolveSettings, numbers: Sequence[DeclaredNumber]
 ) -> dict[str, Extent] | None:
     """From an `Instant`, or None. The request must have a model."""
     extents = {}
-    for number in state.decoder.numbers:
+    for number in numbers:
         least, most = (_end(state, request, number, side, settings) for side in (0, 1))
         if least is None or most is None:
             return None
@@ -35,10 +35,12 @@ def extents_in_an_instant(
     return extents
 
 
-def extents_by_solving(optimizer: Optimizer) -> Iterator[tuple[str, Extent]]:
+def extents_by_solving(
+    optimizer: Optimizer, numbers: Sequence[DeclaredNumber]
+) -> Iterator[tuple[str, Extent]]:
     """For the optimizer's request, which must have a model. A stop raises Stopped."""
     state, context = optimizer.state, optimizer.context
-    for number in state.decoder.numbers:
+    for number in numbers:
         context.report(f"finding the range of {number.name}")
         ends = []
         for side, objective in enumerate(state.number_objectives[number.name]):

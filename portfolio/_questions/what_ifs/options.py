@@ -1,7 +1,7 @@
 """What-ifs: the best value with each variable on, and with it off."""
 
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -15,12 +15,12 @@ from portfolio._logic.clauses import Model
 from portfolio._planning.prepared import NO_MODEL
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import Request, Weights
-from portfolio._problem.variables.decoding import Decoder
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
 from portfolio._questions.solve.cases import by_literal_of_cases
 from portfolio._questions.what_ifs.extents import Extent, extents_by_solving, extents_in_an_instant
+from portfolio._questions.what_ifs.selection import Selection, selection
 from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.context import SolveSettings
 from portfolio._running.direct_call import DirectCall
@@ -53,13 +53,13 @@ class Options(Mapping[str, Option]):
     """
 
     def __init__(
-        self, best: Result, decoder: Decoder, table: _Table, numbers: dict[str, Extent]
+        self, best: Result, asked: Selection, table: _Table, numbers: dict[str, Extent]
     ) -> None:
         """Not public."""
         self.best, self.status = best, best.status
         self.numbers = numbers
         """Each number's `least` and `most` value in any model. A stop leaves some numbers out."""
-        self._decoder, self._table = decoder, table
+        self._asked, self._table = asked.indices, table
 
     def __getitem__(self, name: str) -> Option:
         index, (entries, value_of, _) = self._indices[name], self._table
@@ -77,9 +77,10 @@ class Options(Mapping[str, Option]):
     @cached_property
     def _indices(self) -> dict[str, int]:
         count, unknown = len(self._table.entries) // 2, self._table.unknown
-        left_out = set() if unknown is None else {at % count for at in np.flatnonzero(unknown)}
-        named = zip(self._decoder.names, self._decoder.indices.tolist(), strict=True)
-        return {name: index for name, index in named if index < count and index not in left_out}
+        if unknown is None or not unknown.any():
+            return self._asked if count else {}
+        left_out = {at % count for at in np.flatnonzero(unknown)}
+        return {name: index for name, index in self._asked.items() if index not in left_out}
 
     def to_dict(self, *, compact: bool = False) -> dict[str, Any]:
         """The JSON answer of `portfolio options`. `compact` is as in a Result.
@@ -99,7 +100,7 @@ class Options(Mapping[str, Option]):
         for name, index in self._indices.items():
             on, off = values[index], offs[index]
             options[name] = {"on": on, "off": off, "forced": _forced(on, off)}
-        if self._decoder.numbers:
+        if "numbers" in report:
             report["best_numbers"] = report.pop("numbers")
             report["numbers"] = {name: extent._asdict() for name, extent in self.numbers.items()}
         return report | {"options": options}
@@ -119,11 +120,14 @@ def _forced(on: object, off: object) -> str | None:
     return "off" if on is None else "on" if off is None else None
 
 
-def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Options:
+def what_ifs(
+    state: SpaceState, request: Request, settings: SolveSettings, only: Iterable[str] | None
+) -> Options:
+    asked = selection(state, only)
     if table := _in_an_instant(state, request, settings):
-        numbers = extents_in_an_instant(state, request, settings) if len(table.entries) else {}
-        if numbers is not None:
-            return Options(best(state, request, settings), state.decoder, table, numbers)
+        wanted = asked.numbers if len(table.entries) else ()
+        if (numbers := extents_in_an_instant(state, request, settings, wanted)) is not None:
+            return Options(best(state, request, settings), asked, table, numbers)
     optimizer, table = Optimizer(state, request, settings), _Table()
     extents: dict[str, Extent] = {}
 
@@ -133,16 +137,15 @@ def what_ifs(state: SpaceState, request: Request, settings: SolveSettings) -> Op
         extents.clear()
         if optimizer.outcome.status != "optimal":
             return
-        hidden = state.spec.vocabulary.hidden
         slots, objective = 2 * state.decoder.width, optimizer.objective
         read = None if objective.aggregator == "owa" else partial(_value_of_cost, objective)
-        table = _Table(np.full(slots, None, object), read, unknown := np.ones(slots, np.bool_))
-        unknown.reshape(2, -1)[:, [variable - 1 for variable in hidden]] = False
+        table = _Table(np.full(slots, None, object), read, unknown := np.zeros(slots, np.bool_))
+        unknown.reshape(2, -1)[:, list(asked.indices.values())] = True
         _WhatIfSearch(optimizer, table.entries, unknown).run()
-        extents.update(extents_by_solving(optimizer))
+        extents.update(extents_by_solving(optimizer, asked.numbers))
 
     return optimizer.answer_and_report(
-        try_each_literal, lambda: Options(optimizer.result(), state.decoder, table, extents)
+        try_each_literal, lambda: Options(optimizer.result(), asked, table, extents)
     )
 
 
