@@ -1,0 +1,1 @@
+"""This code against an earlier release, which is installed in another environment."""
