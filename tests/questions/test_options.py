@@ -1,4 +1,6 @@
 import json
+import random
+from itertools import product
 
 import pytest
 from brute import cases
@@ -92,3 +94,32 @@ def test_only_in_a_command_and_in_a_query(tmp_path):
     asked = portfolio.answer(space, {"ask": "options", "only": ["lamp", "depth"]})
     for report in (json.loads(done.stdout), asked):
         assert (list(report["options"]), list(report["numbers"])) == (["lamp"], ["depth"])
+
+
+def test_under_one_limit_on_the_objective_or_with_none_no_search_is_needed(monkeypatch):
+    monkeypatch.setattr("portfolio._questions.what_ifs.options.Optimizer", None)
+    names, seen = list("abcde"), set()
+    space = portfolio.compile(portfolio.Problem("a & (b | !c) | !a & d", variables=names))
+    rows = [dict(zip(names, row, strict=True)) for row in product((False, True), repeat=5)]
+    rows = [row for row in rows if (row["b"] or not row["c"] if row["a"] else row["d"])]
+    for seed in range(200):
+        dice = random.Random(seed)
+        unit, sign, assume = dice.choice([1, 10**9]), dice.choice((1, -1)), dice.sample(names, 1)
+        prices = {name: unit * dice.choice([-3, 2, 5, 7]) for name in names}
+        edge = dice.choice([unit * dice.randint(-9, 20)] * 9 + [2**63, -(2**70)])
+        costs = [sum(prices[name] for name in names if row[name]) for row in rows]
+        kept = [
+            (row, cost)
+            for row, cost in zip(rows, costs, strict=True)
+            if row[assume[0]] and sign * cost <= sign * edge
+        ]
+        limits = [portfolio.Limit(prices, **{"at_most" if sign > 0 else "at_least": edge})]
+        seen.add(bool(kept))
+        for weights in ({}, prices):
+            options = space.options(weights, "sum", assume, sign < 0, limits=limits)
+            assert options.status == ("optimal" if kept else "infeasible"), seed
+            assert list(options) == names * bool(kept), seed
+            for name, truth in product(options, (True, False)):
+                values = [cost * bool(weights) for row, cost in kept if row[name] == truth]
+                assert options[name][not truth] == (min if sign > 0 else max)(values, default=None)
+    assert seen == {False, True}

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio._base.arrays import Truths
+from portfolio._base.arrays import Integers, Truths
 from portfolio._base.json_text import dumps
 from portfolio._logic.clauses import Model
-from portfolio._planning.prepared import NO_MODEL
+from portfolio._planning.prepared import NO_MODEL, Instant
+from portfolio._planning.toolkit.knapsack import LoneLimit
 from portfolio._problem.objective import Objective, Value, as_floats
-from portfolio._problem.request import Request, Weights
+from portfolio._problem.request import SUM, Request, Weights
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
@@ -155,20 +156,20 @@ def _in_an_instant(state: SpaceState, request: Request, settings: SolveSettings)
     It is given no limits: its sums come without models, so the limits could not be checked.
     """
     given = request.objective
-    if (
-        not isinstance(given, Weights)
-        or given.shape.limits
-        or not (plan := state.plans[given.shape])
-    ):
-        return None
-    if not settings.allow_instant(plan.name):
+    if not isinstance(given, Weights):
         return None
     if (weights := given.author.in_whole_numbers(given)) is not given:
         request = request._replace(objective=weights)
+    lone = LoneLimit.of(request) if given.shape.limits else None
+    if not isinstance(weights, Weights) or (given.shape.limits and not _settles(lone, weights)):
+        return None
+    plan = state.plans[SUM if lone else given.shape]
+    if not plan or not settings.allow_instant(plan.name):
+        return None
     try:
-        if not isinstance(weights, Weights):
-            return None
-        if request.limits:
+        if lone:
+            totals = _within(plan.instant, lone, weights)
+        elif request.limits:
             totals = by_literal_of_cases(plan.instant, request, weights)
         else:
             totals = plan.instant.by_literal(request)
@@ -177,9 +178,31 @@ def _in_an_instant(state: SpaceState, request: Request, settings: SolveSettings)
     except Exception as error:
         state.plans.drop(plan.name, error)
         return None
+    in_floats = are_floats(given.vector)
+    if not weights.places and weights.span is None and not in_floats:
+        return _Table(totals, partial(_whole_value, weights.constant))
     units = weights._replace(vector=totals[:0], given=None, author=None)  # type: ignore[arg-type]
-    read = partial(_value_of_total, units, are_floats(given.vector))
-    return _Table(totals, read)
+    return _Table(totals, partial(_value_of_total, units, in_floats))
+
+
+def _settles(limit: LoneLimit | None, weights: Weights) -> bool:
+    """Whether the limited sum's own what-ifs tell all: it is the objective, or there is none."""
+    if limit is None or not weights.vector.any():
+        return limit is not None
+    is_same_way = weights.sign == limit.weights.sign
+    return is_same_way and np.array_equal(weights.vector, limit.weights.vector)
+
+
+def _within(instant: Instant, limit: LoneLimit, weights: Weights) -> Integers | None:
+    if (sums := instant.by_literal(Request(limit.weights, limit.assumptions))) is None:
+        return None
+    is_possible = (sums != NO_MODEL) & limit.admits(sums)
+    totals = np.where(is_possible, sums if weights.vector.any() else 0, NO_MODEL)
+    return totals if is_possible.any() else sums[:0]
+
+
+def _whole_value(constant: int, total: int) -> int | None:
+    return None if total == NO_MODEL else int(total) + constant
 
 
 def _value_of_total(units: Weights, in_floats: bool, total: int) -> Value | None:
