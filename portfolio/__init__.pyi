@@ -3,6 +3,7 @@ from ._base.errors import PluginError as PluginError
 from ._base.errors import PortfolioError as PortfolioError
 from ._batch.batch import batch as batch
 from ._batch.json_api import answer as answer
+from ._batch.json_api import answer_as_json as answer_as_json
 from ._kernel.memory import KERNEL_IS_COMPILED as KERNEL_IS_COMPILED
 from ._planning.classification import Classification as Classification
 from ._planning.classification import classify as classify

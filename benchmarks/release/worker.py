@@ -97,6 +97,7 @@ class Works:
             return answers
 
         free = [name for name, option in self._space.options().items() if not option.forced]
+        self._service.close()  # the server drops a connection that has been idle
         ask(free[0])
         seconds, answers = timed(ask, free[:: len(free) // 10])
         return seconds, json.loads(answers[0])["options"]
@@ -119,7 +120,8 @@ class Works:
     @cached_property
     def _service(self) -> HTTPConnection:
         command = [sys.executable, "-P", "-m", "portfolio", "serve", str(self._path), "--port", "0"]
-        server = self._stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
+        server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        self._stack.enter_context(server)
         self._stack.callback(server.terminate)
         assert server.stdout
         port = urlsplit(server.stdout.readline().split()[-1].decode()).port

@@ -3,7 +3,9 @@
 import json
 import os
 from collections import Counter
+from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._base.numbers import exact, numeral
@@ -23,10 +25,30 @@ def dumps(value: object) -> str:
     '{"price": 19.99}'
     """
     try:
+        if type(value) is int:
+            return str(value)
         text = _encode(value)
     except ValueError:  # an integer has more digits than Python agrees to print
         text = _encode(_in_decimals(value))
     return text.replace(f'"{_MARK}', "").replace(f'{_MARK}"', "")
+
+
+class Written(str):
+    """A value that is in JSON already."""
+
+
+def object_text(members: Mapping[str, object]) -> str:
+    """As `dumps`, for an answer whose members may be `Written`.
+
+    Solutions are written one at a time, since no other thread runs during a `dumps`.
+    """
+
+    def text(key: str, value: Any) -> str:
+        if key == "solutions":
+            return f"[{', '.join(map(dumps, value))}]"
+        return value if isinstance(value, Written) else dumps(value)
+
+    return "".join(["{", ", ".join(f'"{k}": {text(k, v)}' for k, v in members.items()), "}"])
 
 
 def loads(text: str | bytes, what: str = "the text") -> object:

@@ -1,14 +1,13 @@
 """From a query, as a JSON object or a line of JSON, to the dictionary of its answer."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
-from functools import partial
 from itertools import compress
 from typing import Any
 
 from portfolio._base.errors import BudgetExceeded, Place, PortfolioError, excerpt, suggestion
-from portfolio._base.json_text import loads
+from portfolio._base.json_text import dumps, loads
 from portfolio._problem.catalogue.lines import lines_as_json
 from portfolio._problem.fields import LIMIT_KEYS, OBJECTIVE
 from portfolio._problem.limits import Limit
@@ -17,8 +16,6 @@ from portfolio._questions.listing import QUESTIONS
 from portfolio._questions.space import Space
 
 Json = dict[str, Any]
-_Answerer = Callable[[Space, Json, bool], Json]
-"""Takes the Space, the keywords for its method, and whether to be compact."""
 _KEYS = sorted({"id", "ask", "time_limit"}.union(*(q.query for q in QUESTIONS.values())))
 
 
@@ -45,17 +42,6 @@ def _solve_briefly(space: Space, keywords: Json, compact: bool) -> Json:
     return report | {"backend": result.backend}
 
 
-def _count(space: Space, keywords: Json, compact: bool) -> Json:
-    try:
-        return space.count(**keywords).to_dict()
-    except BudgetExceeded as error:
-        return {"status": "unknown", "count": None, "notes": [error.message]}
-
-
-def _thinned_front(most: int, space: Space, keywords: Json, compact: bool) -> Json:
-    return thinned(space.front(**keywords), most).to_dict(compact=compact)
-
-
 def answer(
     space: Space,
     query: Mapping[str, object],
@@ -74,9 +60,30 @@ def answer(
     >>> portfolio.answer(space, {"ask": "count", "assume": ["tea"]})["count"]
     2
     """
-    instead = {} if most_points is None else {"front": partial(_thinned_front, most_points)}
-    keywords = _members(query)
-    return _label(keywords) | _answered(space, keywords, instead, compact, cancel)
+    label = _label(keywords := _members(query))
+    found = _found(space, _prepare(keywords, cancel), keywords, most_points)
+    return label | _as_dict(found, compact)
+
+
+def answer_as_json(
+    space: Space,
+    query: Mapping[str, object],
+    *,
+    compact: bool = False,
+    cancel: threading.Event | None = None,
+    most_points: int | None = None,
+) -> str:
+    """What `answer` gives, as text. That is several times faster than making the dictionary first.
+
+    >>> import portfolio
+    >>> space = portfolio.compile(portfolio.Problem("tea | coffee"))
+    >>> portfolio.answer_as_json(space, {"id": 1, "weights": {"tea": 3, "coffee": 2}})[:41]
+    '{"id": 1, "status": "optimal", "value": 2'
+    """
+    label = _label(keywords := _members(query))
+    found = _found(space, _prepare(keywords, cancel), keywords, most_points)
+    text = dumps(found) if isinstance(found, dict) else found.to_json(compact=compact)
+    return f"{dumps(label)[:-1]}, {text[1:]}" if label else text
 
 
 def answer_query(
@@ -93,7 +100,10 @@ def answer_query(
         keywords = _members(query)
         label = _label(keywords)
         keywords.setdefault("time_limit", time_limit)
-        return label | _answered(space, keywords, {"solve": _solve_briefly}, compact, cancel)
+        name = _prepare(keywords, cancel)
+        if name == "solve":
+            return label | _solve_briefly(space, keywords, compact)
+        return label | _as_dict(_found(space, name, keywords, None), compact)
     except PortfolioError as error:
         return label | error_report(str(error))
 
@@ -106,23 +116,30 @@ def _label(keywords: Json) -> Json:
     return {"id": keywords.pop("id")} if "id" in keywords else {}
 
 
-def _answered(
-    space: Space,
-    keywords: Json,
-    instead: Mapping[str, _Answerer],
-    compact: bool,
-    cancel: threading.Event | None,
-) -> Json:
+def _prepare(keywords: Json, cancel: threading.Event | None) -> str:
+    """Turn a query's members into keywords for a Space, and return the name of its question."""
     name = _asked(keywords.pop("ask", "solve"), keywords)
     if isinstance(limit := keywords.get("time_limit"), Decimal):
         keywords["time_limit"] = float(limit)
     if "limits" in keywords:
         keywords["limits"] = _limits(keywords["limits"])
     keywords |= {"jobs": 1, "cancel": cancel}
-    if answerer := _count if name == "count" else instead.get(name):
-        return answerer(space, keywords, compact)
-    report: Json = getattr(space, QUESTIONS[name].method)(**keywords).to_dict(compact=compact)
-    return report
+    return name
+
+
+def _found(space: Space, name: str, keywords: Json, most_points: int | None) -> Any:
+    """The question's answer. That of a count is a dictionary already."""
+    if name == "count":
+        try:
+            return space.count(**keywords).to_dict()
+        except BudgetExceeded as error:
+            return {"status": "unknown", "count": None, "notes": [error.message]}
+    found = getattr(space, QUESTIONS[name].method)(**keywords)
+    return thinned(found, most_points) if name == "front" and most_points is not None else found
+
+
+def _as_dict(found: Any, compact: bool) -> Json:
+    return found if isinstance(found, dict) else found.to_dict(compact=compact)
 
 
 def _asked(name: object, keywords: Json) -> str:

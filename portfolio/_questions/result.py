@@ -1,23 +1,29 @@
 """The answer to a query. Dictionaries and reports are built only when they are asked for."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice, repeat
 from typing import Any, NamedTuple, cast
+from weakref import WeakKeyDictionary
 
-from portfolio._base.json_text import dumps
+from portfolio._base.json_text import Written, dumps, object_text
 from portfolio._base.numbers import Number, scaled, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.weighted_base import Evaluator
 from portfolio._planning.classification import Classification, classification_under
 from portfolio._problem.catalogue.lines import Line, lines_as_json
-from portfolio._problem.objective import Objective
+from portfolio._problem.objective import Criterion, Objective
 from portfolio._problem.request import Request
 from portfolio._problem.variables.choices import ChoiceValue
 from portfolio._problem.variables.decoding import Decoder
 from portfolio._questions.conflicts.conflict import Conflict
 from portfolio._running.state import SpaceState
+
+_CLASSIFIED: WeakKeyDictionary[Objective, tuple[tuple[object, ...], Classification]]
+_CLASSIFIED = WeakKeyDictionary()
+"""Each objective's last cell, and what it depended on. Finding it takes longer than a query."""
+_HELD_AS_JSON: WeakKeyDictionary[Objective, list[str]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -55,9 +61,12 @@ class Scoring:
 
     @property
     def classification(self) -> Classification:
-        return classification_under(
-            self._language, self._definitions, self.objective, limited=self._is_limited
-        )
+        objective, facts = self.objective, (self._language, self._definitions, self._is_limited)
+        known = _CLASSIFIED.get(objective)
+        if known is None or not all(map(operator.is_, known[0], facts)):
+            found = classification_under(*facts[:2], objective, limited=self._is_limited)
+            known = _CLASSIFIED[objective] = facts, found
+        return known[1]
 
     def __getstate__(self) -> dict[str, object]:
         formulas, known = self.objective.formulas, self._definitions
@@ -210,13 +219,16 @@ class Result:
         >>> result.to_dict(compact=True)["on"]
         ['coffee']
         """
+        return self._report(compact, self._contributions(only_held=compact))
+
+    def _report(self, compact: bool, criteria: object) -> dict[str, Any]:
         report = {
             "status": self.status,
             "value": self.value,
             **self._model_entry(compact),
             "backend": self.backend,
             "classification": self.classification.to_dict(),
-            "criteria": [row for row in self._contributions() if row["holds"] or not compact],
+            "criteria": criteria,
             "reason": self.reason,
             "notes": list(self.notes),
         }
@@ -247,27 +259,32 @@ class Result:
         >>> result.to_json()[:32]
         '{"status": "optimal", "value": 2'
         """
-        return dumps(self.to_dict(compact=compact))
+        criteria = self._held_as_json() if compact else self._contributions()
+        return object_text(self._report(compact, criteria))
 
-    def _contributions(self) -> list[dict[str, Any]]:
+    def _contributions(self, *, only_held: bool = False) -> list[dict[str, Any]]:
         """As dictionaries, which are far quicker to make than frozen objects."""
         if self._truths is None:
             return []
         objective = self._known.scoring.objective
         truths = objective.truths(self._truths)
         if objective.rows:
-            return list(_rows_with_per(objective, self._truths, truths))
-        return [
-            {
-                "formula": c.formula,
-                "name": c.name,
-                "weight": weight,
-                "priority": c.priority,
-                "holds": holds,
-                "contribution": weight if holds else 0,
-            }
-            for c, weight, holds in zip(objective.criteria, objective.weights, truths, strict=True)
-        ]
+            with_per = _rows_with_per(objective, self._truths, truths)
+            return [row for row in with_per if row["holds"] or not only_held]
+        rows = zip(objective.criteria, objective.weights, truths, strict=True)
+        return _plain_rows(compress(rows, truths) if only_held else rows)
+
+    def _held_as_json(self) -> Written:
+        """The criteria that hold. Each has the same text in all answers, so those are kept."""
+        objective = self._known.scoring.objective
+        if self._truths is None or objective.rows or not objective.criteria:
+            return Written(dumps(self._contributions(only_held=True)))
+        if (texts := _HELD_AS_JSON.get(objective)) is None:
+            rows = _plain_rows(zip(objective.criteria, objective.weights, repeat(True)))
+            # A quote inside a string is escaped, so this cuts only between rows.
+            cut = dumps(rows)[1:-1].replace('}, {"formula": ', '}\n{"formula": ')
+            texts = _HELD_AS_JSON[objective] = cut.split("\n")
+        return Written(f"[{', '.join(compress(texts, objective.truths(self._truths)))}]")
 
     def _model_entry(self, compact: bool) -> dict[str, object]:
         choices, names = self._decoder.entries(self._truths), self._decoder.names
@@ -275,7 +292,7 @@ class Result:
             return {"model": self.model, **choices}
         if self.assignment is None:
             return {"on": None, **choices}
-        return {"on": [names[at] for at in self.assignment.nonzero()[0].tolist()], **choices}
+        return {"on": list(compress(names, self.assignment.tobytes())), **choices}
 
     def __reduce__(self) -> tuple[object, ...]:
         facts = self.status, self.value, self._truths, self.backend, self._decoder
@@ -292,6 +309,20 @@ class Result:
         if not isinstance(details, Details):
             details = self._details = details[0](*details[1:])
         return details
+
+
+def _plain_rows(rows: Iterable[tuple[Criterion, Number, bool]]) -> list[dict[str, Any]]:
+    return [
+        {
+            "formula": criterion.formula,
+            "name": criterion.name,
+            "weight": weight,
+            "priority": criterion.priority,
+            "holds": holds,
+            "contribution": weight if holds else 0,
+        }
+        for criterion, weight, holds in rows
+    ]
 
 
 def _rows_with_per(

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from support import hard_wcnf, refusal, run
 
 import portfolio
+from portfolio.plugin import dumps, loads
 
 
 def check_options(case, options):
@@ -123,3 +124,28 @@ def test_under_one_limit_on_the_objective_or_with_none_no_search_is_needed(monke
                 values = [cost * bool(weights) for row, cost in kept if row[name] == truth]
                 assert options[name][not truth] == (min if sign > 0 else max)(values, default=None)
     assert seen == {False, True}
+
+
+@given(cases(), st.booleans())
+def test_the_text_of_an_answer_is_that_of_its_dictionary(case, compact):
+    options = portfolio.options(case.problem(), jobs=1)
+    for found in (options, options.best, options.best):
+        assert found.to_json(compact=compact) == dumps(found.to_dict(compact=compact))
+
+
+@pytest.mark.parametrize("ask", portfolio.QUESTIONS)
+def test_any_name_stays_text_in_an_answer_as_json(ask):
+    names = ['}, {"formula": "x', "tab\tstop", "null", "é\\", "{}"]
+    weights = [
+        portfolio.Criterion(f"x{at}", weight, name)
+        for at, (name, weight) in enumerate(zip(names, ["-0.5", -3, 10**30, -1, 2], strict=True))
+    ]
+    variables = [*names, *(criterion.formula for criterion in weights)]
+    measures = {"m": {"x0": 1}, "n": {"x1": 1}}
+    problem = portfolio.Problem(
+        "x0 | x1", weights, variables=variables, measures=measures, compile=True
+    )
+    space, query = portfolio.compile(problem, keep_request=True), {"ask": ask, "id": 'a"}'}
+    for compact in (False, True):
+        text = portfolio.answer_as_json(space, query, compact=compact)
+        assert loads(text) == portfolio.answer(space, query, compact=compact), compact

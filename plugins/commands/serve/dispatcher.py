@@ -5,13 +5,11 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
 
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 
 import portfolio
-from portfolio.plugin import dumps
 
 from .budgets import BODY_BYTES, Budgets, Query
 
@@ -79,17 +77,9 @@ class Dispatcher:
     def _answered(self, query: Query, cancel: threading.Event, start: float) -> str:
         members = query.members | {"time_limit": max(0, start + query.seconds - time.monotonic())}
         space, most = self._space, self._budgets.models
-        return _text(
-            portfolio.answer(space, members, compact=query.compact, cancel=cancel, most_points=most)
+        return portfolio.answer_as_json(
+            space, members, compact=query.compact, cancel=cancel, most_points=most
         )
-
-
-def _text(answer: dict[str, Any]) -> str:
-    """Models are written one at a time, since no other thread runs during a `dumps`."""
-    for key in answer.keys() & {"points", "solutions"}:
-        models = ", ".join(dumps(model) for model in answer.pop(key))
-        return f'{dumps(answer)[:-1]}, "{key}": [{models}]}}'
-    return dumps(answer)
 
 
 async def _body(request: Request) -> bytes:

@@ -4,13 +4,14 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from json.encoder import encode_basestring_ascii
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from portfolio._base.arrays import Integers, Truths
-from portfolio._base.json_text import dumps
+from portfolio._base.json_text import Written, dumps, object_text
 from portfolio._logic.clauses import Model
 from portfolio._planning.prepared import NO_MODEL, Instant
 from portfolio._planning.toolkit.knapsack import LoneLimit
@@ -26,6 +27,8 @@ from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.context import SolveSettings
 from portfolio._running.direct_call import DirectCall
 from portfolio._running.state import SpaceState
+
+T = TypeVar("T")
 
 
 class _Table(NamedTuple):
@@ -63,9 +66,9 @@ class Options(Mapping[str, Option]):
         self._asked, self._table = asked.indices, table
 
     def __getitem__(self, name: str) -> Option:
-        index, (entries, value_of, _) = self._indices[name], self._table
+        index, entries = self._indices[name], self._table.entries
         on, off = entries[index], entries[len(entries) // 2 + index]
-        if value_of:
+        if value_of := self._table.value_of:
             on, off = value_of(on), value_of(off)
         return Option(on, off, _forced(on, off))
 
@@ -91,20 +94,11 @@ class Options(Mapping[str, Option]):
         >>> portfolio.options(problem).to_dict()["options"]["tea"]
         {'on': 3, 'off': 2, 'forced': None}
         """
-        report = self.best.to_dict(compact=compact) | {"status": self.status}
-        del report["criteria"]
-        values, value_of = self._table.entries.tolist(), self._table.value_of
-        if value_of:  # many literals share a value
-            read = {entry: value_of(entry) for entry in set(values) - {...}}
-            values = list(map(read.get, values))
-        offs, options = values[len(values) // 2 :], {}
-        for name, index in self._indices.items():
-            on, off = values[index], offs[index]
-            options[name] = {"on": on, "off": off, "forced": _forced(on, off)}
-        if "numbers" in report:
-            report["best_numbers"] = report.pop("numbers")
-            report["numbers"] = {name: extent._asdict() for name, extent in self.numbers.items()}
-        return report | {"options": options}
+        options = {
+            name: {"on": on, "off": off, "forced": _forced(on, off)}
+            for name, on, off in zip(self._indices, *self._sides(lambda value: value), strict=True)
+        }
+        return self._report(compact, options)
 
     def to_json(self, *, compact: bool = False) -> str:
         """`to_dict` as JSON, with its decimals exact.
@@ -114,7 +108,30 @@ class Options(Mapping[str, Option]):
         >>> portfolio.options(problem).to_json()[:32]
         '{"status": "optimal", "value": 2'
         """
-        return dumps(self.to_dict(compact=compact))
+        names = map(encode_basestring_ascii, self._indices)
+        members = [
+            f'{name}: {{"on": {on}, "off": {off}, "forced": '
+            + ('"off"}' if on == "null" else '"on"}' if off == "null" else "null}")
+            for name, on, off in zip(names, *self._sides(dumps), strict=True)
+        ]
+        return object_text(self._report(compact, Written(f"{{{', '.join(members)}}}")))
+
+    def _report(self, compact: bool, options: object) -> dict[str, Any]:
+        report = self.best._report(compact, None) | {"status": self.status}
+        del report["criteria"]
+        if "numbers" in report:
+            report["best_numbers"] = report.pop("numbers")
+            report["numbers"] = {name: extent._asdict() for name, extent in self.numbers.items()}
+        return report | {"options": options}
+
+    def _sides(self, shown: Callable[[Value | None], T]) -> list[Iterator[T]]:
+        """Each variable's value when it is on, and then when it is off."""
+        entries, value_of, _ = self._table
+        indices = np.fromiter(self._indices.values(), np.intp, len(self))
+        sides = entries.reshape(2, -1)[:, indices].tolist()
+        if value_of:  # many literals share a value
+            shown = {entry: shown(value_of(entry)) for entry in set().union(*sides)}.__getitem__
+        return [map(shown, side) for side in sides]
 
 
 def _forced(on: object, off: object) -> str | None:
