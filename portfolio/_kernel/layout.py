@@ -49,18 +49,14 @@ class Program:
             self.root = last_gate
         else:
             self.root = 2 * variables if abs(circuit.root) == TRUE else self.slot(circuit.root)
-        self.arcs = paired(self.left, self.right)
+        self.arcs = self.right.astype(np.int64) << 32 | self.left
+        """Both children of a slot in one word, which saves the upward pass a read in four."""
         is_shallow = self.slots >= _SLOTS_PER_RUN * len(sizes)
         self.blocks = _blocks(self) if is_shallow and self.slots <= _CACHED_SLOTS else None
         """They make a tree quick to trace, unless the program is deep or outgrows the cache."""
 
     def slot(self, literal: int) -> int:
         return literal - 1 if literal > 0 else self.variables - literal - 1
-
-
-def paired(left: Integers32, right: Integers32) -> Integers:
-    """Both children of each slot in one word. That saves a quarter of the upward pass's reads."""
-    return right.astype(np.int64) << 32 | left
 
 
 def slots_of(literals: Sequence[int], variables: int) -> Integers:

@@ -5,14 +5,15 @@ Lagrangian multipliers then give a lower bound. A model that costs little more t
 use only a small part of the circuit. Lists of exact vectors over that part either find such a
 model, or prove a higher bound. The part grows until the bound meets the best model.
 
-The bound is weak if the relaxation averages two very different models. Then the circuit is split
-in two, with one of those models in each half.
+The bound is weak if the relaxation averages two very different models. Then the search splits on
+a variable in which they differ.
 
 Floats only ever choose what to leave out, with a margin for all their rounding.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 
@@ -20,11 +21,10 @@ import numpy as np
 
 from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
-from portfolio._kernel.layout import Program
-from portfolio._kernel.limits.forks import fork
 from portfolio._kernel.limits.lists.pareto_lists import Lists, Outgrown
 from portfolio._kernel.limits.lists.slack import Slack
 from portfolio._kernel.limits.multipliers import Relaxation, relax
+from portfolio._kernel.limits.splitting import splitting_variable
 from portfolio._kernel.limits.sum_matrix import SumMatrix
 from portfolio._kernel.linear_bases.dp import LaidOut
 from portfolio._logic.clauses import Model, packed
@@ -39,6 +39,8 @@ _PASSES_PER_SPLIT = 8
 _STEPS_PER_REGION = 20_000
 """The overhead of Python for one region, in steps."""
 _WIDE_SLOWDOWN = 30
+_USEFUL_SPLIT = 5
+"""A split is of some use if its halves gain this fraction of the way to the target, together."""
 
 
 @dataclass
@@ -72,7 +74,8 @@ class _Region:
     allowance: int
     """The steps that building the lists may take, before splitting the region is tried instead."""
     decided: int = 0
-    half: Program | None = None
+    halves: "list[_Region] | None" = None
+    """The split, if it has been tried. The list is empty if there is none."""
     relaxation: Relaxation = field(init=False)
 
 
@@ -130,7 +133,7 @@ class _Search:
             heappush(self._regions, (region.lower, -next(self._serial), region))
 
     def _bounded(self, region: _Region) -> _Region:
-        matrix, program = self._matrix, region.half or self._constraint.program
+        matrix, program = self._matrix, self._constraint.program
         relaxation = relax(
             program,
             matrix.reals,
@@ -166,21 +169,24 @@ class _Search:
 
     def _narrow(self, region: _Region) -> None:
         """Raise the region's bound until it meets the best model, or the region is split."""
-        smooth = region.half or self._constraint.smooth_program
-        slack = Slack(smooth, region.relaxation.weights, packed(region.assumptions))
-        self._effort.spend(_STEPS_PER_REGION + 4 * smooth.slots)
+        slack = self._slack(region, region.relaxation.weights)
         first, reach = region.lower, self._matrix.first_reach
         while region.lower < self._upper:
             target = min(self._upper - 1, first + reach)
             try:
                 is_cheap = self._search_up_to(target, region, slack)
             except _TooLong:
-                if self._split(region, smooth, target):
+                if self._split(region, target):
                     return
                 region.allowance *= 4
                 continue
             region.lower = target + 1
             reach += 1 + (2 * reach if is_cheap else reach // len(region.paid))
+
+    def _slack(self, region: _Region, weights: Reals) -> Slack:
+        smooth = self._constraint.smooth_program
+        self._effort.spend(_STEPS_PER_REGION + 4 * smooth.slots)
+        return Slack(smooth, weights, packed(region.assumptions))
 
     def _search_up_to(self, target: int, region: _Region, slack: Slack) -> bool:
         """Find the region's best model, if it costs at most this. True if that was little work."""
@@ -214,16 +220,32 @@ class _Search:
                 break
         return lists.steps < 10 * len(part.allowed) + _STEPS_PER_REGION
 
-    def _split(self, region: _Region, smooth: Program, target: int) -> bool:
-        """Split the region if that lifts the bound of one half above `target`. True if it did."""
-        models = region.relaxation.models
-        if len(models) < 2:
+    def _split(self, region: _Region, target: int) -> bool:
+        """Split the region if that lifts the bound of one half above `target`. True if it did.
+
+        Once the lists have been too long twice, a smaller gain will do.
+        """
+        is_first_try = region.halves is None
+        if region.halves is None:
+            region.halves = self._halves(region, target)
+        bound = self._matrix.whole_bound(region.relaxation.bound)
+        lifts = [half.lower - bound for half in region.halves]
+        is_useful = not is_first_try and _USEFUL_SPLIT * sum(lifts) > max(target - bound, 0)
+        if not is_useful and all(half.lower <= target for half in region.halves):
             return False
-        other = max(models[1:], key=lambda model: self._matrix.sizes @ (model != models[0]))
-        programs = fork(smooth, models[0], other, self._matrix.sizes)
-        halves = [self._bounded(replace(region, half=program)) for program in programs]
-        if not halves or max(half.lower for half in halves) <= target:
-            return False
-        for half in halves:
+        for half in region.halves:
+            half.lower, half.allowance = max(half.lower, region.lower), region.allowance
             self._keep(half)
         return True
+
+    def _halves(self, region: _Region, target: int) -> list[_Region]:
+        """Each has the bound of its own relaxation, even if the region's is higher by now."""
+        matrix, scale = self._matrix, self._matrix.scales[0]
+        offsets, slack_under = matrix.scaled(region.paid), partial(self._slack, region)
+        variable = splitting_variable(
+            matrix, region.relaxation, offsets, slack_under, target / scale, self._upper / scale
+        )
+        return [
+            self._bounded(replace(region, assumptions=(*region.assumptions, literal), lower=-scale))
+            for literal in ((variable, -variable) if variable else ())
+        ]
