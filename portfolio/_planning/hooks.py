@@ -144,7 +144,7 @@ class Compiler(Extension, ABC):
     language: str
     """The subset of DNNF that it builds."""
     cost: float = 1.0
-    """Among the compilers that can build a language, the cheapest is tried first."""
+    """Among the compilers that can build a language, the cheapest has a head start."""
     takes_simplified: bool = False
     """True lets the core take out the variables that equal a constant or another literal first."""
 
