@@ -26,9 +26,9 @@ from portfolio._logic.formula import Term
 _TILTS = 1, 0, 0.1, 0.4, 0.67, 0.83, 0.93, 0.97, 0.99, 1.01, 1.03, 1.08, 1.2, 1.5, 2.5, 10
 """The multiplier of each lane, over the best one. Most literals shift that one only a little."""
 _GROWTH = 3
-_LEAST_STEPS, _STEPS_PER_NODE, _STEPS_PER_NODE_IN_ONE_LANE = 20_000, 300, 1_000
+_LEAST_STEPS, _STEPS_PER_NODE, _STEPS_PER_NODE_IN_ONE_LANE = 20_000, 300, 20_000
 """A longer round is given up. Its literals then go on lane by lane, or else one by one."""
-_STEPS_PER_SEARCH, _STEPS_PER_SEARCH_AND_SLOT = 100_000, 8
+_STEPS_PER_SEARCH, _STEPS_PER_SEARCH_AND_SLOT = 400_000, 8
 """About what a search for a single literal takes. A round may not take more than it saves."""
 _MOST_SLOTS, _MOST_ROWS = 500_000, 2**23
 """These keep the memory under a gibibyte."""
