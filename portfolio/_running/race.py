@@ -1,8 +1,8 @@
 """Running the planned backends on one task.
 
 They run one after the other, each until it gives up. Those that search compete instead: side by
-side where there are several cores, and in turns where there is one. Each starts from the best
-model so far.
+side where there are several cores, and in turns where there is one. If they outnumber the cores,
+the last ones share a core. Each starts from the best model so far.
 """
 
 import math
@@ -22,6 +22,7 @@ from portfolio._planning.task import Task
 from portfolio._running.context import TICK, SolveContext
 from portfolio._running.evidence import Evidence
 from portfolio._running.incumbent import Incumbent, Outcome
+from portfolio._running.shared_core import SharedCore
 from portfolio._running.state import SpaceState
 from portfolio._running.verification import WrongAnswer
 from portfolio._running.workers.jobs import Events, Job, ThreadJob
@@ -35,6 +36,8 @@ FIRST_TURN = 0.5
 """The counted work of an engine's first turn. Each later one is twice the last."""
 _EASY = 1.0
 """An engine that expects to need more seconds than this gets no head start."""
+_LONGEST_WAIT = 3.0
+"""An engine without a core borrows one once the race has outlasted its estimate, or this."""
 _HOPELESS = 50
 """Under limits, an engine whose estimate is this many times the best runs only after the rest."""
 _PATIENT_MEMORY = 4 * 2**30
@@ -65,7 +68,8 @@ class Race:
         self._paused: list[ThreadJob] = []
         self._turns: dict[Job, float] = {}
         self._budgets: dict[Job, Deadline] = {}
-        self._race_at = math.inf
+        self._shared = SharedCore()
+        self._began_at = self._race_at = math.inf
         self._review_at = 0.0
         self._faults: list[str] = []
         self._gave_up = False
@@ -110,13 +114,23 @@ class Race:
             first = waiting.pop(0)
             racers = min(cores, 1 + len(waiting)) if first.verdict.route is Route.SEARCH else 1
             at_risk = racers > 1 or self._context.deadline.can_pass
-            self._start(first, cores // racers, apart=at_risk and not first.backend.cooperative)
+            apart = at_risk and not first.backend.cooperative
+            self._start(first, _share(cores, racers), apart=apart)
             if racers > 1:
                 cost = first.verdict.cost
-                self._race_at = time.monotonic() + HEAD_START + (cost if cost < _EASY else 0)
+                self._began_at = time.monotonic()
+                self._race_at = self._began_at + HEAD_START + (cost if cost < _EASY else 0)
         while waiting and len(self._jobs) < cores and time.monotonic() >= self._race_at:
             racers = min(cores, len(self._jobs) + len(waiting))
-            self._start(waiting.pop(0), cores // racers, apart=True)
+            self._start(waiting.pop(0), _share(cores, racers), apart=True)
+            self._shared.hold(HEAD_START)
+        if time.monotonic() >= self._race_at:
+            age = time.monotonic() - self._began_at
+            is_due = waiting and age >= min(waiting[0].verdict.cost, _LONGEST_WAIT)
+            self._shared.switch(self._jobs, self._start_guest if is_due else None)
+
+    def _start_guest(self) -> Job:
+        return self._start(self._waiting.pop(0), 1, apart=True)
 
     def _pass_the_turn(self) -> None:
         """Run an engine that has had no turn, or else the one that has waited longest."""
@@ -132,7 +146,7 @@ class Race:
         can = bid.backend.takes_turns and bid.backend.cooperative and not bid.verdict.isolate
         return can and self._context.jobs == 1 and bid.verdict.route is Route.SEARCH
 
-    def _start(self, bid: Bid, cores: int, *, apart: bool | None) -> None:
+    def _start(self, bid: Bid, cores: int, *, apart: bool | None) -> Job:
         """`apart` asks for a process. None forces a thread, even against `verdict.isolate`."""
         state = self._state
         solve = partial(state.pool.solve, bid.backend) if self._prepares else bid.backend.solve
@@ -150,6 +164,7 @@ class Race:
         self._jobs[job], self._turns[job] = bid, turn
         if bid.verdict.patience is not None:
             self._budgets[job] = Deadline(bid.verdict.patience)
+        return job
 
     def _with_best_model(self, task: Task) -> Task:
         if (model := self._incumbent.outcome.model) is None:
@@ -187,7 +202,8 @@ class Race:
             self._context.note(self._faults[-1])
 
     def _retire(self, job: Job) -> None:
-        self._jobs.pop(job, None)
+        if self._jobs.pop(job, None):
+            self._shared.forget(job)
         self._paused = [other for other in self._paused if other is not job]
 
     def _conclude(self, bid: Bid, ending: str, payload: object) -> None:
@@ -226,6 +242,11 @@ class Race:
                 self._handle(job, "model", payload)
         if not self._incumbent.outcome.is_proved:
             self._review(lambda _: None)  # a listener that raises must not lose the last model
+
+
+def _share(cores: int, racers: int) -> int:
+    """The cores that a racer may use. Few engines use more than one, so two may take half each."""
+    return cores // 2 if 1 < racers < cores else cores // racers
 
 
 def _without_a_chance(bids: list[Bid]) -> list[Bid]:

@@ -60,21 +60,41 @@ class ProcessJob(Job):
     ) -> None:
         self._worker, self._listens = worker, listens
         self._ended, self._lock = threading.Event(), threading.Lock()
+        self._is_suspended = False
 
         def send(kind: str, payload: object) -> None:
             if kind in ENDINGS:
                 with self._lock:  # from here on, the worker may be another job's
+                    self._set_suspended(False)
                     workers.take_back(worker)
                     self._ended.set()
             events.put((self, kind, payload))
 
         worker.give(order, send)
 
+    @property
+    def has_started(self) -> bool:
+        return self._worker.has_started
+
+    def suspend(self) -> None:
+        with self._lock:
+            self._set_suspended(not self._ended.is_set())
+
+    def resume(self) -> None:
+        with self._lock:
+            self._set_suspended(False)
+
+    def _set_suspended(self, is_suspended: bool) -> None:
+        if is_suspended != self._is_suspended:
+            self._is_suspended = is_suspended
+            self._worker.set_suspended(is_suspended)
+
     def stop(self) -> None:
         """A worker that ends the job when asked is kept. Any other is killed."""
         with self._lock:
             is_asked = self._listens and self._worker.has_started and not self._ended.is_set()
             if is_asked:
+                self._set_suspended(False)
                 self._worker.ask_to_stop()
         if is_asked:
             self._ended.wait(_GRACE_OF_A_WORKER)

@@ -58,6 +58,14 @@ class Worker:
                 self._process.stdin.write(pickle.dumps(None))
                 self._process.stdin.flush()
 
+    def set_suspended(self, is_suspended: bool) -> None:
+        import psutil
+
+        with self._lock, contextlib.suppress(psutil.Error):
+            if self._process and self._process.returncode is None:
+                process = psutil.Process(self._process.pid)
+                (process.suspend if is_suspended else process.resume)()
+
     def close(self) -> None:
         with self._lock:
             process, self.is_closed = self._process, True
