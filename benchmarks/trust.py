@@ -9,7 +9,7 @@ import portfolio
 from benchmarks.budgets import random_budgets
 from benchmarks.common import print_table
 
-ROUTES = ("default", "maxsat", "cpsat")
+ROUTES = ("default", "maxsat", "cpsat", "mip")
 
 
 def verdicts(

@@ -48,6 +48,7 @@ def test_the_core_neither_imports_nor_names_a_plugin():
         "-linearize",
         '"maxsat"',
         "cpsat",
+        '"mip"',
     ]
     for path in (ROOT / "portfolio").rglob("*.py"):
         assert not [name for name in names if name in path.read_text()], path

@@ -20,8 +20,9 @@ CELLS = {
     "sdd-linearize": {"languages": ["obdd", "sdnnf", "sdd"]},
     "maxsat": {},
     "cpsat": {"huge": False},
+    "mip": {"huge": False},
 }
-WITH_OWA = ("cdco-enum", "maxsat", "cpsat")
+WITH_OWA = ("cdco-enum", "maxsat", "cpsat", "mip")
 
 
 @pytest.mark.slow
@@ -34,7 +35,9 @@ WITH_OWA = ("cdco-enum", "maxsat", "cpsat")
     ],
 )
 @given(data=st.data())
-def test_backend_is_exact(backend, aggregator, data):
+def test_backend_is_exact(backend, aggregator, monkeypatch, data):
+    if backend == "mip":  # a thread, since starting a worker takes far longer than these solves
+        monkeypatch.setattr("portfolio._running.workers.jobs.WorkerPool._pickled", lambda *_: None)
     case = data.draw(cases(aggregators=[aggregator], **CELLS[backend]))
     problem = case.problem()
     assume(any(c.name == backend and c.applies for c in portfolio.select(problem)))

@@ -15,7 +15,7 @@ PROBLEM = portfolio.Problem("a | b\n!a | c", {"a": 1, "b": 3, "c": 1})
 
 
 def first(name):
-    return portfolio.Registry([Engine(name, route=Route.TABLE)], exclude=["cpsat"])
+    return portfolio.Registry([Engine(name, route=Route.TABLE)], exclude=["cpsat", "mip"])
 
 
 def test_an_engine_is_refuted_by_its_own_offer():

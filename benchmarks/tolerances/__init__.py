@@ -1,0 +1,1 @@
+"""Where the proofs of HiGHS, which computes in floats, can be trusted."""
