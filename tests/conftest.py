@@ -91,6 +91,12 @@ def long_head_start(monkeypatch):
 
 
 @pytest.fixture
+def threads_for_workers(monkeypatch):
+    """For many small solves by an isolated backend, each far quicker than starting a process."""
+    monkeypatch.setattr("portfolio._running.workers.jobs.WorkerPool._pickled", lambda *_: None)
+
+
+@pytest.fixture
 def write(tmp_path):
     def write(name, content):
         path = tmp_path / name

@@ -16,11 +16,11 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     for flag, bits in (("--rows", (3, 18)), ("--objective", (3, 26))):
         parser.add_argument(flag, type=float, nargs=2, default=bits, help="the bits of the total")
-    parser.add_argument("--unguarded", action="store_true", help="take proofs at any magnitude")
+    parser.add_argument("--unguarded", action="store_true", help="take totals up to 2^49")
     parser.add_argument("--cores", action="store_true", help="treat every problem as a wide one")
     arguments = parser.parse_args()
     if arguments.unguarded:
-        vars(import_module(f"{MIP}.ranges")).update(ROW_BITS=64, OBJECTIVE_BITS=64)
+        vars(import_module(f"{MIP}.ranges")).update(ROW_BITS=49, OBJECTIVE_BITS=49)
     if arguments.cores:
         vars(import_module(f"{MIP}.search")).update(_CORE=3, _WIDE=0)
     counts: Counter[tuple[str, str]] = Counter()

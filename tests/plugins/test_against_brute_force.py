@@ -35,9 +35,9 @@ WITH_OWA = ("cdco-enum", "maxsat", "cpsat", "mip")
     ],
 )
 @given(data=st.data())
-def test_backend_is_exact(backend, aggregator, monkeypatch, data):
-    if backend == "mip":  # a thread, since starting a worker takes far longer than these solves
-        monkeypatch.setattr("portfolio._running.workers.jobs.WorkerPool._pickled", lambda *_: None)
+def test_backend_is_exact(backend, aggregator, request, data):
+    if backend == "mip":
+        request.getfixturevalue("threads_for_workers")
     case = data.draw(cases(aggregators=[aggregator], **CELLS[backend]))
     problem = case.problem()
     assume(any(c.name == backend and c.applies for c in portfolio.select(problem)))

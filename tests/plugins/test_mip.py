@@ -1,4 +1,4 @@
-"""The backend on HiGHS: what it proves, what it leaves unproved, and how it shares a process."""
+"""The backend on HiGHS: what it proves, what it declines, and how it shares a process."""
 
 import subprocess
 import sys
@@ -36,26 +36,18 @@ def test_cores_lose_no_optimum(monkeypatch):
     assert verdicts(range(80, 136), *SMALL) == {"right"}
 
 
-@pytest.mark.parametrize(("rows", "objective"), [((24, 45), (3, 20)), ((3, 16), (36, 46))])
-def test_large_numbers_bring_true_models_and_no_claim(rows, objective):
-    # A sparse row may have small numbers only, and equal weights are in units of themselves.
-    seeds = [seed for seed in range(32) if draw(seed, rows, objective)[0] != "sparse_rows"]
-    assert verdicts(seeds, rows, objective) == {"unproved"}
-
-
 @pytest.mark.parametrize("seed", [3732, 1931, 179, 526])
 def test_what_highs_gets_wrong_is_not_claimed(seed):
-    assert verdict(draw(seed, (18, 36), (3, 30))[1]) == "unproved"
+    assert verdict(draw(seed, (18, 36), (3, 30))[1]) == "declined"
 
 
 @pytest.mark.parametrize(
     ("size", "weight", "expected"),
     [
         (2**18 - 3, 5, "right"),
-        (2**18 - 2, 5, "unproved"),
+        (2**18 - 2, 5, "declined"),
         (5, 2**26 - 3, "right"),
-        (5, 2**26 - 2, "unproved"),
-        (2**49, 5, "declined"),
+        (5, 2**26 - 2, "declined"),
         (5, 2**64, "declined"),
     ],
 )
@@ -70,10 +62,10 @@ def test_a_common_factor_does_not_count():
     assert verdict(Budgets([(0, None), (1, None), (2, None)], rows, weights)) == "right"
 
 
-def test_a_level_that_must_become_a_large_row_is_not_proved():
+def test_a_level_that_must_become_a_large_row_is_declined():
     base = [portfolio.Criterion(f, w, priority=p) for f, w, p in [("a", 2**20, 2), ("b", 3, 2)]]
     problem = portfolio.Problem("a | b | c", [*base, portfolio.Criterion("c", 1, priority=1)])
-    assert "only finds models" in installed("backend", "mip").assess(task_for(problem)).reason
+    assert "a row total over 2^18" in refusal(portfolio.solve, problem, "mip")
 
 
 def test_an_optimum_that_fails_in_whole_numbers_is_not_claimed(monkeypatch):
@@ -88,11 +80,11 @@ def test_an_optimum_that_fails_in_whole_numbers_is_not_claimed(monkeypatch):
     assert not reports
 
 
-def test_outside_the_range_a_note_says_why():
+def test_outside_the_range_it_says_why():
     problem = portfolio.Problem("a | b", {"a": 2**30, "b": 2**30 + 1})
-    result = portfolio.solve(problem, "mip")
-    assert (result.status, result.value, result.bound) == ("feasible", 2**30, None)
-    assert "the weights total over 2^26" in result.notes[0]
+    assert "the weights total over 2^26" in refusal(portfolio.solve, problem, "mip")
+    with pytest.raises(BudgetExceeded, match="floats"):
+        installed("backend", "mip").solve(task_for(problem), Run())
 
 
 def test_it_confirms_and_is_confirmed():
@@ -183,4 +175,4 @@ def test_its_place_in_the_race_follows_the_kind_of_problem(row, columns, order):
 
 @pytest.mark.slow
 def test_many_seeds_at_every_magnitude():
-    assert "wrong" not in verdicts(range(1000, 1400), (3, 24), (3, 32))
+    assert verdicts(range(1000, 1400), (3, 24), (3, 32)) == {"right", "declined"}

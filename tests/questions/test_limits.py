@@ -178,7 +178,7 @@ def with_plain_plugin():
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_every_backend_is_right_under_limits(seed):
+def test_every_backend_is_right_under_limits(seed, threads_for_workers):
     case, registry = Case(seed), with_plain_plugin()
     problem = case.asked()
     case.check(portfolio.solve(problem, top=3, confirm=seed % 4 == 0, jobs=1))

@@ -1,8 +1,8 @@
 """Any cell, as a 0-1 integer program on HiGHS, with linear constraints passed as rows.
 
-HiGHS computes in floats. Its models are checked in whole numbers, and its proofs count only where
-the numbers are small. Levels of leximax and priorities are solved in turn, each under the optima of
-those before it. The worst case is exponential.
+HiGHS computes in floats. So it gets only small numbers, and its models are checked exactly.
+Levels of leximax and priorities are solved in turn, each under the optima of those before it. The
+worst case is exponential.
 """
 
 from collections.abc import Iterable
@@ -21,10 +21,7 @@ from portfolio.plugin import (
     missing_package,
 )
 
-from .ranges import ROOM, doubt, reach
-
-_NEVER = 3600.0
-"""Added to the estimate where HiGHS can prove nothing, so that the other searches go first."""
+from .ranges import doubt, reach
 
 
 class _Rows(NamedTuple):
@@ -42,7 +39,7 @@ _ROWS: WeakKeyDictionary[Constraint, _Rows] = WeakKeyDictionary()
 
 class Mip(Backend):
     name = "mip"
-    summary = "every cell, by branch and cut on HiGHS"
+    summary = "every cell with small numbers, by branch and cut on HiGHS"
     takes_limits = True
 
     def unavailable(self) -> str | None:
@@ -58,9 +55,8 @@ class Mip(Backend):
         levels = [reach(stage.values()) for stage in base.stages]
         if base.owa:
             levels.append(2 * reach(base.weights) * reach(base.owa))
-        row = max(fixed.reach, asked.reach)
-        if max([row, *levels]) >= ROOM:
-            return Verdict(False, "it cannot hold these numbers: their total passes 2^49")
+        if cause := doubt(max(fixed.reach, asked.reach), levels):
+            return Verdict(False, cause)
         size = constraint.size + 10 * cell.n
         is_one_sum = cell.aggregator == "sum" and len(levels) == 1 and not constraint.numbers
         if is_one_sum and (fixed.are_weighted or asked.are_weighted):
@@ -70,8 +66,6 @@ class Mip(Backend):
         else:
             cost = 0.45 + 5e-6 * size * (1 + len(levels))
         # HiGHS can go for many seconds without a callback, so only a process can be stopped.
-        if cause := doubt(row, levels):
-            return Verdict(True, f"HiGHS only finds models: {cause}", _NEVER + cost, isolate=True)
         return Verdict(True, "HiGHS takes every cell with small numbers", cost, isolate=True)
 
     def solve(self, task: Task, run: Run) -> Answer:

@@ -29,8 +29,9 @@ def row_duals(matrix: Matrix, costs: Wholes, run: Run) -> NDArray[np.float64]:
     box = Box(np.zeros(matrix.width, np.bool_), np.ones(matrix.width, np.bool_))
     solver = _solver(matrix, costs, box, {"solve_relaxation": True, "presolve": "off"})
     _run(solver, solver.cbSimplexInterrupt, run)
-    is_solved = solver.getModelStatus() == _STATUS.kOptimal
-    return np.array(solver.getSolution().row_dual) if is_solved else np.zeros(len(matrix))
+    if solver.getModelStatus() != _STATUS.kOptimal:
+        return np.zeros(len(matrix))
+    return np.array(solver.getSolution().row_dual, np.float64)
 
 
 def branch_and_cut(
@@ -98,4 +99,4 @@ def _run(solver: Any, callback: Any, run: Run) -> None:
 
 
 def _rounded(values: Any) -> Model:
-    return np.asarray(values) > 0.5
+    return np.asarray(values, np.float64) > 0.5

@@ -6,8 +6,7 @@ from math import gcd
 ROW_BITS = 18
 """HiGHS takes a value within 10^-6 of 0 or 1 for whole. That moves such a row by under a third."""
 OBJECTIVE_BITS = 26
-ROOM = 2**49
-"""HiGHS refuses a coefficient of 10^15."""
+"""In trials, wrong optima begin at about 2^33."""
 
 
 def reach(numbers: Collection[int]) -> int:

@@ -21,7 +21,7 @@ from portfolio.plugin import (
 from .highs import Box, branch_and_cut, row_duals
 from .matrix import Matrix, Wholes
 from .pricing import Prices
-from .ranges import ROOM, doubt, reach
+from .ranges import doubt, reach
 
 _CORE = 1000
 """The free columns of the first core."""
@@ -34,9 +34,8 @@ def solve(task: Task, run: Run) -> Answer:
     encoding = encode(task, run.check, native_linear=True)
     levels, linear = encoding.levels or [Level({}, 0, 1)], list(encoding.linear)
     reaches = [reach(level.weights.values()) for level in levels]
-    if max(reaches) >= ROOM:
-        raise BudgetExceeded("it cannot hold these weights")
-    cause = doubt(max((reach(row.coefficients) for row in linear), default=0), reaches)
+    if cause := doubt(max((reach(row.coefficients) for row in linear), default=0), reaches):
+        raise BudgetExceeded(cause)  # `assess` has only estimated these
     settled = sum(level.offset * level.scale for level in levels)
     model: Model | None = None
     for level in levels:
@@ -50,28 +49,24 @@ def solve(task: Task, run: Run) -> Answer:
             costs,
             run,
             offer=lambda better: run.offer(better[: task.variables]),
-            bound=partial(_report_bound, None if cause else run, settled, unit * level.scale),
+            bound=partial(_report_bound, run, settled, unit * level.scale),
         )
         if model is not None:
             search.consider(model)
         elif len(task.hints) == matrix.width:
             search.consider(np.isin(np.arange(1, matrix.width + 1), task.hints))
-        is_proved = search.minimize()
-        if not is_proved:
-            raise BudgetExceeded(cause or "HiGHS's optimum does not hold in whole numbers")
+        if not search.minimize():
+            raise BudgetExceeded("HiGHS's optimum does not hold in whole numbers")
         if (model := search.model) is None:
             break
         least = unit * search.above_the_least(int(search.cost))
         settled += least * level.scale
         linear.append(Linear(list(level.weights.values()), list(level.weights), 0, least, None))
-    if cause:
-        raise BudgetExceeded(cause)
     return INFEASIBLE if model is None else model[: task.variables]
 
 
-def _report_bound(run: Run | None, settled: int, step: int, steps: int) -> None:
-    if run:
-        run.bound(settled + step * steps)
+def _report_bound(run: Run, settled: int, step: int, steps: int) -> None:
+    run.bound(settled + step * steps)
 
 
 class _Search:
