@@ -17,8 +17,8 @@ from portfolio.plugin import Model
 from .bisection import Bisection
 from .cliques import exclusive_groups
 from .oracle import Oracle
+from .shrinking import Shrinker
 
-_CONFLICTS_TO_SHRINK = 1_000
 _CONFLICTS_TO_EXHAUST = 10_000
 _CONFLICTS_BEFORE_A_MODEL = 100
 _STRATUM_RATIO = 2
@@ -60,6 +60,7 @@ class CoreSearch:
         self._uncounted: list[tuple[list[int], int]] = []
         self._lower, self._upper = 0, sum(penalties.values()) + 1
         self._best: Model | None = None
+        self._shrinker = Shrinker(oracle)
         self._bisection: Bisection | None = None
         adders = sum(weight.bit_count() for weight in self._weights)
         self._bisect_at = oracle.spent + _EASY_SECONDS + _SECONDS_PER_ADDER * adders
@@ -178,19 +179,7 @@ class CoreSearch:
     def _shrunk(self, core: list[int]) -> list[int]:
         if self._is_easy(len(self._softs)):
             return core
-        needed: list[int] = []
-        untested = sorted(core, key=self._softs.__getitem__, reverse=True)
-        while untested and len(needed) + len(untested) > 2:
-            soft = untested.pop()
-            has_model = self._oracle.allows(needed + untested, _CONFLICTS_TO_SHRINK)
-            if has_model is None:
-                return [*needed, *untested, soft]
-            if has_model:
-                needed.append(soft)
-            else:
-                smaller = set(self._oracle.core())
-                untested = [other for other in untested if other in smaller]
-        return needed + untested
+        return self._shrinker.shrunk(sorted(core, key=self._softs.__getitem__, reverse=True))
 
     def _pay(self, core: list[int]) -> None:
         weight = self._take_least_weight(core)

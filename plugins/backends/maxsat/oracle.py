@@ -38,6 +38,11 @@ class Oracle:
         """Whether to replace it: no guard is left, or its unused variables slow every call."""
         return not self._guards or self._solver.nof_vars() > 1.5 * self._lasting + 1_000
 
+    @property
+    def model_cost(self) -> float:
+        """The work of a call that meets no conflict, and still has to assign every variable."""
+        return _SECONDS_PER_CALL + _SECONDS_PER_STEP * self.variables
+
     @contextmanager
     def request(self, run: Run) -> Iterator[None]:
         self.run, self.spent, self.variables = run, 0.0, self._lasting
