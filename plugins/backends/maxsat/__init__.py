@@ -13,8 +13,6 @@ from portfolio.plugin import (
     Backend,
     Constraint,
     Formula,
-    Level,
-    Model,
     Prepared,
     PreparingBackend,
     Run,
@@ -25,7 +23,8 @@ from portfolio.plugin import (
     hookimpl,
 )
 
-from .cores import CoreSearch
+from .improvement import NeighbourhoodSearch
+from .levels import minimize
 from .oracle import Oracle
 
 _FEWEST_GUARDS, _MOST_GUARDS = 100, 1_000
@@ -79,29 +78,9 @@ class _Search(Prepared):
             oracle.prefer(task.hints)
             is_model = len(task.hints) == task.variables and oracle.allows(list(task.hints), 1)
             first = oracle.model() if is_model else None
-            model = _minimize(oracle, encoding.levels, task.variables, first)
+            heuristic = NeighbourhoodSearch(self._encoding, encoding, task.variables, run)
+            model = minimize(oracle, encoding.levels, task.variables, first, heuristic)
         return INFEASIBLE if model is None else model[: task.variables]
-
-
-def _minimize(
-    oracle: Oracle, levels: list[Level], variables: int, model: Model | None
-) -> Model | None:
-    run = oracle.run
-    oracle.prefer(-literal for level in reversed(levels) for literal in level.weights)
-    settled = sum(level.offset * level.scale for level in levels)
-    for level in levels or [Level({}, 0, 1)]:
-        search = CoreSearch(
-            oracle,
-            level.weights,
-            lambda better: run.offer(better[:variables]),
-            lambda lower: run.bound(settled + lower * level.scale),  # noqa: B023
-        )
-        if (model := search.minimize(model)) is None:
-            return None
-        settled += search.cost * level.scale
-        if levels and level is not levels[-1]:
-            search.keep_optimal()
-    return model
 
 
 @hookimpl

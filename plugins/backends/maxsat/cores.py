@@ -8,7 +8,7 @@ says that no second member is false. When all soft literals hold together, the b
 
 from collections.abc import Callable
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,11 +21,23 @@ from .shrinking import Shrinker
 
 _CONFLICTS_TO_EXHAUST = 10_000
 _CONFLICTS_BEFORE_A_MODEL = 100
+_CONFLICTS_PER_TURN = 5_000
 _STRATUM_RATIO = 2
 _FEW_SOFTS = 40
 _EASY_SECONDS = 0.02
 _SECONDS_PER_ADDER = 2e-4
 """Bisection joins in once the cores have taken this long for each adder that it needs."""
+
+
+class Heuristic(Protocol):
+    due: float
+    """The oracle's work at which it next wants a turn."""
+
+    def postpone(self, now: float) -> None:
+        """Learn that the search has just found a better model by itself."""
+
+    def improved(self, model: Model) -> Model:
+        """A model that is no worse, by all levels in their order."""
 
 
 class _Count(NamedTuple):
@@ -50,11 +62,12 @@ class CoreSearch:
         penalties: dict[int, int],
         on_model: Callable[[Model], None],
         on_bound: Callable[[int], None],
+        heuristic: Heuristic | None,
     ) -> None:
         self._oracle, self._penalties, self._weights = oracle, penalties, list(penalties.values())
         literals = np.fromiter(penalties, np.int64, len(penalties))
         self._indices, self._signs = np.abs(literals) - 1, literals > 0
-        self._on_model, self._on_bound = on_model, on_bound
+        self._on_model, self._on_bound, self._heuristic = on_model, on_bound, heuristic
         self._softs = {-literal: weight for literal, weight in penalties.items()}
         self._counts: dict[int, _Count] = {}
         self._uncounted: list[tuple[list[int], int]] = []
@@ -105,6 +118,15 @@ class CoreSearch:
                 self._consider(oracle.model())
             self._on_bound(self._bisection.lower)
             self._bisect_at += 3 * (oracle.spent - before)
+            self._improve_in_turn()
+
+    def _improve_in_turn(self) -> None:
+        heuristic = self._heuristic
+        while heuristic and self._best is not None and self._is_open:
+            if self._oracle.spent < heuristic.due:
+                break
+            self._best = heuristic.improved(self._best)
+            self._upper = self._cost_of(self._best)
 
     def _is_easy(self, softs: int) -> bool:
         """Whether the search is so small that extra SAT calls to improve cores would not pay."""
@@ -136,16 +158,22 @@ class CoreSearch:
         is_whole = True
         while self._is_open:
             # Find some model before any long call, so that a stop has one to report.
-            patience = _CONFLICTS_BEFORE_A_MODEL if self._best is None else None
+            patience = _CONFLICTS_BEFORE_A_MODEL if self._best is None else _CONFLICTS_PER_TURN
             has_model = self._oracle.allows(softs, patience)
             if has_model:
                 self._consider(self._oracle.model())
                 break
-            if has_model is None and self._find_any_model():
+            if has_model is None:
+                if self._best is None and not self._find_any_model():
+                    raise _NoModel
+                self._improve_in_turn()
+                self._harden(self._upper - self._lower)
+                softs = [soft for soft in softs if soft in self._softs]
                 continue
-            if has_model is None or not (core := self._shrunk(self._oracle.core())):
+            if not (core := self._shrunk(self._oracle.core())):
                 raise _NoModel
             self._pay(core)
+            self._improve_in_turn()
             self._bisect_in_turn()
             paid, is_whole = set(core), False
             softs = [soft for soft in softs if soft not in paid]
@@ -164,10 +192,14 @@ class CoreSearch:
         return 1 if self._is_easy(len(lighter)) else max(lighter, default=0) // _STRATUM_RATIO + 1
 
     def _consider(self, model: Model) -> None:
-        cost = sum(compress(self._weights, (model[self._indices] == self._signs).tolist()))
-        if cost < self._upper:
+        if (cost := self._cost_of(model)) < self._upper:
             self._upper, self._best = cost, model
             self._on_model(model)
+            if self._heuristic:
+                self._heuristic.postpone(self._oracle.spent)
+
+    def _cost_of(self, model: Model) -> int:
+        return sum(compress(self._weights, (model[self._indices] == self._signs).tolist()))
 
     def _harden(self, slack: int) -> None:
         """A soft literal that weighs more than the gap between the bounds must hold."""
@@ -223,6 +255,7 @@ class CoreSearch:
                 self._raise_bound(self._softs.pop(soft))
                 self._oracle.add([[-soft]])
                 soft = self._soft_for(count.loosened())
+            self._improve_in_turn()
 
     def _soft_for(self, count: _Count) -> int | None:
         totalizer = count.totalizer
