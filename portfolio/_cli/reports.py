@@ -169,10 +169,11 @@ def _condition(formula: str, per: str | None, whole: bool) -> str:
 
 
 def _costs(result: portfolio.Result, whole: bool) -> list[str]:
-    paid = [criterion for criterion in result.criteria if criterion.contribution]
+    criteria = result.criteria  # made anew on each access
+    paid = [criterion for criterion in criteria if criterion.contribution]
     paid.sort(key=lambda c: (c.priority, max(c.contribution, -c.contribution)), reverse=True)
     listed = paid[: None if whole else MOST_ROWS]
-    has_priorities = len({criterion.priority for criterion in result.criteria}) > 1
+    has_priorities = len({criterion.priority for criterion in criteria}) > 1
     width = max((len(shown(criterion.contribution)) for criterion in listed), default=0)
     rows = [
         shown(c.contribution).rjust(width)
@@ -183,8 +184,8 @@ def _costs(result: portfolio.Result, whole: bool) -> list[str]:
         for c in listed
     ]
     rows += [and_more(len(paid) - len(listed))] if len(listed) < len(paid) else []
-    count = f"{len(paid)} of {len(result.criteria)} criteria count{':' if paid else ''}"
-    return _field("costs", count, *rows) if result.criteria else []
+    count = f"{len(paid)} of {len(criteria)} criteria count{':' if paid else ''}"
+    return _field("costs", count, *rows) if criteria else []
 
 
 def _runners_up(result: portfolio.Result, units: Units, whole: bool) -> list[str]:
