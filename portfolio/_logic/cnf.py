@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import combinations
+from operator import neg
 from typing import NamedTuple
 
 from portfolio._base.errors import BudgetExceeded
@@ -85,12 +86,16 @@ class Encoder(Algebra[int]):
         """A literal that the formula implies. A penalty does not need the converse."""
         if formula.is_literal:
             return formula.root
-        key = ("upper", formula)
-        if key not in self._defined:
-            self._defined[key] = self.fresh()
-            self._note_term(formula, self._defined[key])
-            self._imply(~formula, self._defined[key])
-        return self._defined[key]
+        literal = self._defined.setdefault(("upper", formula), self.variables + 1)
+        if literal > self.variables:
+            self.fresh()
+            if term := formula.term:  # a soft clause, of which there may be millions
+                self.terms[literal] = term
+                self.add([*map(neg, term), literal])
+            else:
+                self._note_term(formula, literal)
+                self._imply(~formula, literal)
+        return literal
 
     def literal(self, literal: int) -> int:
         return literal

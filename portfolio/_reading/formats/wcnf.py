@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from operator import neg
 
 from portfolio._base import caps
 from portfolio._base.errors import excerpt
 from portfolio._base.files.source import Source
-from portfolio._base.numbers import exact
+from portfolio._base.numbers import Number, exact
 from portfolio._logic.clauses import Clauses
 from portfolio._logic.expression import all_of
 from portfolio._reading.drafts.draft import Draft
@@ -28,21 +29,24 @@ def read_wcnf(source: Source, draft: Draft) -> None:
     else:
         raise source.error("expected `p wcnf VARIABLES CLAUSES [TOP]`", header_line)
     hard, hard_lines, highest = [], [], 0
+    weights: dict[str, Number | None] = {"h": None}
     for line, mark, words in _clauses(source, rows, weighted=header[:2] != ["p", "cnf"]):
         clause = source.integers(words, line)
-        highest = max(highest, max(map(abs, clause), default=0))
+        highest = max(highest, 0, *map(abs, clause))
         if highest > variables or 0 in clause:
             bound = "the limit of" if declared is None else "the header's"
             raise source.error(f"a literal is not within {bound} {variables} variables", line)
-        weight = None if mark == "h" else exact(mark, source.place(line))
+        if mark not in weights:
+            weights[mark] = exact(mark, source.place(line))
+        weight = weights[mark]
         if weight is None or (top is not None and weight >= top):
             hard.append(clause)
             hard_lines.append(line)
         elif weight < 0:
             raise source.error(f"the weight {excerpt(mark)} is negative; is it missing?", line)
         else:  # a soft clause costs its weight when it is false
-            text = " & ".join(f"!x{lit}" if lit > 0 else f"x{-lit}" for lit in clause) or "true"
-            draft.add_criterion(all_of(-lit for lit in clause), weight, source.place(line), text)
+            text = " & ".join([f"!x{lit}" if lit > 0 else f"x{-lit}" for lit in clause]) or "true"
+            draft.add_criterion(all_of(map(neg, clause)), weight, source.place(line), text)
     if declared is not None:
         source.check_count("clauses", declared, len(hard) + len(draft.criteria), header_line)
     if top is not None and top <= 1 and hard:
