@@ -1,10 +1,12 @@
 """Literals that exclude each other, as far as unit propagation shows."""
 
 from collections.abc import Collection, Iterator
+from itertools import islice
 
 from .oracle import Oracle
 
 _MOST_PAIRS = 2_000_000
+_SAMPLE = 2_000
 
 
 def exclusive_groups(oracle: Oracle, literals: Collection[int]) -> Iterator[list[int]]:
@@ -12,8 +14,10 @@ def exclusive_groups(oracle: Oracle, literals: Collection[int]) -> Iterator[list
 
     A group of one is a literal that cannot hold at all.
     """
-    rivals: dict[int, set[int]] = {literal: set() for literal in literals}
     negations, pairs = {-literal for literal in literals}, 0
+    if len(literals) > 5 * _SAMPLE and not _sample_has_rivals(oracle, literals, negations):
+        return
+    rivals: dict[int, set[int]] = {literal: set() for literal in literals}
     impossible = []
     for literal in literals:
         derived = oracle.consequences(literal)
@@ -37,3 +41,10 @@ def exclusive_groups(oracle: Oracle, literals: Collection[int]) -> Iterator[list
             free.difference_update(group)
             if len(group) > 1:
                 yield group
+
+
+def _sample_has_rivals(oracle: Oracle, literals: Collection[int], negations: set[int]) -> bool:
+    """Soft clauses mostly propagate nothing, and to learn that of them all would take seconds."""
+    sample = islice(literals, 0, None, len(literals) // _SAMPLE)
+    derivations = map(oracle.consequences, sample)
+    return any(derived is None or not negations.isdisjoint(derived) for derived in derivations)
