@@ -55,6 +55,10 @@ class Formula:
     def __invert__(self) -> "Formula":
         return Formula(self.gates, -self.root)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # Plain tuples are pickled several times as fast as a data class of named ones.
+        return _rebuilt, (tuple(map(tuple, self.gates)), self.root)
+
     @property
     def is_literal(self) -> bool:
         """Whether this is a literal or a constant."""
@@ -75,10 +79,7 @@ class Formula:
     @property
     def variables(self) -> set[int]:
         """The variables that occur in it."""
-        found = {abs(self.root)}
-        for gate in self.gates:
-            found.update(map(abs, gate.inputs))
-        return {variable for variable in found if variable < TRUE}
+        return variables_of([self])
 
     @property
     def is_positive(self) -> bool:
@@ -146,8 +147,17 @@ class Formula:
         return parts
 
 
+def _rebuilt(gates: Iterable[Iterable[object]], root: int) -> Formula:
+    return Formula(tuple(map(Gate._make, gates)), root)
+
+
 def variables_of(formulas: Iterable[Formula]) -> set[int]:
-    return {variable for formula in formulas for variable in formula.variables}
+    references: set[int] = set()
+    for formula in formulas:
+        references.add(formula.root)
+        for gate in formula.gates:
+            references.update(gate.inputs)
+    return {variable for variable in map(abs, references) if variable < TRUE}
 
 
 def combined(gate: Gate, operands: Sequence[Formula]) -> Formula:

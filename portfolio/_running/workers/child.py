@@ -1,7 +1,6 @@
 """The program of a worker process: it runs the jobs that arrive on its standard input."""
 
 import gc
-import io
 import os
 import pickle
 import signal
@@ -19,6 +18,12 @@ Work = Callable[[Run], object]
 
 _PR_SET_PDEATHSIG = 1
 _STACK_BYTES = 2**29
+_residents: list[object] = []
+
+
+def resident(index: int) -> object:
+    """This worker's copy of a large object. A pickled job names it by a call to this."""
+    return _residents[index]
 
 
 def perform(work: Work, run: Run) -> tuple[str, object]:
@@ -70,17 +75,12 @@ def serve(parent: int) -> None:
 
 
 def _work(inbox: "SimpleQueue[tuple[bytes, bytes, Run]]", send: Send) -> None:
-    residents: tuple[object, ...] = ()
-
-    class Unpickler(pickle.Unpickler):
-        def persistent_load(self, index: int) -> object:
-            return residents[index]
-
     try:
         while True:
             arriving, job, run = inbox.get()
-            residents = pickle.loads(arriving) if arriving else residents
-            work = Unpickler(io.BytesIO(job)).load()
+            if arriving:
+                _residents[:] = pickle.loads(arriving)
+            work = pickle.loads(job)
             send("started", None)
             send(*perform(work, run))
     finally:

@@ -11,7 +11,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from portfolio._base.run import Run, give_turn, stop
-from portfolio._running.workers.child import Work, perform
+from portfolio._running.workers.child import Work, perform, resident
 from portfolio._running.workers.worker import ENDINGS, Order, Worker
 
 Events = SimpleQueue[tuple["Job", str, Any]]
@@ -179,11 +179,13 @@ class WorkerPool:
             self._lock, self._owner = threading.Lock(), os.getpid()
 
     def _pickled(self, work: Work) -> bytes | None:
-        indices = {id(resident): index for index, resident in enumerate(self._residents)}
+        indices = {id(thing): index for index, thing in enumerate(self._residents)}
 
         class Pickler(pickle.Pickler):
-            def persistent_id(self, thing: object) -> int | None:
-                return indices.get(id(thing))
+            # Unlike `persistent_id`, this is not called for each number and tuple.
+            def reducer_override(self, thing: object) -> Any:
+                index = indices.get(id(thing))
+                return NotImplemented if index is None else (resident, (index,))
 
         stream = io.BytesIO()
         try:
