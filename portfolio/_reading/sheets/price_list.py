@@ -69,7 +69,8 @@ def mixed_currencies(cells: list[Cell]) -> Iterator[PortfolioError]:
 def review_rows(draft: Draft, places: list[Place], known: int) -> None:
     """Check the criteria just added, one for each place, for repeats and unknown variables."""
     _warn_of_repeats(draft, places)
-    if known and not draft.vocabulary.closed:  # a constraint without variables leaves all free
+    # A constraint without variables leaves all free.
+    if 0 < known < len(draft.vocabulary) and not draft.vocabulary.closed:
         conditions = draft.formulas[len(draft.formulas) - len(places) :]
         for condition, place in zip(conditions, places, strict=True):
             for variable in sorted(variables_of([condition])):
