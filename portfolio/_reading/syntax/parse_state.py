@@ -1,6 +1,7 @@
 """What is known while one text is parsed: its tokens, the names in it, and their places."""
 
 import re
+from operator import neg
 from typing import NamedTuple, Self
 
 import lark
@@ -149,14 +150,25 @@ class ParseState:
         return None
 
     def literals(self, run: Token) -> list[int]:
-        """The literals of a run such as `& a & !b`."""
+        """The literals of a run such as `& a & !b`, or of a chain's `& a) & !b`."""
+        words = run.text.replace(run.text[0], " ").replace(")", " ")
         try:
-            return list(map(self._numbers.__getitem__, run.text.replace(run.text[0], " ").split()))
+            return list(map(self._numbers.__getitem__, words.split()))
         except KeyError:
-            for word in re.finditer(r"[\w.]+", run.text):
-                variable = self.variable(Token("NAME", word[0], run.start + word.start(), self))
-                self._numbers[f"!{word[0]}"] = -variable
-            return self.literals(run)
+            self._look_up(words.replace("!", " "), run.start)
+            return list(map(self._numbers.__getitem__, words.split()))
+
+    def _look_up(self, words: str, start: int) -> None:
+        """Number bare names and their negations. Only a name that is new needs a token."""
+        names = words.split()
+        try:
+            variables = list(map(self.scope.vocabulary.by_name.__getitem__, names))
+        except KeyError:
+            found = re.finditer(r"\S+", words)
+            variables = [self.variable(Token("NAME", w[0], start + w.start(), self)) for w in found]
+        self._numbers.update(zip(names, variables, strict=True))
+        self._numbers.update(zip(map("!".__add__, names), map(neg, variables), strict=True))
+        self._latest = Token("NAME", names[-1], start + words.rindex(names[-1]), self)
 
     def constraint(
         self, expression: Expression, statement: Token, message: Token | None = None
