@@ -12,7 +12,7 @@ from portfolio._logic.polynomial import Polynomial
 from portfolio._reading.arithmetic.scope import Scope
 from portfolio._reading.syntax.grammar import parser
 from portfolio._reading.syntax.parse_state import WORDS, Line, ParseState, Token
-from portfolio._reading.syntax.tokens import terminal_pattern, tokenize
+from portfolio._reading.syntax.tokens import Lexicon, lexicon_of, tokenize
 
 _BRACKET_AS_FACTOR = re.compile(r"[0-9] *\([^()]*$")
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
@@ -25,12 +25,12 @@ _BINARY = {"_AND", "_OR", "_XOR", "_IMPLIES", "_IFF"}
 
 
 def parse(state: ParseState, *, as_expression: bool = False) -> None:
-    pattern, lark = _lexer_and_parser()
+    lexicon, lark = _lexer_and_parser()
     feed = lark.parse_interactive("").feed_token
     previous = Token("END", "", 0, state)
     if as_expression:
         feed(Token("EXPRESSION_FOLLOWS", "", 0, state))
-    for token in tokenize(state.text, pattern, state, is_one_line=as_expression):
+    for token in tokenize(state.text, lexicon, state, is_one_line=as_expression):
         try:
             feed(token)
         except UnexpectedToken as error:
@@ -44,9 +44,9 @@ def parse(state: ParseState, *, as_expression: bool = False) -> None:
 
 
 @cache
-def _lexer_and_parser() -> tuple[re.Pattern[str], Lark]:
+def _lexer_and_parser() -> tuple[Lexicon, Lark]:
     lark = parser()
-    return terminal_pattern(lark.terminals), lark
+    return lexicon_of(lark.terminals), lark
 
 
 def parse_lines(text: str, origin: Place, scope: Scope) -> list[Line]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from lark.lexer import TerminalDef
 
@@ -9,6 +10,7 @@ from portfolio._base import caps
 from portfolio._base.errors import PortfolioError, excerpt
 from portfolio._problem.variables.names import first_foreign_character
 from portfolio._reading.syntax.amounts import with_its_meaning
+from portfolio._reading.syntax.chains import Chains
 from portfolio._reading.syntax.parse_state import WORDS, ParseState, Token
 
 _IGNORED = ("COMMENT", "SPACE")
@@ -17,11 +19,17 @@ _CAN_END_A_LINE = WORDS | _CLOSING | {"NUMBER", "COLON", "AND_RUN", "OR_RUN"}
 _CAN_END_A_LINE |= {"MESSAGE", "NUMBER_WITH_RANGE", "MEASURE_WITH_FORMULA"}
 _MAYBE_AMOUNTS = {"NAME", "QUOTED", "NOT"}
 _LABEL = re.compile(r"[ \t]*+[-+−]?[\w.]++[ \t]*+:")  # begins a criterion or a setting
+_BACKWARD_ARROW = re.compile("<-(?!>)")
 _ORDINARY = {"AND_RUN", "OR_RUN", "_AND", "_OR", "NOT", "COMMA", "QUOTED", "NUMBER", "SIGN"}
 
 
-def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
-    """One expression that skips what the grammar ignores, then names the next terminal."""
+class Lexicon(NamedTuple):
+    pattern: re.Pattern[str]
+    """Skips what the grammar ignores, then names the next terminal."""
+    chains: Chains
+
+
+def lexicon_of(terminals: Iterable[TerminalDef]) -> Lexicon:
     by_name = {
         terminal.name: terminal.pattern.to_regexp()
         for terminal in sorted(terminals, key=lambda terminal: -terminal.priority)
@@ -30,21 +38,31 @@ def terminal_pattern(terminals: Iterable[TerminalDef]) -> re.Pattern[str]:
     # Parentheses are frequent and begin no other terminal, so they are tried first.
     names = dict.fromkeys(["LPAR", "RPAR", *by_name])
     named = "|".join(f"(?P<{name}>{by_name[name]})" for name in names)
-    return re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
+    pattern = re.compile(f"(?>(?:{skipped})*)(?:{named}|(?P<STRAY>.)|(?P<STOP>\\Z))")
+    return Lexicon(pattern, Chains(by_name))
 
 
 def tokenize(
-    text: str, pattern: re.Pattern[str], state: ParseState, *, is_one_line: bool = False
+    text: str, lexicon: Lexicon, state: ParseState, *, is_one_line: bool = False
 ) -> Iterator[Token]:
     """With `is_one_line`, no line break ends a statement."""
     unclosed: list[Token] = []
     first: Token | None = None
     last = Token("END", "", 0, state)
+    pattern, chains = lexicon
+    # The error on `a <- b` points at the last run with a new name, so there runs stay apart.
+    joins_runs = "(((((" in text and not _BACKWARD_ARROW.search(text)
+    long_terminals: dict[int, int] = {}
     matches, has_amounts = pattern.finditer(text), state.scope.has_amounts
     while match := next(matches, None):
         kind = match.lastgroup or ""
         token = Token(kind, match[kind], match.start(kind), state)
-        if has_amounts and kind in _MAYBE_AMOUNTS:
+        if token.start in long_terminals:
+            token = Token(kind, text[token.start : long_terminals[token.start]], token.start, state)
+            matches = pattern.finditer(text, token.end)
+        elif joins_runs and kind == "LPAR" and last.type != "LPAR":
+            long_terminals = chains.long_terminals(text, token.start, caps.NESTING - len(unclosed))
+        elif has_amounts and kind in _MAYBE_AMOUNTS:
             before = last if first else None
             token = with_its_meaning(token, before, pattern, is_in_brackets=bool(unclosed))
             kind = token.type

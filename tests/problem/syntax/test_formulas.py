@@ -1,3 +1,4 @@
+import random
 from decimal import Decimal
 
 import pytest
@@ -49,6 +50,36 @@ def test_any_formula_means_what_it_says(formula):
 )
 def test_spellings_and_precedence(written, meant):
     assert models(written) == models(meant)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_chain_with_brackets_around_each_operator(seed):
+    dice = random.Random(seed)
+    written, formula = dice.choice([("a", "a"), ("a -> b", ("or", ("not", "a"), "b"))])
+    written, kind = f"({written})", dice.choice(["and", "or"])
+    for _ in range(dice.randint(3, 12)):
+        kind = kind if dice.random() < 0.85 else dice.choice(["and", "or"])
+        name, sign = dice.choice("bcd"), dice.choice(["", "", "", "!"])
+        written = f"({written} {'&' if kind == 'and' else '|'} {sign}{name})"
+        formula = kind, formula, ("not", name) if sign else name
+    expected = [row for row in assignments("abcd") if holds(formula, row)]
+    assert models(written) == {frozenset(n for n in row if row[n]) for row in expected}
+    assert models(f"(({written} ^ a))") == models(f"({text(formula)}) ^ a")
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("((((((a | b) | c) | e) | a) | b) | c)", ["column 21", "unknown variable `e`"]),
+        ("((((((a | b) | c) | d) | a) | b) | c", ["column 1,", "never closed"]),
+        ("(((((a | b) | c) | d) | a) | b) | c)", ["column 36", "closes nothing"]),
+        ("atmost((((((a | b) | c) | d) | a) | b) | c)", ["column 8", "unexpected `(`"]),
+        ("((((((a + b) | c) | d) | a) | b) | c)", ["column 14", "unexpected `|`"]),
+    ],
+)
+def test_mistakes_within_a_chain(formula, words):
+    message = refusal(portfolio.Problem, formula, variables=list("abcd"))
+    assert all(word in message for word in words), message
 
 
 def test_names():
