@@ -16,6 +16,7 @@ from portfolio._logic.circuits.vtree import Vtree
 from portfolio._logic.clauses import Conjunction, Model, Rule
 from portfolio._logic.formula import TRUE, XOR, Formula, Gate, combined
 from portfolio._logic.sums import Bound, Sum
+from portfolio._problem.clause_checker import ClauseChecker
 from portfolio._problem.languages.names import is_within
 from portfolio._problem.languages.recognition import clauses_of
 
@@ -114,12 +115,16 @@ class Constraint:
         if len(model) < self.variables:  # the kernel checks no index
             raise IndexError(f"a model has {self.variables} truth values, not {len(model)}")
         if self.source is not None:
-            clauses, rules = self.conjunction.clauses, self.conjunction.rules
+            rules = self.conjunction.rules
             truths = model.tolist() if rules else []
-            return checks.all_hold(clauses, model) and all(r.formula.holds(truths) for r in rules)
+            return self._checker.all_hold(model) and all(r.formula.holds(truths) for r in rules)
         literals = np.arange(1, self.variables + 1, dtype=np.int32)
         literals[~model] *= -1
         return self.is_consistent_with(literals.tobytes())
+
+    @cached_property
+    def _checker(self) -> ClauseChecker:
+        return ClauseChecker(self.conjunction.clauses)
 
     def is_consistent_with(self, packed_literals: bytes) -> bool:
         """Whether the circuit has a model with these 32-bit literals."""
