@@ -26,8 +26,11 @@ from portfolio.plugin import (
 from .improvement import NeighbourhoodSearch
 from .levels import minimize
 from .oracle import Oracle
+from .repair import Repair
 
 _FEWEST_GUARDS, _MOST_GUARDS = 100, 1_000
+_FEWEST_TO_REPAIR = 5_000
+"""With fewer variables, a SAT call is quicker than the repair of a model."""
 _UNFOLDED: WeakKeyDictionary[Constraint, int] = WeakKeyDictionary()
 
 
@@ -66,11 +69,14 @@ class _Search(Prepared):
     def __init__(self, constraint: Constraint, guards: int, run: Run) -> None:
         self._encoding, self._guards = encode_once(constraint, run.check), guards
         self._oracle: Oracle | None = None
+        is_large = self._encoding.variables >= _FEWEST_TO_REPAIR
+        self._repair = Repair(self._encoding) if guards and is_large else None
 
     def solve(self, task: Task, run: Run) -> Answer:
         if self._oracle is None or self._oracle.is_worn:
             self._oracle = Oracle(self._encoding, self._guards, run)
-        with self._oracle.request(run):
+        # A repaired model would ignore the hints.
+        with self._oracle.request(run, None if task.hints else self._repair):
             oracle = self._oracle
             encoding = encode_request(task, oracle.variables, run.check)
             oracle.variables = encoding.variables

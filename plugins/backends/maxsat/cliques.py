@@ -20,7 +20,7 @@ def exclusive_groups(oracle: Oracle, literals: Collection[int]) -> Iterator[list
     rivals: dict[int, set[int]] = {literal: set() for literal in literals}
     impossible = []
     for literal in literals:
-        derived = oracle.consequences(literal)
+        derived = oracle.consequences([literal])
         if derived is None:
             impossible.append(literal)
         for negation in negations.intersection(derived or ()) if pairs < _MOST_PAIRS else ():
@@ -46,5 +46,5 @@ def exclusive_groups(oracle: Oracle, literals: Collection[int]) -> Iterator[list
 def _sample_has_rivals(oracle: Oracle, literals: Collection[int], negations: set[int]) -> bool:
     """Soft clauses mostly propagate nothing, and to learn that of them all would take seconds."""
     sample = islice(literals, 0, None, len(literals) // _SAMPLE)
-    derivations = map(oracle.consequences, sample)
+    derivations = (oracle.consequences([literal]) for literal in sample)
     return any(derived is None or not negations.isdisjoint(derived) for derived in derivations)

@@ -157,6 +157,8 @@ class CoreSearch:
         """
         is_whole = True
         while self._is_open:
+            if self._is_easy(len(softs)) and self._repairs(softs):
+                break
             # Find some model before any long call, so that a stop has one to report.
             patience = _CONFLICTS_BEFORE_A_MODEL if self._best is None else _CONFLICTS_PER_TURN
             has_model = self._oracle.allows(softs, patience)
@@ -180,6 +182,11 @@ class CoreSearch:
         if self._is_open:
             self._count_cores()
         return is_whole
+
+    def _repairs(self, softs: list[int]) -> bool:
+        if (model := self._oracle.repaired_model(softs)) is not None:
+            self._consider(model)
+        return model is not None
 
     def _next_floor(self, floor: int | None) -> int:
         """The least weight of the next stratum of soft literals.

@@ -8,6 +8,8 @@ import numpy as np
 
 from portfolio.plugin import Encoding, Model, Run
 
+from .repair import Repair
+
 _CONFLICTS_PER_CALL = 5_000
 _SECONDS_PER_STEP = 1e-7
 _SECONDS_PER_CALL = 1e-5
@@ -28,6 +30,8 @@ class Oracle:
         self._guards = list(range(constraint.variables + guards, constraint.variables, -1))
         self.variables = self._lasting = constraint.variables + guards
         self._guard: list[int] = []
+        self._repair: Repair | None = None
+        self._added: list[Sequence[int]] = []
         self._propagations = 0
         self.spent = 0.0
         """The counted work of the present request."""
@@ -44,7 +48,8 @@ class Oracle:
         return _SECONDS_PER_CALL + _SECONDS_PER_STEP * self.variables
 
     @contextmanager
-    def request(self, run: Run) -> Iterator[None]:
+    def request(self, run: Run, repair: Repair | None) -> Iterator[None]:
+        self._repair, self._added = repair, []
         self.run, self.spent, self.variables = run, 0.0, self._lasting
         self._guard = [self._guards.pop()] if self._guards else []
         with run.interrupted_by(self._solver.interrupt):
@@ -62,6 +67,8 @@ class Oracle:
         for clause in clauses:
             check()
             add([*clause, *unless] if unless else clause)
+            if self._repair:
+                self._added.append(clause)
 
     def prefer(self, literals: Iterable[int]) -> None:
         self._solver.set_phases(list(literals))
@@ -87,11 +94,19 @@ class Oracle:
         literals = np.frombuffer(struct.pack(f"{len(listed)}i", *listed), np.intc)
         model = np.zeros(max(self.variables, len(literals)), np.bool_)
         model[: len(literals)] = literals > 0
+        if self._repair:
+            self._repair.latest = model
         return model
 
-    def consequences(self, literal: int) -> list[int] | None:
-        """What unit propagation derives from the literal, or None if that is a conflict."""
-        is_consistent, derived = self._solver.propagate([*self._guard, literal])
+    def repaired_model(self, literals: list[int]) -> Model | None:
+        """A model with the literals, if one is so near the last that it needs no SAT call."""
+        if not self._repair:
+            return None
+        return self._repair.model(literals, self._added, self.variables, self.consequences)
+
+    def consequences(self, literals: list[int]) -> list[int] | None:
+        """What unit propagation derives from the literals, or None if that is a conflict."""
+        is_consistent, derived = self._solver.propagate(self._guard + literals)
         self._spend(len(derived))
         return derived if is_consistent else None
 
