@@ -12,6 +12,7 @@ from typing import Any
 
 from portfolio._base.run import Run, give_turn, stop
 from portfolio._running.workers.child import Work, perform, resident
+from portfolio._running.workers.threads import ThreadPool
 from portfolio._running.workers.worker import ENDINGS, Order, Worker
 
 Events = SimpleQueue[tuple["Job", str, Any]]
@@ -33,15 +34,16 @@ class Job(ABC):
 
 
 class ThreadJob(Job):
-    def __init__(self, work: Work, events: Events, jobs: int, listens: bool, turn: float) -> None:
+    def __init__(
+        self, threads: ThreadPool, work: Work, events: Events, jobs: int, listens: bool, turn: float
+    ) -> None:
         def send(kind: str, payload: object) -> None:
             events.put((self, kind, payload))
 
         self._grace = _GRACE_OF_A_LISTENER if listens else _GRACE
         run = self._run = Run(send, jobs)
         give_turn(run, turn)
-        self._thread = threading.Thread(target=lambda: send(*perform(work, run)), daemon=True)
-        self._thread.start()
+        self._done = threads.start(lambda: send(*perform(work, run)))
 
     def resume(self, turn: float) -> None:
         give_turn(self._run, turn)
@@ -49,9 +51,9 @@ class ThreadJob(Job):
     def stop(self) -> None:
         """Ask the job to end, and wait for that. One that does not listen is left behind."""
         end = time.monotonic() + self._grace
-        while self._thread.is_alive() and time.monotonic() < end:
+        while not self._done.is_set() and time.monotonic() < end:
             stop(self._run)  # a solver can miss an interrupt that comes just before it starts
-            self._thread.join(0.02)
+            self._done.wait(0.02)
 
 
 class ProcessJob(Job):
@@ -123,6 +125,7 @@ class WorkerPool:
         self._residents = residents
         self._workers: set[Worker] = set()
         self._idle: list[Worker] = []
+        self._threads = ThreadPool()
         self._lock, self._owner = threading.Lock(), os.getpid()
 
     def start(
@@ -141,7 +144,8 @@ class WorkerPool:
         """
         payload = self._pickled(work) if apart else None
         if payload is None:
-            return ThreadJob(work, events, jobs, listens, turn)
+            self._disown_after_fork()
+            return ThreadJob(self._threads, work, events, jobs, listens, turn)
         worker = self._hire()
         residents = b"" if worker.has_residents else pickle.dumps(self._residents)
         worker.has_residents = True
@@ -159,6 +163,8 @@ class WorkerPool:
         self._disown_after_fork()
         with self._lock:
             workers, self._workers, self._idle = self._workers, set(), []
+            threads, self._threads = self._threads, ThreadPool()
+        threads.close()
         for worker in workers:
             worker.close()
 
@@ -175,7 +181,7 @@ class WorkerPool:
 
     def _disown_after_fork(self) -> None:
         if self._owner != os.getpid():
-            self._workers, self._idle = set(), []
+            self._workers, self._idle, self._threads = set(), [], ThreadPool()
             self._lock, self._owner = threading.Lock(), os.getpid()
 
     def _pickled(self, work: Work) -> bytes | None:
