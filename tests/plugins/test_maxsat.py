@@ -71,8 +71,9 @@ def calls_of(monkeypatch, owner, name):
 
 @pytest.mark.parametrize("priorities", [1, 3])
 def test_neighbourhoods_give_only_models_and_change_no_optimum(priorities, monkeypatch):
-    for name, value in {"_STALL": 0, "_SECONDS_PER_CLAUSE": 0, "_FIRST_SIZE": 3}.items():
-        monkeypatch.setattr(improvement, name, value)
+    for name in ("_FIRST_TURN", "_STALL", "_SECONDS_PER_CLAUSE"):
+        monkeypatch.setattr(improvement, name, 0)
+    monkeypatch.setattr(improvement, "_FIRST_SIZE", 3)
     monkeypatch.setattr(shrinking, "_FREE_SECONDS", 0)
     monkeypatch.setattr(cliques, "_SAMPLE", 2)
     monkeypatch.setattr(cores, "_CONFLICTS_PER_TURN", 1)
@@ -104,7 +105,7 @@ def test_a_search_that_is_cut_short_has_offered_a_good_model():
             costs.append(task.base.cost(payload))
 
     run = plugin.Run(listen)
-    run.turn = 1.0  # counted work, which no clock affects
+    run.turn = 1.6  # counted work, which no clock affects
     with pytest.raises(TimeoutError):
         maxsat.MaxSat().solve(task, run)
     assert min(costs) <= 1.25 * sum((a < 60) == (b < 60) for a, b in edges)

@@ -17,6 +17,8 @@ from .levels import minimize
 from .neighbourhoods import ClauseGraph, Truths, truths_of
 from .oracle import Oracle
 
+_FIRST_TURN = 0.5
+"""A proof that takes less work than this pays nothing for good models."""
 _STALL = 0.1
 """The work without a better model after which the cores get help."""
 _SECONDS_PER_CLAUSE, _SECONDS_PER_FREE_VARIABLE, _SECONDS_PER_VARIABLE = 3e-6, 1e-5, 1e-7
@@ -33,7 +35,7 @@ class NeighbourhoodSearch:
         self._constraint, self._request, self._own, self._run = constraint, request, own, run
         self._size, self._in_vain = _FIRST_SIZE, 0.0
         clauses = len(constraint.clauses) + len(request.clauses)
-        self.due = _STALL + _SECONDS_PER_CLAUSE * clauses
+        self.due = _FIRST_TURN + _SECONDS_PER_CLAUSE * clauses
 
     def postpone(self, now: float) -> None:
         self.due = max(self.due, now + _STALL)
