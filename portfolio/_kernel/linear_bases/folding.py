@@ -13,17 +13,16 @@ if cython.compiled:
     from cython.cimports.cpython.dict import PyDict_Next
     from cython.cimports.cpython.list import PyList_GET_ITEM
     from cython.cimports.cpython.long import PyLong_AsDouble
-    from cython.cimports.cpython.object import PyObject
-    from cython.cimports.portfolio._kernel.memory import int32s, int64s
+    from cython.cimports.cpython.object import PyObject, PyTypeObject
+    from cython.cimports.portfolio._kernel.memory import int32s, int64s, uint8s
 else:
-    from portfolio._kernel.memory import int32s, int64s
+    from portfolio._kernel.memory import int32s, int64s, uint8s
 
 Weights = dict[Hashable, object] | Iterable[tuple[Hashable, object]]
 
 _ROOM = cython.declare(cython.longlong, 2**40)  # so that millions of weights add up safely
 _NOT_WHOLE = cython.declare(cython.longlong, 2**62)
 _PRINTED = (Decimal, str, np.floating)
-_empty = cython.declare(object, np.empty)
 _zeros = cython.declare(object, np.zeros)
 _INT64 = cython.declare(object, np.dtype(np.int64))
 _INTEGER = np.integer
@@ -34,26 +33,15 @@ _INTEGER = np.integer
 class Names:
     """The literal of each key that has one. `literals` may gain keys, but never changes one.
 
-    Queries tend to bring the very same keys in the same order. So the last mapping's keys are kept,
-    with their literals, and such a query needs no lookup.
+    Queries tend to bring the very same keys in the same order. So the keys of the last mapping of
+    variables are kept, with their literals, and such a query needs no lookup.
     """
 
-    literals = cython.declare(dict, visibility="readonly")
+    literals = cython.declare(dict)
     last = cython.declare(tuple)
 
     def __init__(self, literals: dict[str, int]) -> None:
-        self.literals = literals
-        self.remember({})
-
-    @cython.cfunc
-    def remember(self, base: dict[Hashable, object]) -> tuple[Any, ...]:
-        keys, literals = list(base), np.empty(len(base), np.int32)
-        literal = int32s(literals)
-        at: cython.Py_ssize_t
-        for at in range(len(keys)):
-            literal[at] = self.literals.get(keys[at], 0)
-        self.last = last = keys, literals
-        return last
+        self.literals, self.last = literals, ([], np.zeros(0, np.int32))
 
 
 @cython.final
@@ -77,21 +65,25 @@ class Folding:
     _names: Names
     _weights: cython.p_longlong
     _scale: cython.longlong
-    # A mapping of integers is kept as its keys and an array, which is quicker than a copy.
     _copy: Any
-    _keys: list[Hashable]
-    _amounts: Any
+    _known: tuple[Any, ...]
 
     def __init__(self, base: Weights, names: Names, variables: int) -> None:
         self._names, self._scale, self.places = names, 1, 0
-        while not self._add_all(base, variables):
+        self._known, self._copy = names.last, None
+        self._begin(variables)
+        if isinstance(base, dict) and _read_known(base, self._known, self._weights):
+            return
+        self._copy = base.copy() if isinstance(base, dict) else base
+        while not self._add_all(variables):
             self._scale, self.places = _times(self._scale, 10), self.places + 1
 
     def base(self) -> Weights:
-        """The base as it was given. A mapping may have changed since."""
-        if self._copy is None:
-            return dict(zip(self._keys, self._amounts.tolist(), strict=True))
-        return self._copy
+        """The base as it was given. The caller's mapping may have changed since."""
+        if self._copy is not None:
+            return self._copy
+        keys, literals = self._known
+        return dict(zip(keys, self.linear[literals - 1].tolist(), strict=True))
 
     @cython.cfunc
     def _begin(self, variables: int) -> cython.void:
@@ -99,96 +91,73 @@ class Folding:
         self._weights, self.is_plain = int64s(self.linear), True
 
     @cython.cfunc
-    def _add_all(self, base: Weights, variables: int) -> cython.bint:
+    def _add_all(self, variables: int) -> cython.bint:
         """False if some weight needs more places."""
         self._begin(variables)
-        if not isinstance(base, dict):
-            self._copy = base
-            for key, number in base:
-                if (weight := _scaled(number, self._scale)) == _NOT_WHOLE:
+        if not isinstance(self._copy, dict):
+            for key, number in self._copy:
+                if not self._add(key, self._names.literals.get(key, 0), number):
                     return False
-                self._add(self._literal_or_other(key, weight), weight)
             return True
-        keys, literals = self._names.last
-        while (count := self._read(base, keys)) < 0:
-            keys, literals = self._names.remember(base)
-        if count < len(keys):
-            return False
-        literal, scaled = int32s(literals), int64s(self._amounts)
-        at: cython.Py_ssize_t
-        for at in range(count):
-            self._add(literal[at] or self._literal_or_other(keys[at], scaled[at]), scaled[at])
+        base: dict[Hashable, object] = self._copy  # Cython reads a dictionary without making pairs
+        literals, marks = np.empty(len(base), np.int32), np.zeros(variables + 1, np.bool_)
+        literal, is_taken = int32s(literals), uint8s(marks)
+        are_distinct: cython.bint = True
+        at: cython.Py_ssize_t = 0
+        for key, number in base.items():
+            literal[at] = self._names.literals.get(key, 0)
+            if not self._add(key, literal[at], number):
+                return False
+            are_distinct &= not is_taken[abs(literal[at])]
+            is_taken[abs(literal[at])] = True
+            at += 1  # noqa: SIM113 (Cython makes pairs under `enumerate`)
+        if self.is_plain and are_distinct and not self.places:
+            self._names.last = list(base), literals
         return True
 
     @cython.cfunc
-    def _read(self, base: dict[Hashable, object], keys: list[Hashable]) -> cython.Py_ssize_t:
-        """Scale the weights. Returns how many were whole, or -1 if the keys are not these."""
-        count: cython.Py_ssize_t = len(keys)
-        if count != len(base):
-            return -1
-        self._keys, self._amounts = keys, _empty(count, _INT64)
-        scaled = int64s(self._amounts)
-        at: cython.Py_ssize_t = _read_integers(base, keys, self._scale, scaled)
-        self._copy = None
-        if at == count:
-            return count
-        self._copy, at = base.copy(), 0
-        for key, number in cython.cast(dict, self._copy).items():
-            if at == count or key is not keys[at]:
-                return -1
-            scaled[at] = _scaled(number, self._scale)
-            if scaled[at] == _NOT_WHOLE:
-                break
-            at += 1
-        return at
-
-    @cython.cfunc
-    def _literal_or_other(self, key: Hashable, weight: cython.longlong) -> cython.int:
-        literal: cython.int = self._names.literals.get(key, 0)
-        if not literal:
-            self.others.append((key, weight))
-        return literal
-
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def _add(self, literal: cython.int, weight: cython.longlong) -> cython.void:
-        if literal <= 0 or self._weights[literal - 1]:
-            self.is_plain = False
+    def _add(self, key: Hashable, literal: cython.int, number: object) -> cython.bint:
+        """False if the weight needs more places."""
+        weight: cython.longlong = _scaled(number, self._scale)
+        if weight == _NOT_WHOLE:
+            return False
+        self.is_plain &= literal > 0 and self._weights[literal - 1] == 0
         if literal > 0:
             self._weights[literal - 1] += weight
         elif literal < 0:
             self._weights[-literal - 1] -= weight
             self.constant += weight
+        else:
+            self.others.append((key, weight))
+        return True
 
 
 @cython.cfunc
-def _read_integers(
-    base: dict[Hashable, object],
-    keys: list[Hashable],
-    scale: cython.longlong,
-    scaled: cython.p_longlong,
-) -> cython.Py_ssize_t:
-    """Read on while the keys are these and the weights are integers, and return how many were.
+def _read_known(
+    base: dict[Hashable, object], known: tuple[Any, ...], weights: cython.p_longlong
+) -> cython.bint:
+    """Fill in the weights. False unless the keys are the known ones, and all weights are integers.
 
     It borrows each object, since counting references would take as long as all the rest.
     """
+    keys: list[Hashable] = known[0]
     at: cython.Py_ssize_t = 0
-    if cython.compiled:
+    if cython.compiled and len(keys) == len(base):
+        variable, integer = int32s(known[1]), cython.cast(cython.pointer[PyTypeObject], int)
         position: cython.Py_ssize_t = 0
         key = cython.declare(cython.pointer[PyObject])
         number = cython.declare(cython.pointer[PyObject])
         address = cython.address(position)
         while PyDict_Next(base, address, cython.address(key), cython.address(number)):
-            if key != PyList_GET_ITEM(keys, at) or type(cython.cast(object, number)) is not int:
+            if key != PyList_GET_ITEM(keys, at) or number.ob_type != integer:
                 break
             # A float holds it exactly. That conversion, unlike others, has no branch on the sign.
-            real: cython.double = PyLong_AsDouble(cython.cast(object, number)) * scale
+            real: cython.double = PyLong_AsDouble(cython.cast(object, number))
             if not abs(real) < _ROOM:
-                raise OverflowError
-            scaled[at] = cython.cast(cython.longlong, real)
+                break
+            weights[variable[at] - 1] = cython.cast(cython.longlong, real)
             at += 1
-    return at
+    return at == len(base) == len(keys)
 
 
 @cython.cfunc

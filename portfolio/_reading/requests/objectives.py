@@ -165,8 +165,9 @@ class ObjectiveBuilder:
             return None
         folding, bundles = found
         shape = shape_of(aggregator, len(bundles), 0) if bundles else shape
-        numbers = len(given), bundles, folding.constant, folding.places
-        return _new(Weights, (folding.linear, shape, sign, *numbers, folding, self, None))
+        vector, constant, places = folding.linear, folding.constant, folding.places
+        fields = vector, shape, sign, len(given), bundles, constant, places, folding, self, None
+        return _new(Weights, fields)
 
     def _spelled_out(
         self, given: object, aggregator: str, maximize: bool, owa: object, *, with_zeros: bool
