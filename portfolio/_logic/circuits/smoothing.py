@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import filterfalse
 
 from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
 from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
@@ -10,16 +11,14 @@ from portfolio._logic.formula import FALSE, FIRST_GATE, TRUE
 def depth_first_variables(circuit: Circuit) -> list[int]:
     """The variables in an order that keeps those of one gate close together."""
     gates = [children for _, children in circuit.gates()]
-    order: dict[int, None] = {}
-    seen, pending = set(), [circuit.root]
+    seen: dict[int, None] = {}
+    pending = [circuit.root]
     while pending:
-        node = pending.pop()
-        if abs(node) < TRUE:
-            order[abs(node)] = None
-        elif node >= FIRST_GATE and node not in seen:
-            seen.add(node)
-            pending += reversed(gates[node - FIRST_GATE])
-    return list(order)
+        if (node := pending.pop()) not in seen:
+            seen[node] = None
+            if node >= FIRST_GATE:
+                pending += filterfalse(seen.__contains__, reversed(gates[node - FIRST_GATE]))
+    return list(dict.fromkeys(abs(node) for node in seen if abs(node) < TRUE))
 
 
 def scopes(circuit: Circuit, order: list[int]) -> Iterator[tuple[bool, list[int], list[int], int]]:

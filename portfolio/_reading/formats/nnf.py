@@ -98,7 +98,7 @@ def _check_root_is_whole(
 def _d4_circuit(source: Source, rows: Iterable[_Row]) -> tuple[Circuit, int]:
     kinds: dict[int, tuple[str, int]] = {}
     arcs: dict[int, list[tuple[int, list[int], int]]] = {}
-    variables = 0
+    variables, mentioned = 0, set[int]()
     for line, words in rows:
         is_node = words[0] in _D4_KINDS
         numbers = source.integers(words[is_node:], line)
@@ -109,9 +109,11 @@ def _d4_circuit(source: Source, rows: Iterable[_Row]) -> tuple[Circuit, int]:
                 line,
             )
         if not is_node:
-            arcs.setdefault(numbers[0], []).append((numbers[1], numbers[2:], line))
-            variables = max(variables, max(map(abs, numbers[2:]), default=0))
-            caps.check_variable_count(variables, source.place(line))
+            arcs.setdefault(numbers[0], []).append((numbers[1], literals := numbers[2:], line))
+            if not mentioned.issuperset(literals):
+                mentioned.update(literals)
+                variables = max(variables, *map(abs, literals))
+                caps.check_variable_count(variables, source.place(line))
         elif numbers[0] in kinds:
             raise source.error(f"node {numbers[0]} is declared twice", line)
         else:
