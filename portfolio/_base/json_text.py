@@ -33,22 +33,17 @@ def dumps(value: object) -> str:
     return text.replace(f'"{_MARK}', "").replace(f'{_MARK}"', "")
 
 
-class Written(str):
-    """A value that is in JSON already."""
+class Written(list[str]):
+    """The pieces of a value that is in JSON already. A long text is then copied only once."""
 
 
-def object_text(members: Mapping[str, object]) -> str:
-    """As `dumps`, for an answer whose members may be `Written`.
-
-    Solutions are written one at a time, since no other thread runs during a `dumps`.
-    """
-
-    def text(key: str, value: Any) -> str:
-        if key == "solutions":
-            return f"[{', '.join(map(dumps, value))}]"
-        return value if isinstance(value, Written) else dumps(value)
-
-    return "".join(["{", ", ".join(f'"{k}": {text(k, v)}' for k, v in members.items()), "}"])
+def object_text(members: Mapping[str, Any]) -> str:
+    """As `dumps`, for an answer whose members may be `Written`."""
+    pieces: list[str] = []
+    for key, value in members.items():
+        pieces.append(f', "{key}": ' if pieces else f'{{"{key}": ')
+        pieces += value if isinstance(value, Written) else [dumps(value)]
+    return "".join([*pieces, "}"])
 
 
 def loads(text: str | bytes, what: str = "the text") -> object:

@@ -36,10 +36,14 @@ class Evaluator:
         self._starts, self._negated = np.array(starts, np.intp), np.array(negated, np.bool_)
 
     def __call__(self, model: Model) -> list[bool]:
+        truths: list[bool] = self.array(model).tolist()
+        return truths
+
+    def array(self, model: Model) -> Model:
         holding = np.concatenate((_TRUE, model))[self._indices] == self._positive
         if len(holding) > len(self._starts):
             holding = np.logical_and.reduceat(holding, self._starts)
-        truths: list[bool] = (holding != self._negated).tolist()
+        truths: Model = holding != self._negated
         values = model.tolist() if self._compound else []
         for index, formula in self._compound:
             truths[index] = formula.holds(values)

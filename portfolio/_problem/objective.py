@@ -10,6 +10,8 @@ import numpy as np
 
 from portfolio._base.errors import PortfolioError
 from portfolio._base.numbers import Number, decimal_places, scaled, unscaled
+from portfolio._base.wholes import Wholes, unguarded, wholes
+from portfolio._logic.clauses import Model
 from portfolio._logic.formula import FALSE, LINEAR, TRUE, Formula, Gate, combined
 from portfolio._logic.sums import Sum
 from portfolio._logic.weighted_base import (
@@ -160,6 +162,14 @@ class Objective:
             scores = list(compress(level.values(), held))
             values.append(self._aggregated(scores, len(level), sign))
         return self._of_levels(values)
+
+    def total(self, model: Model) -> Number:
+        """The sum of the weights of the formulas that hold."""
+        return unscaled(int(self._whole_weights.dot(self.truths.array(model))), self.places)
+
+    @cached_property
+    def _whole_weights(self) -> Wholes:
+        return unguarded(wholes(scaled(self.weights, self.places)))
 
     def value_of_cost(self, cost: int) -> Value:
         """The value of the models whose `WeightedBase.costs` add up to this. Not for OWA."""

@@ -1,29 +1,29 @@
 """The answer to a query. Dictionaries and reports are built only when they are asked for."""
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import compress, islice, repeat
-from typing import Any, NamedTuple, cast
+from itertools import compress, islice
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from portfolio._base.json_text import Written, dumps, object_text
+from portfolio._base.json_text import dumps, object_text
 from portfolio._base.numbers import Number, scaled, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.weighted_base import Evaluator
 from portfolio._planning.classification import Classification, classification_under
 from portfolio._problem.catalogue.lines import Line, lines_as_json
-from portfolio._problem.objective import Criterion, Objective
+from portfolio._problem.objective import Objective
 from portfolio._problem.request import Request
 from portfolio._problem.variables.choices import ChoiceValue
 from portfolio._problem.variables.decoding import Decoder
 from portfolio._questions.conflicts.conflict import Conflict
+from portfolio._questions.json_pieces import criterion_rows, held_criteria, listed, quoted_names
 from portfolio._running.state import SpaceState
 
 _CLASSIFIED: WeakKeyDictionary[Objective, tuple[tuple[object, ...], Classification]]
 _CLASSIFIED = WeakKeyDictionary()
 """Each objective's last cell, and what it depended on. Finding it takes longer than a query."""
-_HELD_AS_JSON: WeakKeyDictionary[Objective, list[str]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class Result:
         if self._truths is None:
             return None
         measures = self._known.scoring.measures.items()
-        return {name: cast(Number, m.value(m.truths(self._truths))) for name, m in measures}
+        return {name: measure.total(self._truths) for name, measure in measures}
 
     @property
     def lines(self) -> tuple[Line, ...] | None:
@@ -219,13 +219,13 @@ class Result:
         >>> result.to_dict(compact=True)["on"]
         ['coffee']
         """
-        return self._report(compact, self._contributions(only_held=compact))
+        return self._report(self._model_entry(compact), self._contributions(compact), compact)
 
-    def _report(self, compact: bool, criteria: object) -> dict[str, Any]:
+    def _report(self, model: dict[str, object], criteria: object, compact: bool) -> dict[str, Any]:
         report = {
             "status": self.status,
             "value": self.value,
-            **self._model_entry(compact),
+            **model,
             "backend": self.backend,
             "classification": self.classification.to_dict(),
             "criteria": criteria,
@@ -259,10 +259,23 @@ class Result:
         >>> result.to_json()[:32]
         '{"status": "optimal", "value": 2'
         """
-        criteria = self._held_as_json() if compact else self._contributions()
-        return object_text(self._report(compact, criteria))
+        objective = self._known.scoring.objective
+        if compact and self._truths is not None and not objective.rows:
+            criteria: object = held_criteria(objective, self._truths)
+        else:
+            criteria = self._contributions(compact)
+        report = self._report(self._written_model(compact), criteria, compact)
+        if "solutions" in report:  # one at a time, since no other thread runs during a `dumps`
+            report["solutions"] = listed(map(dumps, report["solutions"]))
+        return object_text(report)
 
-    def _contributions(self, *, only_held: bool = False) -> list[dict[str, Any]]:
+    def _written_model(self, compact: bool) -> dict[str, object]:
+        if not compact or self.assignment is None:
+            return self._model_entry(compact)
+        on = compress(quoted_names(self._decoder), self.assignment.tobytes())
+        return {"on": listed(on), **self._decoder.entries(self._truths)}
+
+    def _contributions(self, only_held: bool = False) -> list[dict[str, Any]]:
         """As dictionaries, which are far quicker to make than frozen objects."""
         if self._truths is None:
             return []
@@ -272,19 +285,7 @@ class Result:
             with_per = _rows_with_per(objective, self._truths, truths)
             return [row for row in with_per if row["holds"] or not only_held]
         rows = zip(objective.criteria, objective.weights, truths, strict=True)
-        return _plain_rows(compress(rows, truths) if only_held else rows)
-
-    def _held_as_json(self) -> Written:
-        """The criteria that hold. Each has the same text in all answers, so those are kept."""
-        objective = self._known.scoring.objective
-        if self._truths is None or objective.rows or not objective.criteria:
-            return Written(dumps(self._contributions(only_held=True)))
-        if (texts := _HELD_AS_JSON.get(objective)) is None:
-            rows = _plain_rows(zip(objective.criteria, objective.weights, repeat(True)))
-            # A quote inside a string is escaped, so this cuts only between rows.
-            cut = dumps(rows)[1:-1].replace('}, {"formula": ', '}\n{"formula": ')
-            texts = _HELD_AS_JSON[objective] = cut.split("\n")
-        return Written(f"[{', '.join(compress(texts, objective.truths(self._truths)))}]")
+        return criterion_rows(compress(rows, truths) if only_held else rows)
 
     def _model_entry(self, compact: bool) -> dict[str, object]:
         choices, names = self._decoder.entries(self._truths), self._decoder.names
@@ -309,20 +310,6 @@ class Result:
         if not isinstance(details, Details):
             details = self._details = details[0](*details[1:])
         return details
-
-
-def _plain_rows(rows: Iterable[tuple[Criterion, Number, bool]]) -> list[dict[str, Any]]:
-    return [
-        {
-            "formula": criterion.formula,
-            "name": criterion.name,
-            "weight": weight,
-            "priority": criterion.priority,
-            "holds": holds,
-            "contribution": weight if holds else 0,
-        }
-        for criterion, weight, holds in rows
-    ]
 
 
 def _rows_with_per(

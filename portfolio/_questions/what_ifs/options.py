@@ -4,19 +4,19 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from json.encoder import encode_basestring_ascii
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from portfolio._base.arrays import Integers, Truths
-from portfolio._base.json_text import Written, dumps, object_text
+from portfolio._base.json_text import dumps, object_text
 from portfolio._logic.clauses import Model
 from portfolio._planning.prepared import NO_MODEL, Instant
 from portfolio._planning.toolkit.knapsack import LoneLimit
 from portfolio._problem.objective import Objective, Value, as_floats
 from portfolio._problem.request import SUM, Request, Weights
+from portfolio._questions.json_pieces import options_by_name, quoted_names
 from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.best import best
@@ -98,7 +98,7 @@ class Options(Mapping[str, Option]):
             name: {"on": on, "off": off, "forced": _forced(on, off)}
             for name, on, off in zip(self._indices, *self._sides(lambda value: value), strict=True)
         }
-        return self._report(compact, options)
+        return self._report(self.best._model_entry(compact), options)
 
     def to_json(self, *, compact: bool = False) -> str:
         """`to_dict` as JSON, with its decimals exact.
@@ -108,30 +108,31 @@ class Options(Mapping[str, Option]):
         >>> portfolio.options(problem).to_json()[:32]
         '{"status": "optimal", "value": 2'
         """
-        names = map(encode_basestring_ascii, self._indices)
-        members = [
-            f'{name}: {{"on": {on}, "off": {off}, "forced": '
-            + ('"off"}' if on == "null" else '"on"}' if off == "null" else "null}")
-            for name, on, off in zip(names, *self._sides(dumps), strict=True)
-        ]
-        return object_text(self._report(compact, Written(f"{{{', '.join(members)}}}")))
+        decoder = self.best._decoder
+        is_whole = len(self) == len(decoder.names)
+        names = quoted_names(decoder) if is_whole else map(dumps, self._indices)
+        options = options_by_name(names, *self._sides(dumps))
+        return object_text(self._report(self.best._written_model(compact), options))
 
-    def _report(self, compact: bool, options: object) -> dict[str, Any]:
-        report = self.best._report(compact, None) | {"status": self.status}
+    def _report(self, model: dict[str, object], options: object) -> dict[str, Any]:
+        report = self.best._report(model, None, False) | {"status": self.status}
         del report["criteria"]
         if "numbers" in report:
             report["best_numbers"] = report.pop("numbers")
             report["numbers"] = {name: extent._asdict() for name, extent in self.numbers.items()}
         return report | {"options": options}
 
-    def _sides(self, shown: Callable[[Value | None], T]) -> list[Iterator[T]]:
+    def _sides(self, shown: Callable[[Value | None], T]) -> list[list[T]]:
         """Each variable's value when it is on, and then when it is off."""
         entries, value_of, _ = self._table
-        indices = np.fromiter(self._indices.values(), np.intp, len(self))
-        sides = entries.reshape(2, -1)[:, indices].tolist()
-        if value_of:  # many literals share a value
-            shown = {entry: shown(value_of(entry)) for entry in set().union(*sides)}.__getitem__
-        return [map(shown, side) for side in sides]
+        sides = entries.reshape(2, -1)
+        if len(self) < sides.shape[1]:
+            sides = sides[:, list(self._indices.values())]
+        if value_of is None:
+            return [list(map(shown, side)) for side in sides]
+        ons, offs = sides.tolist()
+        read = {entry: shown(value_of(entry)) for entry in {*ons, *offs}}  # many share a value
+        return [list(map(read.__getitem__, side)) for side in (ons, offs)]
 
 
 def _forced(on: object, off: object) -> str | None:
