@@ -9,12 +9,16 @@ from json.encoder import encode_basestring_ascii
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
+from portfolio._base.arrays import Integers
 from portfolio._base.json_text import Written, dumps
 from portfolio._base.numbers import Number
 from portfolio._logic.clauses import Model
-from portfolio._problem.objective import Criterion, Objective
+from portfolio._problem.objective import Criterion, Objective, Value
 from portfolio._problem.variables.decoding import Decoder
 
+_ENDS = np.array([f', "forced": {dumps(forced)}}}, ' for forced in (None, "on", "off")], object)
 _NAMES: WeakKeyDictionary[Decoder, list[str]] = WeakKeyDictionary()
 _HELD: WeakKeyDictionary[Objective, list[str]] = WeakKeyDictionary()
 
@@ -50,12 +54,16 @@ def quoted_names(decoder: Decoder) -> list[str]:
     return texts
 
 
-def options_by_name(names: Iterable[str], ons: list[str], offs: list[str]) -> Written:
-    """The names and the values are in JSON already."""
-    if_possible = map({"null": ', "forced": "on"}'}.get, offs, repeat(', "forced": null}'))
-    ends = map({"null": ', "forced": "off"}'}.get, ons, if_possible)
-    members = zip(names, repeat(': {"on": '), ons, repeat(', "off": '), offs, ends)
-    return Written(["{", ", ".join(map("".join, members)), "}"])
+def options_by_name(names: list[str], values: list[Value | None], places: Integers) -> Written:
+    """The names are in JSON already. `places` has the index of their values when on, and off."""
+    texts = list(map(dumps, values))
+    is_null = np.array([value is None for value in values], np.bool_)[places]
+    pieces = np.empty((len(names), 4), object)
+    pieces[:, 0] = names
+    pieces[:, 1] = np.array([f': {{"on": {text}, "off": ' for text in texts], object)[places[0]]
+    pieces[:, 2] = np.array(texts, object)[places[1]]
+    pieces[:, 3] = _ENDS[np.where(is_null[0], 2, is_null[1])]
+    return Written(["{", "".join(pieces.ravel().tolist())[:-2], "}"])
 
 
 def listed(texts: Iterable[str]) -> Written:

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,6 @@ from portfolio._reading.requests.arrays import are_floats
 from portfolio._running.context import SolveSettings
 from portfolio._running.direct_call import DirectCall
 from portfolio._running.state import SpaceState
-
-T = TypeVar("T")
 
 
 class _Table(NamedTuple):
@@ -94,9 +92,11 @@ class Options(Mapping[str, Option]):
         >>> portfolio.options(problem).to_dict()["options"]["tea"]
         {'on': 3, 'off': 2, 'forced': None}
         """
+        values, places = self._by_value()
+        ons, offs = (map(values.__getitem__, side) for side in places.tolist())
         options = {
             name: {"on": on, "off": off, "forced": _forced(on, off)}
-            for name, on, off in zip(self._indices, *self._sides(lambda value: value), strict=True)
+            for name, on, off in zip(self._indices, ons, offs, strict=True)
         }
         return self._report(self.best._model_entry(compact), options)
 
@@ -110,8 +110,8 @@ class Options(Mapping[str, Option]):
         """
         decoder = self.best._decoder
         is_whole = len(self) == len(decoder.names)
-        names = quoted_names(decoder) if is_whole else map(dumps, self._indices)
-        options = options_by_name(names, *self._sides(dumps))
+        names = quoted_names(decoder) if is_whole else list(map(dumps, self._indices))
+        options = options_by_name(names, *self._by_value())
         return object_text(self._report(self.best._written_model(compact), options))
 
     def _report(self, model: dict[str, object], options: object) -> dict[str, Any]:
@@ -122,17 +122,20 @@ class Options(Mapping[str, Option]):
             report["numbers"] = {name: extent._asdict() for name, extent in self.numbers.items()}
         return report | {"options": options}
 
-    def _sides(self, shown: Callable[[Value | None], T]) -> list[list[T]]:
-        """Each variable's value when it is on, and then when it is off."""
+    def _by_value(self) -> tuple[list[Value | None], Integers]:
+        """The values, each once, and where each variable's is: a row for on, and one for off."""
         entries, value_of, _ = self._table
         sides = entries.reshape(2, -1)
         if len(self) < sides.shape[1]:
             sides = sides[:, list(self._indices.values())]
         if value_of is None:
-            return [list(map(shown, side)) for side in sides]
-        ons, offs = sides.tolist()
-        read = {entry: shown(value_of(entry)) for entry in {*ons, *offs}}  # many share a value
-        return [list(map(read.__getitem__, side)) for side in (ons, offs)]
+            return sides.ravel().tolist(), np.arange(sides.size).reshape(sides.shape)
+        if sides.dtype.hasobject:
+            known: dict[Any, int] = {}
+            places = np.array([known.setdefault(e, len(known)) for e in sides.flat], np.int64)
+            return list(map(value_of, known)), places.reshape(sides.shape)
+        distinct = np.unique(sides)
+        return list(map(value_of, distinct.tolist())), np.searchsorted(distinct, sides)
 
 
 def _forced(on: object, off: object) -> str | None:
