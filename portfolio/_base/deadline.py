@@ -51,7 +51,7 @@ class Deadline:
 
     @property
     def why_passed(self) -> str:
-        if self.is_cancelled:
+        if self.is_cancelled or (self._outer and self._outer.is_cancelled):
             return "it was cancelled"
         return f"it was not done in {self.seconds:.3g} s"
 
