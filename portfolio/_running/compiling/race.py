@@ -1,8 +1,8 @@
 """Compilers side by side, each in a process of its own, under one budget.
 
-The likeliest compiler has a head start, and then the others join it. Once a compiler has a circuit,
-those behind it in rank are set back. Those ahead of it go on until that circuit is checked and
-proved, since theirs tend to be smaller.
+The likeliest compiler has a head start, and then the others join it. It keeps a core to itself, and
+they take turns on the rest. Once a compiler has a circuit, those behind it in rank are set back.
+Those ahead of it go on until that circuit is checked and proved, since theirs tend to be smaller.
 """
 
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from portfolio._running.compiling.building import HAS_CIRCUIT, build
 from portfolio._running.compiling.completeness import LOST_MODEL, is_complete
 from portfolio._running.context import TICK, SolveContext
 from portfolio._running.workers.child import Work
-from portfolio._running.workers.jobs import Events, Job
+from portfolio._running.workers.jobs import Events, Job, ProcessJob
 from portfolio._running.workers.worker import ENDINGS
 
 HEAD_START = 1.7
@@ -70,6 +70,7 @@ class CompilerRace:
         self._entrants: list[_Entrant] = []
         self._won: Recognition | None = None
         self._has_fault = False
+        self._turn = 0
         self._takes_turns = context.settings.jobs == 1  # so that no clock picks the circuit
         self._shares_from = deadline.elapsed + HEAD_START
         shared = 0 if self._takes_turns else _SHARED_PART * deadline.remaining
@@ -141,6 +142,7 @@ class CompilerRace:
             job, kind, payload = self._events.get(timeout=min(TICK, attempt.deadline.remaining))
         except Empty:
             self._look_on(running)
+            self._pass_the_cores_on()
             return
         for entrant, attempt in (pair for pair in running if pair[1].job is job):
             if kind == "unstarted":
@@ -165,6 +167,16 @@ class CompilerRace:
             else:
                 mebibytes = self._memory_limit / 2**20
                 self._give_up(entrant, f"it passed the memory limit of {mebibytes:,.0f} MiB")
+
+    def _pass_the_cores_on(self) -> None:
+        """With one core, all share it as the system sees fit."""
+        jobs = [job for _, attempt in self._running() if isinstance(job := attempt.job, ProcessJob)]
+        spare, self._turn = self._context.jobs - 1, self._turn + 1
+        for rank, job in enumerate(jobs):
+            if rank and spare and (rank + self._turn) % (len(jobs) - 1) >= spare:
+                job.suspend()
+            else:
+                job.resume()
 
     def _give_up(self, entrant: _Entrant, cause: str) -> None:
         assert entrant.attempt
