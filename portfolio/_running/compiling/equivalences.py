@@ -14,7 +14,7 @@ from portfolio._logic.formula import FALSE, TRUE
 from portfolio._planning.toolkit.maxsat_form import Encoding
 
 _CONFLICTS = 200
-_STEPS, _STEPS_PER_CLAUSE = 1_000_000, 30
+_STEPS, _STEPS_PER_CLAUSE = 1_000_000, 3
 """The budget of each of the two searches. A step is one literal that the solver assigns."""
 
 
