@@ -10,6 +10,7 @@ A *tree* is what remains of the circuit when each OR keeps one child. Its litera
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import cython
@@ -51,9 +52,12 @@ class Program:
             self.root = 2 * variables if abs(circuit.root) == TRUE else self.slot(circuit.root)
         self.arcs = self.right.astype(np.int64) << 32 | self.left
         """Both children of a slot in one word, which saves the upward pass a read in four."""
-        is_shallow = self.slots >= _SLOTS_PER_RUN * len(sizes)
-        self.blocks = _blocks(self) if is_shallow and self.slots <= _CACHED_SLOTS else None
+
+    @cached_property
+    def blocks(self) -> Integers32 | None:
         """They make a tree quick to trace, unless the program is deep or outgrows the cache."""
+        is_shallow = self.slots >= _SLOTS_PER_RUN * (len(self.runs) - 1)
+        return _blocks(self) if is_shallow and self.slots <= _CACHED_SLOTS else None
 
     def slot(self, literal: int) -> int:
         return literal - 1 if literal > 0 else self.variables - literal - 1
