@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from benchmarks.common import figure, geometric_mean, print_table
 
 MODELS = "bank busybox uclibc embtoolkit financial automotive01 ecos-aim711".split()
+_ON_ALL_CORES = "compile", "batch", "click"
 _FILES = tuple(f"limits/{model}.toml" for model in MODELS)
 
 
@@ -29,7 +31,7 @@ ROWS = {
     "sum by name": Row("by_name", 41),
     "sum by name, in sums": Row("by_name", 21, "sum"),
     "batch": Row("batch", 21),
-    "sum, in rows of a batch": Row("sum", 11, "batch"),
+    "batch, in sums": Row("batch", 11, "sum"),
     "plain options": Row("plain_options", 11),
     "limit: solve": Row("solve", 11),
     "limit: possible, in plain options": Row("possible", 11, "plain_options"),
@@ -59,7 +61,12 @@ def measured(
 ) -> tuple[float, float]:
     """The medians of the ratio, and of our seconds."""
     ratios, times = [], []
-    for _ in range(row.rounds):
+    for turn in range(row.rounds):
+        if sys.platform == "linux":  # cores differ in speed, so both get the same ones
+            cores = sorted(os.sched_getaffinity(0))
+            cores = cores if row.work in _ON_ALL_CORES else [cores[turn % len(cores)]]
+            for process in (ours, release):
+                os.sched_setaffinity(process.pid, cores)
         seconds, answer = ask(ours, row.work, path)
         other, other_answer = ask(ours if row.unit else release, row.unit or row.work, path)
         if not row.unit and answer != other_answer:
