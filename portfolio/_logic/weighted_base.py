@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, pairwise
+from typing import Any
 
 import numpy as np
 
 from portfolio._logic.clauses import Model
-from portfolio._logic.formula import AND, FIRST_GATE, TRUE, Formula
+from portfolio._logic.formula import AND, FIRST_GATE, TRUE, Formula, Gate, Term
 
 Stage = Mapping[int, int]
 """A weighted sum: the weight of each criterion in it, by the criterion's index."""
@@ -65,6 +66,11 @@ class WeightedBase:
     stages: tuple[Stage, ...]
     """Sums to minimise in turn, each mapping a criterion's index to a weight. Not for OWA."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Each rival in a race gets a copy. Soft clauses are terms, which go as plain tuples."""
+        formulas = [(formula.gates and formula.term) or formula for formula in self.formulas]
+        return _rebuilt, (formulas, self.weights, self.aggregator, self.owa, self.stages)
+
     @cached_property
     def costs(self) -> tuple[int, ...]:
         """A weight for each criterion, whose plain sum ranks models as the aggregator does.
@@ -90,6 +96,11 @@ class WeightedBase:
     @cached_property
     def _evaluator(self) -> Evaluator:
         return Evaluator(self.formulas)
+
+
+def _rebuilt(formulas: list[Formula | Term], *rest: Any) -> WeightedBase:
+    whole = (Formula((Gate(AND, f),), FIRST_GATE) if isinstance(f, tuple) else f for f in formulas)
+    return WeightedBase(tuple(whole), *rest)
 
 
 def leximax_stages(weights: Stage) -> dict[int, Stage]:

@@ -124,7 +124,8 @@ class Source:
     def integers(self, words: list[str], line: int) -> list[int]:
         """The words as whole numbers."""
         joined = "".join(words)
-        if joined.isascii() and "_" not in joined and len(max(words or [""], key=len)) < 20:
+        are_short = len(joined) < 20 or len(max(words, key=len)) < 20
+        if are_short and joined.isascii() and "_" not in joined:
             try:
                 return list(map(int, words))
             except ValueError:
