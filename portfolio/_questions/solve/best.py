@@ -41,7 +41,7 @@ def best(
     if model is None:
         details = _details, state, request, plan, settings
         return Result("infeasible", None, None, plan.name, state.decoder, details)
-    if weights.given is not weights.vector:
+    if weights.places or weights.constant or weights.span is not None:
         value = value_of(weights, value)  # type: ignore[assignment, arg-type]
     # As the constructor would do it, whose call takes a tenth of the time of a small query.
     result = _new(Result)
@@ -54,8 +54,6 @@ def best(
 
 def value_of(weights: Weights, total: Total) -> Total | Number | list[Number]:
     """A backend's total in the caller's units."""
-    if not weights.places and not weights.constant and weights.span is None:
-        return total
     if isinstance(total, list):
         shown = {score: unscaled(int(score), weights.places) for score in set(total)}
         return [shown[score] for score in total]

@@ -40,7 +40,7 @@ class Keys:
         self._literals = dict(self._vocabulary.by_name)
         for text, formula in self._vocabulary.compiled.items():
             self._literals[text] = self._constraint.definitions[formula]
-        self._names = Names(self._literals)
+        self.names = Names(self._literals)
         self._assumable = dict(self._vocabulary.by_name)
         self._bundles: dict[str, Bundle] = {}
         self._conditions: dict[str, Condition] = {}
@@ -114,23 +114,14 @@ class Keys:
         )
         return AssumedComparison(text, (), tuple(limits), cause if formula.root == FALSE else None)
 
-    def folded(
-        self, base: dict[Any, Any] | list[Any]
-    ) -> tuple[Folding, list[tuple[Bundle, int]]] | None:
-        """A base of literals and terms. None for any other, or for one with a mistake."""
-        try:
-            base = base if isinstance(base, dict) else _pairs(base)
-            folding = Folding(base, self._names, self._constraint.variables)
-            if not folding.others:
-                return folding, []
-            if new := [key for key, _ in folding.others if key not in self._bundles]:
-                for key in new:
-                    self._learn(key)
-                if any(key in self._literals for key in new):
-                    folding = Folding(base, self._names, self._constraint.variables)
-            return folding, [(self._bundles[key], weight) for key, weight in folding.others]
-        except (KeyError, OverflowError, TypeError, PortfolioError):
-            return None
+    def with_bundles(self, base: Any, folding: Folding) -> tuple[Folding, list[tuple[Bundle, int]]]:
+        """Read the keys that the folding did not know. Raises KeyError unless they are terms."""
+        if new := [key for key, _ in folding.others if key not in self._bundles]:
+            for key in new:
+                self._learn(key)
+            if any(key in self._literals for key in new):
+                folding = Folding(base, self.names, self._constraint.variables)
+        return folding, [(self._bundles[key], weight) for key, weight in folding.others]
 
     def _learn(self, key: object) -> None:
         """Remember a literal or a term. Raises KeyError on any other formula."""
@@ -163,7 +154,7 @@ def bundle_of(formula: Formula) -> Bundle | None:
     return Bundle(formula.term, penalty, reward)
 
 
-def _pairs(base: list[Any]) -> list[Any]:
+def as_pairs(base: list[Any]) -> list[Any]:
     """Raises TypeError where a criterion says more than its formula and weight."""
     kinds = set(map(type, base))
     if kinds <= {tuple} and set(map(len, base)) <= {2}:

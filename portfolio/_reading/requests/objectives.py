@@ -22,7 +22,7 @@ from portfolio._reading.drafts import assembly
 from portfolio._reading.drafts.arguments import add_base
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.requests.arrays import are_floats, snapshot
-from portfolio._reading.requests.keys import Keys, bundle_of
+from portfolio._reading.requests.keys import Keys, as_pairs, bundle_of
 
 _REMEMBERED = 1_000
 _LEXIMAX = shape_of("leximax", 0, 0)
@@ -160,11 +160,17 @@ class ObjectiveBuilder:
                 return None
             vector = self.widened(given)
             return _new(Weights, (vector, shape, sign, len(given), (), 0, 0, given, self, None))
-        found = self._keys.folded(given)
-        if found is None or (shape is _LEXIMAX and not found[0].is_plain):
+        try:
+            base = given if type(given) is dict else as_pairs(given)
+            folding = Folding(base, self._keys.names, self._count)
+            bundles: Any = ()
+            if folding.others:
+                folding, bundles = self._keys.with_bundles(base, folding)
+                shape = shape_of(aggregator, len(bundles), 0)
+        except (KeyError, OverflowError, TypeError, PortfolioError):
+            return None  # a mistake, or a base of more than literals and terms
+        if aggregator == "leximax" and not folding.is_plain:
             return None
-        folding, bundles = found
-        shape = shape_of(aggregator, len(bundles), 0) if bundles else shape
         vector, constant, places = folding.linear, folding.constant, folding.places
         fields = vector, shape, sign, len(given), bundles, constant, places, folding, self, None
         return _new(Weights, fields)
