@@ -1,6 +1,7 @@
 cimport cython
 
 ctypedef fused Costs:
+    cython.p_int
     cython.p_longlong
     cython.p_double
 
@@ -19,6 +20,7 @@ cdef class Workspace:
     cdef unsigned char* is_or
     cdef unsigned char* used
     cdef long long* integers
+    cdef int* narrow
     cdef double* reals
 
 cdef Workspace borrow(object program)

@@ -12,18 +12,18 @@ if cython.compiled:
 else:
     from portfolio._kernel.memory import float64s, int32s, int64s, uint8s
 
-    Costs = memoryview  # compiled, either of the pointers that sweeps.pxd fuses
+    Costs = memoryview  # compiled, any of the pointers that sweeps.pxd fuses
 
 
 class Workspace:
     """The scratch memory of one query. Threads share a program, but never a workspace."""
 
     def __init__(self, program: Program) -> None:
-        values = np.zeros(program.slots, np.int64)
+        values, narrow = np.zeros(program.slots, np.int64), np.zeros(program.slots, np.int32)
         queue = np.empty(program.slots + 4, np.int32)
         used = np.empty(program.slots, np.uint8)
         layout = program.left, program.right, program.runs, program.is_or, program.blocks
-        self.arrays = values, queue, used, layout, program.arcs
+        self.arrays = values, narrow, queue, used, layout, program.arcs
         self.has_blocks = program.blocks is not None
         if self.has_blocks:
             self.blocks = int32s(program.blocks)
@@ -36,6 +36,7 @@ class Workspace:
         self.runs, self.is_or = int32s(program.runs), uint8s(program.is_or)
         self.queue, self.used = int32s(queue), uint8s(used)
         self.integers, self.reals = int64s(values), float64s(values.view(np.float64))
+        self.narrow = int32s(narrow)
 
 
 def borrow(program: Program) -> Workspace:

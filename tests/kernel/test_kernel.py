@@ -150,6 +150,20 @@ def test_mappings_in_any_order_and_of_any_numbers_follow_each_other():
         assert [(c.formula, c.weight) for c in result.criteria] == list(weights.items())
 
 
+@pytest.mark.parametrize("assumed", [0, 1, 3])
+def test_sums_on_either_side_of_32_bits(assumed):
+    names = list("abcdefg")
+    space = portfolio.compile(portfolio.Problem("a & b & c & d & e & f | !a & !b & !c & g"))
+    rows = [
+        row for row in product((0, 1), repeat=7) if all(row[:6]) or (row[6] and not any(row[:3]))
+    ]
+    rows = np.array([row for row in rows if not any(row[:assumed])], np.int64)
+    for bits, less, sign in product(range(25, 33), (0, 1), (1, -1)):
+        weights = np.full(7, sign * (2**bits - less), np.int64)
+        found = space.optimize(weights, assume=[f"!{name}" for name in names[:assumed]])
+        assert found.value == (rows @ weights).min() == found.assignment @ weights
+
+
 def test_a_backend_that_fails_on_many_rows_costs_only_time(monkeypatch):
     def fail(*_):
         raise RuntimeError("no rows today")

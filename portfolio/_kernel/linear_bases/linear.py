@@ -31,10 +31,13 @@ else:
 
     Frame = cython.struct(offset=cython.longlong, infinite=cython.longlong)
 
+Whole = cython.fused_type(cython.int, cython.longlong)
+
 NO_MODEL = -(2**63)
 """Stands in the arrays of `what_ifs` for a literal that no model has."""
 
 _ROOM = cython.declare(cython.longlong, 2**60)
+_NARROW_ROOM = cython.declare(cython.longlong, 2**31 - 1)
 _FEW_SLOTS = cython.declare(cython.Py_ssize_t, 5_000)
 _INFINITY = cython.declare(cython.double, float("inf"))
 _empty = cython.declare(object, np.empty)
@@ -47,20 +50,43 @@ def minimize(program: Any, weights: Any, assumptions: bytes, sign: cython.longlo
     model = _empty(work.variables, _BOOL)
     truth, weight, assumed = uint8s(model), int64s(weights), int32s(assumptions)
     count: cython.Py_ssize_t = len(assumptions) // 4
+    least = cython.declare(cython.longlong[1], [0])
     if work.slots < _FEW_SLOTS:  # releasing the GIL would cost more than others could gain
-        frame = sweep_integers(work, weight, sign, assumed, count)
-        if work.integers[work.root] < frame.infinite:
-            _read_model(work, work.integers, truth)
+        frame = _solve(work, weight, sign, assumed, count, truth, least)
     else:
         with cython.nogil:
-            frame = sweep_integers(work, weight, sign, assumed, count)
-            if work.integers[work.root] < frame.infinite:
-                _read_model(work, work.integers, truth)
-    least: cython.longlong = work.integers[work.root]
+            frame = _solve(work, weight, sign, assumed, count, truth, least)
     work.home.append(work)
     if frame.infinite < 0:
         raise OverflowError
-    return (sign * (frame.offset + least), model) if least < frame.infinite else None
+    return (sign * (frame.offset + least[0]), model) if least[0] < frame.infinite else None
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _solve(
+    work: Workspace,
+    weights: cython.p_longlong,
+    sign: cython.longlong,
+    assumed: cython.p_int,
+    count: cython.Py_ssize_t,
+    truth: cython.p_uchar,
+    least: cython.p_longlong,
+) -> Frame:
+    """Costs take 32 bits where they fit, so that twice as many stay in the cache."""
+    infinite: cython.longlong = _infinite(work, weights, count)
+    if 0 < infinite < _NARROW_ROOM // (count + 1):
+        frame = _sweep(work, work.narrow, weights, sign, assumed, count, infinite)
+        least[0] = work.narrow[work.root]
+        if least[0] < frame.infinite:
+            _read_model(work, work.narrow, truth)
+    else:
+        frame = _sweep(work, work.integers, weights, sign, assumed, count, infinite)
+        least[0] = work.integers[work.root]
+        if least[0] < frame.infinite:
+            _read_model(work, work.integers, truth)
+    return frame
 
 
 def minimize_reals(program: Any, weights: Any, assumptions: bytes, sign: cython.longlong) -> Any:
@@ -128,23 +154,53 @@ def sweep_integers(
 
     A cost of at least `Frame.infinite` means no model. That field is -1 if a sum might overflow.
     """
-    costs = work.integers
+    infinite: cython.longlong = _infinite(work, weights, count)
+    return _sweep(work, work.integers, weights, sign, assumed, count, infinite)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _infinite(
+    work: Workspace, weights: cython.p_longlong, assumptions: cython.Py_ssize_t
+) -> cython.longlong:
+    """More than any model costs, or -1 if a sum might overflow."""
     variables: cython.Py_ssize_t = work.variables
     index: cython.Py_ssize_t
     bits: cython.longlong = 0
     for index in range(variables):
         bits |= weights[index] ^ (weights[index] >> 63)
+    if bits >= _ROOM // ((variables + 1) * (assumptions + 1)) - 1:
+        return -1
+    return (bits + 1) * variables + 1
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _sweep(
+    work: Workspace,
+    costs: cython.pointer[Whole],
+    weights: cython.p_longlong,
+    sign: cython.longlong,
+    assumed: cython.p_int,
+    count: cython.Py_ssize_t,
+    infinite: cython.longlong,
+) -> Frame:
+    variables: cython.Py_ssize_t = work.variables
+    index: cython.Py_ssize_t
     costs[work.root] = 0
-    if bits >= _ROOM // ((variables + 1) * (count + 1)) - 1:
+    if infinite < 0:
         return Frame(0, -1)
-    infinite: cython.longlong = (bits + 1) * variables + 1
-    flip: cython.longlong = sign >> 1  # all ones to negate: vector units lack a 64-bit multiply
-    offset: cython.longlong = 0
+    flip: Whole = sign >> 1  # all ones to negate: vector units lack a 64-bit multiply
+    rewards: Whole = 0
     for index in range(variables):
-        weight: cython.longlong = (weights[index] ^ flip) - flip
-        reward: cython.longlong = weight & (weight >> 63)
+        weight: Whole = weights[index]
+        weight = (weight ^ flip) - flip
+        reward: Whole = min(weight, 0)
         costs[index], costs[variables + index] = weight - reward, -reward
-        offset += reward
+        rewards += reward
+    offset: cython.longlong = rewards
     for index in range(count):
         kept: cython.Py_ssize_t = _slot(assumed[index], variables)
         if costs[kept] == infinite:
