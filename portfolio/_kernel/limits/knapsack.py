@@ -40,7 +40,7 @@ _STEPS_PER_REGION = 20_000
 """The overhead of Python for one region, in steps."""
 _WIDE_SLOWDOWN = 30
 _USEFUL_SPLIT = 5
-"""A split is of some use if its halves gain this fraction of the way to the target, together."""
+"""A split is of some use if so many times the gain of its halves would reach the target."""
 
 
 @dataclass
