@@ -22,11 +22,12 @@ class Workspace:
         values, narrow = np.zeros(program.slots, np.int64), np.zeros(program.slots, np.int32)
         queue = np.empty(program.slots + 4, np.int32)
         used = np.empty(program.slots, np.uint8)
-        layout = program.left, program.right, program.runs, program.is_or, program.blocks
+        blocks = program.blocks  # read once, since another thread may cache its own copy
+        layout = program.left, program.right, program.runs, program.is_or, blocks
         self.arrays = values, narrow, queue, used, layout, program.arcs
-        self.has_blocks = program.blocks is not None
+        self.has_blocks = blocks is not None
         if self.has_blocks:
-            self.blocks = int32s(program.blocks)
+            self.blocks = int32s(blocks)
         self.home = program.spare_workspaces
         self.satisfiable = program.satisfiable
         self.variables, self.first_operation = program.variables, program.first_operation
