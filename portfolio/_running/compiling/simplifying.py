@@ -69,11 +69,13 @@ class Simplification:
 
 def simplified(source: Constraint, run: Run) -> Simplification | None:
     """None if no variable can go."""
+    if source.numbers:
+        return None
     clauses, rules = _clauses_and_other_rules(source.written, run)
     definitions = source.definitions
     staying = variables_of([*(rule.formula for rule in rules), *definitions])
     staying.update(definitions.values())
-    if source.numbers or len(staying) == source.variables:
+    if len(staying) == source.variables:
         return None
     found = stand_ins(encode_constraint(source, run.check), source.variables, run)
     gone = {variable: literal for variable, literal in found.items() if variable not in staying}
