@@ -1,7 +1,7 @@
 """Choosing the variable on which to split, where the relaxation averages very different models.
 
-Fixing a variable as one of those models has it makes the multipliers move in that model's
-direction. One pass with multipliers that have moved so gives a bound for every literal at once.
+If a variable is fixed to its value in one of those models, the multipliers rise for the limits that
+this model breaks. So we move them that way first, and one pass then bounds every literal at once.
 The best variable lifts the bound on both of its sides. This only guides the search, so nothing
 here needs to be exact.
 """

@@ -77,7 +77,7 @@ class SumMatrix:
         return totals
 
     def row(self, amounts: list[int]) -> Wholes:
-        """A matrix of one row, with a number for each sum. None may be far beyond its scale."""
+        """A matrix of one row, with a number for each sum. Each must fit the sums' own type."""
         return np.array([amounts], self.amounts.dtype)
 
     def scaled(self, amounts: list[int]) -> Reals:
