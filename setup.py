@@ -7,7 +7,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 KERNEL = """
-    checks counting forgetting layout masks memory sweeps
+    checks counting forgetting layout masks memory sharing sweeps
     limits/multipliers limits/lists/dominance limits/lists/envelope
     limits/lists/pareto_lists limits/lists/slack limits/lists/subcircuits
     linear_bases/completions linear_bases/folding linear_bases/lanes linear_bases/linear

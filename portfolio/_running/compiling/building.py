@@ -16,7 +16,7 @@ from portfolio._running.compiling.checking import (
     check_decomposable,
     checked,
 )
-from portfolio._running.compiling.shrinking import factored, shrunk, with_shared_pairs
+from portfolio._running.compiling.shrinking import factored, shrunk, with_shared_groups
 from portfolio._running.compiling.simplifying import Simplification, simplified
 
 HAS_CIRCUIT = "has a circuit"
@@ -51,7 +51,7 @@ def _restored(circuit: Circuit, simpler: Simplification, run: Run, *, is_compact
     if is_compact:
         circuit = simpler.restored(circuit)
     else:  # factoring would take the new conjunctions apart, so it comes first
-        circuit = with_shared_pairs(simpler.restored(factored(circuit)))
+        circuit = with_shared_groups(simpler.restored(factored(circuit)))
     check_decomposable(circuit)
     check_clauses(circuit, simpler.constraint.variables, simpler.rewritten, run)
     return circuit

@@ -7,16 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from portfolio._base.arrays import Integers
+from portfolio._kernel.sharing import share_groups
 from portfolio._logic.circuits.circuit import Circuit, CircuitBuilder
 from portfolio._logic.formula import FIRST_GATE, TRUE
 
 _WIDEST_INLINED = 300  # copying a conjunction into all its parents must stay linear
-_ROUNDS = 40
+_WIDEST_SEARCHED = 500  # a wider AND is searched in pieces, since the work is quadratic
 
 
 def shrunk(circuit: Circuit) -> Circuit:
-    smaller = with_shared_pairs(factored(circuit))
+    smaller = with_shared_groups(factored(circuit))
     return min(circuit, smaller, key=lambda candidate: candidate.size - len(candidate.is_or))
 
 
@@ -43,20 +43,20 @@ def factored(circuit: Circuit) -> Circuit:
     return builder.build(builder.conjoin(factors[-1]))
 
 
-def with_shared_pairs(circuit: Circuit) -> Circuit:
-    """Give two children that several ANDs have together a gate of their own, round after round."""
-    if circuit.root < FIRST_GATE:
-        return circuit
+def with_shared_groups(circuit: Circuit) -> Circuit:
+    """Give the children that several ANDs have together a gate of their own."""
     gates = len(circuit.is_or)
     parents = np.repeat(np.arange(gates), np.diff(circuit.starts))
-    in_and = ~circuit.is_or[parents]
-    owners, members = parents[in_and], circuit.children[in_and].astype(np.int64)
-    pairs: list[list[int]] = []
-    random = np.random.default_rng(0)
-    for _ in range(_ROUNDS):
-        first_new = FIRST_GATE + gates + len(pairs)
-        owners, members, found = _merge_neighbours(owners, members, first_new, random)
-        pairs += found
+    arcs = np.flatnonzero(~circuit.is_or[parents])
+    if not len(arcs):
+        return circuit
+    distinct, numbers = np.unique(circuit.children[arcs], return_inverse=True)
+    members = numbers.astype(np.int32)
+    is_first = (arcs - circuit.starts[parents[arcs]]) % _WIDEST_SEARCHED == 0
+    groups = share_groups(np.flatnonzero(np.append(is_first, True)).astype(np.int32), members)
+    first_group = FIRST_GATE + gates
+    nodes = np.concatenate([distinct, first_group + np.arange(len(groups))])
+    node_of = nodes.tolist()
 
     builder = CircuitBuilder()
     built: dict[int, int] = {}
@@ -66,45 +66,16 @@ def with_shared_pairs(circuit: Circuit) -> Circuit:
         while pending:
             node = pending.pop()
             if node >= FIRST_GATE and node not in built:
-                pair = pairs[node - FIRST_GATE - gates]
-                if missing := [part for part in pair if part >= FIRST_GATE and part not in built]:
+                parts = [node_of[number] for number in groups[node - first_group]]
+                if missing := [part for part in parts if part >= FIRST_GATE and part not in built]:
                     pending += [node, *missing]
                 else:
-                    built[node] = builder.conjoin(built.get(part, part) for part in pair)
+                    built[node] = builder.conjoin(built.get(part, part) for part in parts)
         return built.get(top, top)
 
-    spans = pairwise(np.searchsorted(owners, np.arange(gates + 1)).tolist())
-    kept = members.tolist()
+    spans = pairwise(np.searchsorted(parents[arcs[members >= 0]], np.arange(gates + 1)).tolist())
+    kept = nodes[members[members >= 0]].tolist()
     for gate, (is_or, children) in enumerate(circuit.gates(), FIRST_GATE):
         start, end = next(spans)
         built[gate] = builder.join(is_or, map(rebuilt, children if is_or else kept[start:end]))
     return builder.build(built[circuit.root])
-
-
-def _merge_neighbours(
-    owners: Integers, members: Integers, first_new: int, random: "np.random.Generator"
-) -> tuple[Integers, Integers, list[list[int]]]:
-    """One round of merging pairs of children.
-
-    Children that tend to occur together are about equally frequent. So the children of each AND are
-    sorted by frequency, and only neighbours are tried as pairs.
-    """
-    if len(members) < 4:
-        return owners, members, []
-    distinct, index, counts = np.unique(members, return_inverse=True, return_counts=True)
-    # Children of the very same ANDs get the same fingerprint, and end up side by side.
-    fingerprints = np.bincount(index, random.random(owners[-1] + 1)[owners])
-    rank = np.empty(len(distinct), np.int64)
-    rank[np.lexsort((fingerprints, -counts))] = np.arange(len(distinct))
-    order = np.argsort(owners * len(distinct) + rank[index])
-    members, index = members[order], index[order]
-    codes = np.where(owners[:-1] == owners[1:], index[:-1] * len(distinct) + index[1:], -1)
-    kinds, kind, uses = np.unique(codes, return_inverse=True, return_counts=True)
-    merit = np.where(codes < 0, 0, (uses + random.random(len(kinds)))[kind])
-    beside = np.concatenate([[0], merit, [0]])
-    chosen = np.flatnonzero((merit >= 2) & (merit > beside[:-2]) & (merit > beside[2:]))
-    chosen = chosen[np.bincount(kind[chosen], minlength=len(kinds))[kind[chosen]] >= 2]
-    _, first, new = np.unique(kind[chosen], return_index=True, return_inverse=True)
-    found = np.column_stack([members[chosen[first]], members[chosen[first] + 1]]).tolist()
-    members[chosen] = first_new + new
-    return np.delete(owners, chosen + 1), np.delete(members, chosen + 1), found
