@@ -17,6 +17,8 @@ KERNEL = """
 is_msvc, is_x86 = sys.platform == "win32", platform.machine() in ("x86_64", "AMD64")
 FLAGS = "-O3 -funroll-loops -g0 -fwrapv -fno-strict-aliasing -fno-trapping-math -ffp-contract=off"
 flags = [] if is_msvc else FLAGS.split()
+if sys.platform == "linux":
+    flags.append("-fno-plt")  # one jump less in each call to Python
 if is_x86 and not is_msvc:
     flags.append("-msse4.2")  # vector minimum and comparison; NumPy needs it too
 

@@ -135,11 +135,11 @@ def test_no_build_needs_instructions_that_the_processor_lacks(found, build, monk
 def test_mappings_in_any_order_and_of_any_numbers_follow_each_other():
     names = [f"v{i}" for i in range(6)]
     space, dice = portfolio.compile(portfolio.Problem(variables=names)), random.Random(0)
-    keys = [*names, "!v0", "v1 & v2"]
-    for _ in range(300):
-        if dice.random() < 0.3:
-            keys = dice.sample([*names, "!v0", "v1 & v2"], dice.choice([7, 8]))
-        numbers = dice.choice([[3], [3, Decimal("0.25")], [3, 2**40 - 1, 2**53 + 1, 10**400]])
+    keys, digit_edges = names, [0, 3, 2**30 - 1, 2**30, 2**31, 2**40 - 1]
+    for _ in range(600):
+        if dice.random() < 0.2:
+            keys = dice.sample(dice.choice([names, [*names, "!v0", "v1 & v2"]]), dice.randint(5, 6))
+        numbers = digit_edges + dice.choice([[], [], [Decimal("0.25")], [2**53 + 1], [10**400]])
         weights = {key: dice.choice(numbers) * dice.choice((1, -1)) for key in keys}
         given = dict(weights)
         result = space.optimize(given)

@@ -12,8 +12,8 @@ import numpy as np
 if cython.compiled:
     from cython.cimports.cpython.dict import PyDict_Next
     from cython.cimports.cpython.list import PyList_GET_ITEM
-    from cython.cimports.cpython.long import PyLong_AsDouble
     from cython.cimports.cpython.object import PyObject, PyTypeObject
+    from cython.cimports.portfolio._kernel.linear_bases import small_integers
     from cython.cimports.portfolio._kernel.memory import int32s, int64s, uint8s
 else:
     from portfolio._kernel.memory import int32s, int64s, uint8s
@@ -151,11 +151,10 @@ def _read_known(
         while PyDict_Next(base, address, cython.address(key), cython.address(number)):
             if key != PyList_GET_ITEM(keys, at) or number.ob_type != integer:
                 break
-            # A float holds it exactly. That conversion, unlike others, has no branch on the sign.
-            real: cython.double = PyLong_AsDouble(cython.cast(object, number))
-            if not abs(real) < _ROOM:
-                break
-            weights[variable[at] - 1] = cython.cast(cython.longlong, real)
+            if small_integers.is_one_digit(number):
+                weights[variable[at] - 1] = small_integers.signed_digit(number)
+            else:
+                weights[variable[at] - 1] = _times(cython.cast(object, number), 1)
             at += 1
     return at == len(base) == len(keys)
 
