@@ -98,7 +98,8 @@ class CoreSearch:
         while self._is_open:
             if self._satisfy([soft for soft, weight in self._softs.items() if weight >= floor]):
                 floor = self._next_floor(floor)
-            self._harden(self._upper - self._lower)
+            if self._is_open:
+                self._harden(self._upper - self._lower)
         if self._best is None and not self._find_any_model():
             raise _NoModel
         if self._lower > self._upper:
