@@ -151,6 +151,23 @@ def _rebuilt(gates: Iterable[Iterable[object]], root: int) -> Formula:
     return Formula(tuple(map(Gate._make, gates)), root)
 
 
+PlainFormula = int | Term | Formula
+
+
+def in_plain_form(formulas: Iterable[Formula]) -> list[PlainFormula]:
+    """Literals as numbers and terms as tuples, which are far quicker to pickle in bulk."""
+    return [(formula.term or formula) if formula.gates else formula.root for formula in formulas]
+
+
+def from_plain_form(formulas: Iterable[PlainFormula]) -> tuple[Formula, ...]:
+    def whole(plain: PlainFormula) -> Formula:
+        if isinstance(plain, tuple):
+            return Formula((Gate(AND, plain),), FIRST_GATE)
+        return Formula((), plain) if isinstance(plain, int) else plain
+
+    return tuple(map(whole, formulas))
+
+
 def variables_of(formulas: Iterable[Formula]) -> set[int]:
     references: set[int] = set()
     for formula in formulas:

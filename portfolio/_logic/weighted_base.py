@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 
 from portfolio._logic.clauses import Model
-from portfolio._logic.formula import AND, FIRST_GATE, TRUE, Formula, Gate, Term
+from portfolio._logic.formula import (
+    AND,
+    FIRST_GATE,
+    TRUE,
+    Formula,
+    PlainFormula,
+    from_plain_form,
+    in_plain_form,
+)
 
 Stage = Mapping[int, int]
 """A weighted sum: the weight of each criterion in it, by the criterion's index."""
@@ -67,9 +75,7 @@ class WeightedBase:
     """Sums to minimise in turn, each mapping a criterion's index to a weight. Not for OWA."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Each rival in a race gets a copy. Soft clauses are terms, which go as plain tuples."""
-        formulas = [(formula.gates and formula.term) or formula for formula in self.formulas]
-        return _rebuilt, (formulas, self.weights, self.aggregator, self.owa, self.stages)
+        return _rebuilt, (self._plain, self.weights, self.aggregator, self.owa, self.stages)
 
     @cached_property
     def costs(self) -> tuple[int, ...]:
@@ -97,10 +103,14 @@ class WeightedBase:
     def _evaluator(self) -> Evaluator:
         return Evaluator(self.formulas)
 
+    @cached_property
+    def _plain(self) -> list[PlainFormula]:
+        """Kept, since each rival in a race gets a copy."""
+        return in_plain_form(self.formulas)
 
-def _rebuilt(formulas: list[Formula | Term], *rest: Any) -> WeightedBase:
-    whole = (Formula((Gate(AND, f),), FIRST_GATE) if isinstance(f, tuple) else f for f in formulas)
-    return WeightedBase(tuple(whole), *rest)
+
+def _rebuilt(formulas: list[PlainFormula], *rest: Any) -> WeightedBase:
+    return WeightedBase(from_plain_form(formulas), *rest)
 
 
 def leximax_stages(weights: Stage) -> dict[int, Stage]:

@@ -12,7 +12,17 @@ from portfolio._base.errors import PortfolioError
 from portfolio._base.numbers import Number, decimal_places, scaled, unscaled
 from portfolio._base.wholes import Wholes, unguarded, wholes
 from portfolio._logic.clauses import Model
-from portfolio._logic.formula import FALSE, LINEAR, TRUE, Formula, Gate, combined
+from portfolio._logic.formula import (
+    FALSE,
+    LINEAR,
+    TRUE,
+    Formula,
+    Gate,
+    PlainFormula,
+    combined,
+    from_plain_form,
+    in_plain_form,
+)
 from portfolio._logic.sums import Sum
 from portfolio._logic.weighted_base import (
     Evaluator,
@@ -92,7 +102,7 @@ class Objective:
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle the criteria as columns, which is far smaller than an object for each."""
         columns = [[getattr(c, name) for c in self.criteria] for name in Criterion.__slots__]
-        formulas = [formula if formula.gates else formula.root for formula in self.formulas]
+        formulas = in_plain_form(self.formulas)
         return _rebuilt, (columns, formulas, *(getattr(self, f.name) for f in fields(self)[2:]))
 
     @property
@@ -268,9 +278,8 @@ class Objective:
 NO_OBJECTIVE = Objective((), (), ())
 
 
-def _rebuilt(columns: list[list[Any]], formulas: list[Formula | int], *rest: Any) -> Objective:
-    whole = (Formula((), formula) if isinstance(formula, int) else formula for formula in formulas)
-    return Objective(tuple(map(Criterion, *columns)), tuple(whole), *rest)
+def _rebuilt(columns: list[list[Any]], formulas: list[PlainFormula], *rest: Any) -> Objective:
+    return Objective(tuple(map(Criterion, *columns)), from_plain_form(formulas), *rest)
 
 
 def as_floats(value: Value) -> Value:
