@@ -38,8 +38,8 @@ from ._questions.result import Result as Result
 from ._questions.solve.rows import Results as Results
 from ._questions.space import Space as Space
 from ._questions.what_ifs.extents import Extent as Extent
-from ._questions.what_ifs.options import Option as Option
-from ._questions.what_ifs.options import Options as Options
+from ._questions.what_ifs.result import Option as Option
+from ._questions.what_ifs.result import Options as Options
 from ._reading.problem import Problem as Problem
 from ._running.context import Interrupted as Interrupted
 from ._running.context import Progress as Progress

@@ -15,7 +15,8 @@ from portfolio._questions.optimizer import Optimizer
 from portfolio._questions.result import Result
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
-from portfolio._questions.what_ifs.options import Options, what_ifs
+from portfolio._questions.what_ifs.options import what_ifs
+from portfolio._questions.what_ifs.result import Options
 from portfolio._reading.problem import Problem, spec_of
 from portfolio._running.context import Progress, SolveSettings
 from portfolio._running.state import SpaceState

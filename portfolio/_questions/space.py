@@ -23,7 +23,8 @@ from portfolio._questions.saving import save
 from portfolio._questions.solve.alternatives import every_model
 from portfolio._questions.solve.best import best
 from portfolio._questions.solve.rows import Results, best_of_rows
-from portfolio._questions.what_ifs.options import Options, what_ifs
+from portfolio._questions.what_ifs.options import what_ifs
+from portfolio._questions.what_ifs.result import Options
 from portfolio._reading.problem import Problem, problem_of, spec_of
 from portfolio._reading.requests.arrays import checked_array
 from portfolio._reading.requests.builder import RequestBuilder
