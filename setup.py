@@ -9,7 +9,7 @@ from setuptools import Extension, find_packages, setup
 KERNEL = """
     checks counting forgetting layout masks memory sharing sweeps
     limits/multipliers limits/lists/dominance limits/lists/envelope
-    limits/lists/pareto_lists limits/lists/slack limits/lists/subcircuits
+    limits/lists/pareto_lists limits/lists/slack limits/lists/subcircuits limits/lists/tracing
     linear_bases/completions linear_bases/folding linear_bases/lanes linear_bases/linear
     linear_bases/staged linear_bases/wide nonlinear_bases/branching
 """.split()

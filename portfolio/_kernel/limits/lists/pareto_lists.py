@@ -17,7 +17,8 @@ import numpy as np
 
 from portfolio._base.arrays import Reals, Truths
 from portfolio._base.wholes import Wholes, wholes
-from portfolio._kernel.limits.lists.subcircuits import Pruned
+from portfolio._kernel.limits.lists.subcircuits import Pruned, Subcircuit
+from portfolio._kernel.limits.lists.tracing import traced_model
 from portfolio._kernel.limits.sum_matrix import SumMatrix
 
 if cython.compiled:
@@ -50,8 +51,8 @@ class Lists:
 
     steps = cython.declare(cython.longlong, visibility="readonly")
     top = cython.declare(cython.Py_ssize_t, visibility="readonly")
-    circuit: object
-    pool: object
+    circuit: Subcircuit
+    pool: Wholes
     arrays: object
     report: object
     report_at: cython.longlong
@@ -149,17 +150,7 @@ class Lists:
 
     def model(self, vector: Wholes) -> Truths:
         """A model for one of the root's vectors. One thread at a time may ask."""
-        self.pool[(self.spare - 1) * self.width : self.spare * self.width] = vector
-        reached = np.zeros(self.nodes, np.bool_)
-        if self.pool.dtype.hasobject:
-            wide: object[::1] = self.pool
-            _trace(self, wide, uint8s(reached))
-        else:
-            words: cython.longlong[::1] = self.pool
-            _trace(self, words, uint8s(reached))
-        truths = np.zeros(2 * self.circuit.variables + 1, np.bool_)
-        truths[self.circuit.leaves] = reached[: self.leaves]
-        return truths[: self.circuit.variables]
+        return traced_model(self.circuit, self.pool, self.arrays[1], self.arrays[2], vector)
 
     @cython.cfunc
     @cython.inline
@@ -500,72 +491,4 @@ def _is_dominated(
             is_as_good &= pool[rival * width + at] <= pool[row * width + at]
         if is_as_good:
             return True
-    return False
-
-
-@cython.cfunc
-def _trace(lists: Lists, pool: Number[::1], reached: cython.p_uchar) -> cython.void:
-    """Mark in `reached` a tree that adds up to the vector in the row for the root's maximum.
-
-    On the way down, each node's maximum is overwritten with the vector that the node must supply.
-    """
-    width: cython.Py_ssize_t = lists.width
-    node: cython.Py_ssize_t
-    at: cython.Py_ssize_t
-    row: cython.Py_ssize_t
-    reached[lists.nodes - 1] = True
-    for node in range(lists.nodes - 1, lists.leaves - 1, -1):
-        if not reached[node]:
-            continue
-        wanted: cython.Py_ssize_t = (lists.nodes + node) * width
-        one: cython.Py_ssize_t = lists.left[node]
-        other: cython.Py_ssize_t = lists.right[node]
-        if lists.count[other] < lists.count[one]:
-            one, other = other, one
-        if lists.is_or[node]:
-            child: cython.Py_ssize_t = one if _has(lists, pool, one, node, -1) else other
-            for at in range(width):
-                pool[(lists.nodes + child) * width + at] = pool[wanted + at]
-            reached[child] = True
-            continue
-        for row in range(lists.start[one], lists.start[one] + lists.count[one]):
-            for at in range(width):
-                pool[(lists.nodes + one) * width + at] = (
-                    pool[row * width + at] + pool[one * width + at]
-                )
-            if lists.count[one] == 1 or _has(lists, pool, other, node, one):
-                break
-        for at in range(width):
-            part: Number = pool[(lists.nodes + one) * width + at]
-            pool[(lists.nodes + other) * width + at] = pool[wanted + at] - part
-        reached[one] = reached[other] = True
-
-
-@cython.cfunc
-def _has(
-    lists: Lists,
-    pool: Number[::1],
-    node: cython.Py_ssize_t,
-    parent: cython.Py_ssize_t,
-    sibling: cython.Py_ssize_t,
-) -> cython.bint:
-    """Whether the node's list has the parent's vector, less the sibling's. -1 is no sibling."""
-    width: cython.Py_ssize_t = lists.width
-    at: cython.Py_ssize_t
-    for at in range(width):
-        wanted: Number = pool[(lists.nodes + parent) * width + at] - pool[node * width + at]
-        if sibling >= 0:
-            wanted -= pool[(lists.nodes + sibling) * width + at]
-        pool[lists.spare * width + at] = wanted
-    low: cython.Py_ssize_t = lists.start[node]
-    high: cython.Py_ssize_t = low + lists.count[node]
-    while low < high:
-        middle: cython.Py_ssize_t = (low + high) // 2
-        order: cython.int = _order(pool, middle, lists.spare, width)
-        if order == 0:
-            return True
-        if order < 0:
-            low = middle + 1
-        else:
-            high = middle
     return False
