@@ -9,6 +9,8 @@ from typing import Any
 import cython
 import numpy as np
 
+from portfolio._base.arrays import Integers32
+
 if cython.compiled:
     from cython.cimports.cpython.dict import PyDict_Next
     from cython.cimports.cpython.list import PyList_GET_ITEM
@@ -24,6 +26,7 @@ _ROOM = cython.declare(cython.longlong, 2**40)  # so that millions of weights ad
 _NOT_WHOLE = cython.declare(cython.longlong, 2**62)
 _PRINTED = (Decimal, str, np.floating)
 _zeros = cython.declare(object, np.zeros)
+_INT32 = cython.declare(object, np.dtype(np.int32))
 _INT64 = cython.declare(object, np.dtype(np.int64))
 _INTEGER = np.integer
 
@@ -71,12 +74,16 @@ class Folding:
     def __init__(self, base: Weights, names: Names, variables: int) -> None:
         self._names, self._scale, self.places = names, 1, 0
         self._known, self._copy = names.last, None
-        self._begin(variables)
-        if isinstance(base, dict) and _read_known(base, self._known, self._weights):
-            return
+        if isinstance(base, dict) and len(base) == len(self._known[0]):
+            self._begin(variables)
+            if _read_known(base, self._known, self._weights):
+                return
         self._copy = base.copy() if isinstance(base, dict) else base
-        while not self._add_all(variables):
+        literals = _zeros(len(base) if isinstance(base, dict) else 0, _INT32)
+        while not self._add_all(variables, int32s(literals)):
             self._scale, self.places = _times(self._scale, 10), self.places + 1
+        if len(literals) and self.is_plain and not self.places and _differ(literals, variables):
+            names.last = list(self._copy), literals
 
     def base(self) -> Weights:
         """The base as it was given. The caller's mapping may have changed since."""
@@ -91,8 +98,8 @@ class Folding:
         self._weights, self.is_plain = int64s(self.linear), True
 
     @cython.cfunc
-    def _add_all(self, variables: int) -> cython.bint:
-        """False if some weight needs more places."""
+    def _add_all(self, variables: int, literals: cython.p_int) -> cython.bint:
+        """False if some weight needs more places. A mapping's keys are noted in `literals`."""
         self._begin(variables)
         if not isinstance(self._copy, dict):
             for key, number in self._copy:
@@ -100,19 +107,12 @@ class Folding:
                     return False
             return True
         base: dict[Hashable, object] = self._copy  # Cython reads a dictionary without making pairs
-        literals, marks = np.empty(len(base), np.int32), np.zeros(variables + 1, np.bool_)
-        literal, is_taken = int32s(literals), uint8s(marks)
-        are_distinct: cython.bint = True
         at: cython.Py_ssize_t = 0
         for key, number in base.items():
-            literal[at] = self._names.literals.get(key, 0)
-            if not self._add(key, literal[at], number):
+            literals[at] = self._names.literals.get(key, 0)
+            if not self._add(key, literals[at], number):
                 return False
-            are_distinct &= not is_taken[abs(literal[at])]
-            is_taken[abs(literal[at])] = True
             at += 1  # noqa: SIM113 (Cython makes pairs under `enumerate`)
-        if self.is_plain and are_distinct and not self.places:
-            self._names.last = list(base), literals
         return True
 
     @cython.cfunc
@@ -133,16 +133,30 @@ class Folding:
 
 
 @cython.cfunc
+def _differ(variables: Integers32, count: int) -> cython.bint:
+    """Two spellings of a name can stand for one variable."""
+    marks = bytearray(count + 1)
+    variable, is_taken = int32s(variables), uint8s(marks)
+    at: cython.Py_ssize_t
+    for at in range(len(variables)):
+        if is_taken[variable[at]]:
+            return False
+        is_taken[variable[at]] = True
+    return True
+
+
+@cython.cfunc
 def _read_known(
     base: dict[Hashable, object], known: tuple[Any, ...], weights: cython.p_longlong
 ) -> cython.bint:
     """Fill in the weights. False unless the keys are the known ones, and all weights are integers.
 
-    It borrows each object, since counting references would take as long as all the rest.
+    `base` must have as many keys as are known. Each object is borrowed, since counting references
+    would take as long as all the rest.
     """
     keys: list[Hashable] = known[0]
     at: cython.Py_ssize_t = 0
-    if cython.compiled and len(keys) == len(base):
+    if cython.compiled:
         variable, integer = int32s(known[1]), cython.cast(cython.pointer[PyTypeObject], int)
         position: cython.Py_ssize_t = 0
         key = cython.declare(cython.pointer[PyObject])
@@ -156,7 +170,7 @@ def _read_known(
             else:
                 weights[variable[at] - 1] = _times(cython.cast(object, number), 1)
             at += 1
-    return at == len(base) == len(keys)
+    return at == len(keys)
 
 
 @cython.cfunc
