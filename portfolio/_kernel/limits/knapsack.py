@@ -23,6 +23,7 @@ from portfolio._base.arrays import Reals
 from portfolio._base.errors import BudgetExceeded
 from portfolio._kernel.limits.lists.pareto_lists import Lists, Outgrown
 from portfolio._kernel.limits.lists.slack import Slack
+from portfolio._kernel.limits.lists.subcircuits import Pruned
 from portfolio._kernel.limits.multipliers import Relaxation, relax
 from portfolio._kernel.limits.splitting import splitting_variable
 from portfolio._kernel.limits.sum_matrix import SumMatrix
@@ -169,12 +170,15 @@ class _Search:
 
     def _narrow(self, region: _Region) -> None:
         """Raise the region's bound until it meets the best model, or the region is split."""
+        matrix, multipliers = self._matrix, region.relaxation.multipliers
         slack = self._slack(region, region.relaxation.weights)
-        first, reach = region.lower, self._matrix.first_reach
+        rest, margin = float(multipliers @ matrix.scaled(region.paid)), matrix.margin(multipliers)
+        first, reach = region.lower, matrix.first_reach
         while region.lower < self._upper:
             target = min(self._upper - 1, first + reach)
             try:
-                is_cheap = self._search_up_to(target, region, slack)
+                part = slack.subcircuit(target / matrix.scales[0] - rest + margin)
+                is_cheap = self._search_in(part, region)
             except _TooLong:
                 if self._split(region, target):
                     return
@@ -188,11 +192,9 @@ class _Search:
         self._effort.spend(_STEPS_PER_REGION + 4 * smooth.slots)
         return Slack(smooth, weights, packed(region.assumptions))
 
-    def _search_up_to(self, target: int, region: _Region, slack: Slack) -> bool:
-        """Find the region's best model, if it costs at most this. True if that was little work."""
+    def _search_in(self, part: Pruned, region: _Region) -> bool:
+        """Find the region's best model within the part's ceiling. True if that was little work."""
         matrix, effort, relaxation = self._matrix, self._effort, region.relaxation
-        rest = float(relaxation.multipliers @ matrix.scaled(region.paid))
-        ceiling = target / matrix.scales[0] - rest + matrix.margin(relaxation.multipliers)
         maxima = [self._upper - 1 - region.paid[0], *(-paid for paid in region.paid[1:])]
         slowdown, reported = _WIDE_SLOWDOWN if matrix.amounts.dtype.hasobject else 1, 0
 
@@ -203,7 +205,6 @@ class _Search:
             if steps > region.allowance:
                 raise _TooLong
 
-        part = slack.subcircuit(ceiling)
         most_rows = _MOST_NUMBERS // len(maxima) // slowdown
         room = min(region.allowance // _STEPS_PER_ROW + 16, most_rows)
         try:

@@ -85,7 +85,7 @@ class SumMatrix:
 
     def factors(self, multipliers: Reals) -> Reals:
         """What a unit of each sum costs, by each row of multipliers. For machine words only."""
-        return np.ascontiguousarray((multipliers / np.array(self.scales, np.float64)).T, np.float64)
+        return np.divide(multipliers, np.array(self.scales, np.float64), order="F").T
 
     def margin(self, multipliers: Reals) -> float:
         """An upper bound on the rounding error of any sum of the floats under these multipliers."""
