@@ -44,17 +44,15 @@ def few_weights(space: portfolio.Space, seed: int) -> dict[str, int]:
 
 def on_linux(path: Path) -> Iterator[Row]:
     space = uncompiled(path)
-    bases = [few_weights(space, seed) for seed in range(100)]
-    rows = [[base.get(name, 0) for name in space.variables] for base in bases[:9]]
-    timings = run_peer("RC2", path, [Query("sum", row, []) for row in rows], 60, whole=True)
-    assert [t.value for t in timings] == [space.optimize(base).value for base in bases[:9]]
-    rc2 = median(timing.seconds for timing in timings)
-    yield (
-        "Linux, 20 weights",
-        "a fresh RC2",
-        median(seconds(partial(space.optimize, b)) for b in bases[9:]),
-        rc2,
-    )
+    bases = [few_weights(space, seed) for seed in range(300)]
+    turns = []  # the machine's speed swings, so both sides are timed throughout
+    for first, *others in (bases[at : at + 10] for at in range(0, len(bases), 10)):
+        query = Query("sum", [first.get(name, 0) for name in space.variables], [])
+        (peer,) = run_peer("RC2", path, [query], 60, whole=True)
+        assert peer.value == space.optimize(first).value
+        turns.append((median(seconds(partial(space.optimize, b)) for b in others), peer.seconds))
+    warm, rc2 = np.median(turns, axis=0)
+    yield "Linux, 20 weights", "a fresh RC2", warm, rc2
     yield "Linux, all `options`", "30 such RC2 solves", seconds(uncompiled(path).options), 30 * rc2
 
     problem, times = portfolio.load(path), []
