@@ -5,7 +5,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from portfolio._base.arrays import Truths
+from portfolio._base.arrays import Integers32, Truths
 from portfolio._kernel.layout import Program
 from portfolio._logic.clauses import Clauses
 
@@ -36,6 +36,37 @@ def all_hold(clauses: Clauses, model: Truths) -> bool:
     for at in range(count):
         broken += before[starts[at]] == before[starts[at + 1]]
     return not broken
+
+
+def still_hold(
+    clauses: Clauses, owners: Integers32, bounds: Integers32, passed: Truths, model: Truths
+) -> bool:
+    """As `all_hold`, but it looks only at the clauses that have lost a literal of `passed`.
+
+    `passed` satisfies them all. `owners` lists the clauses of each literal, in the order -1, 1, -2,
+    2 and so on, and `bounds` tells where each list starts and the last one ends.
+    """
+    marks = np.zeros(len(clauses), np.bool_)
+    literals, starts, is_seen = int32s(clauses.literals), int32s(clauses.starts), uint8s(marks)
+    owner, bound, before, truth = int32s(owners), int32s(bounds), uint8s(passed), uint8s(model)
+    index: cython.Py_ssize_t
+    entry: cython.Py_ssize_t
+    at: cython.Py_ssize_t
+    for index in range(len(bounds) // 2):
+        if truth[index] == before[index]:
+            continue
+        lost: cython.Py_ssize_t = 2 * index + before[index]
+        for entry in range(bound[lost], bound[lost + 1]):
+            clause: cython.Py_ssize_t = owner[entry]
+            if is_seen[clause]:
+                continue
+            is_seen[clause] = True
+            for at in range(starts[clause], starts[clause + 1]):
+                if truth[abs(literals[at]) - 1] == (literals[at] > 0):
+                    break
+            else:
+                return False
+    return True
 
 
 def is_smooth(program: Program) -> bool:
