@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -44,6 +44,9 @@ class Clauses:
         return clause
 
 
+NO_CLAUSES = Clauses.of()
+
+
 class Rule(NamedTuple):
     """One conjunct of a constraint, with the words and the place that name it to the user."""
 
@@ -60,7 +63,7 @@ class Rule(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Conjunction:
-    clauses: Clauses = field(default_factory=Clauses.of)
+    clauses: Clauses = NO_CLAUSES
     rules: tuple[Rule, ...] = ()
     file: str | None = None
     """The file that holds the clauses."""

@@ -16,7 +16,7 @@ from portfolio._base.mistakes import Mistakes
 from portfolio._base.numbers import Number, exact, is_numeral
 from portfolio._logic.circuits.circuit import Circuit
 from portfolio._logic.circuits.vtree import Vtree
-from portfolio._logic.clauses import Clauses, Conjunction, Rule
+from portfolio._logic.clauses import NO_CLAUSES, Clauses, Conjunction, Rule
 from portfolio._logic.expression import Expression, between, formula_of
 from portfolio._logic.formula import TRUE, Formula
 from portfolio._logic.polynomial import Polynomial, named
@@ -64,7 +64,7 @@ class Draft:
         self.cache: CacheFolder | None = None
         self.place = NOWHERE
         """Where the constraint stands."""
-        self.clauses = Clauses.of()
+        self.clauses = NO_CLAUSES
         self.rules: list[Rule] = []
         self.big_rules: list[Rule] = []
         """Weighted sums that hold beside the constraint, as limits of every request."""
