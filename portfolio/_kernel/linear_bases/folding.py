@@ -79,7 +79,7 @@ class Folding:
             if _read_known(base, self._known, self._weights):
                 return
         self._copy = base.copy() if isinstance(base, dict) else base
-        literals = _zeros(len(base) if isinstance(base, dict) else 0, _INT32)
+        literals = _zeros(len(self._copy) if isinstance(base, dict) else 0, _INT32)
         while not self._add_all(variables, int32s(literals)):
             self._scale, self.places = _times(self._scale, 10), self.places + 1
         if len(literals) and self.is_plain and not self.places and _differ(literals, variables):
