@@ -180,9 +180,11 @@ class _Search:
                 part = slack.subcircuit(target / matrix.scales[0] - rest + margin)
                 is_cheap = self._search_in(part, region)
             except _TooLong:
+                is_last_try = region.halves is not None
                 if self._split(region, target):
                     return
-                region.allowance *= 4
+                # A split that is refused twice stays refused, so stopping again would be waste.
+                region.allowance = max(4 * region.allowance, STEPS if is_last_try else 0)
                 continue
             region.lower = target + 1
             reach += 1 + (2 * reach if is_cheap else reach // len(region.paid))
