@@ -1,5 +1,6 @@
 """The part of the build that pyproject.toml cannot state: renamed packages and the kernel."""
 
+import os
 import platform
 import sys
 
@@ -17,6 +18,8 @@ KERNEL = """
 is_msvc, is_x86 = sys.platform == "win32", platform.machine() in ("x86_64", "AMD64")
 FLAGS = "-O3 -funroll-loops -g0 -fwrapv -fno-strict-aliasing -fno-trapping-math -ffp-contract=off"
 flags = [] if is_msvc else FLAGS.split()
+if "-O0" in os.environ.get("CFLAGS", "").split():
+    flags.append("-O0")  # the last level wins, and these flags come after CFLAGS
 if sys.platform == "linux":
     flags.append("-fno-plt")  # one jump less in each call to Python
 if is_x86 and not is_msvc:
