@@ -129,6 +129,30 @@ def test_rows_agree_with_single_queries_at_every_width(dtype, lanes, monkeypatch
 def test_no_build_needs_instructions_that_the_processor_lacks(found, build, monkeypatch):
     monkeypatch.setattr(np, "show_config", lambda mode: {"SIMD Extensions": {"found": found}})
     monkeypatch.setattr("portfolio._kernel.linear_bases.rows.import_module", str)
+    monkeypatch.setattr("portfolio._kernel.linear_bases.rows._PROCESSORS", "no such file")
+    assert builds_of_lanes.__wrapped__()[0].endswith(build)
+
+
+@pytest.mark.parametrize(
+    ("vendor", "family", "model", "build"),
+    [
+        ("AuthenticAMD", 21, 96, "lanes"),
+        ("AuthenticAMD", 23, 1, "lanes"),
+        ("AuthenticAMD", 23, 49, "avx2"),
+        ("AuthenticAMD", 25, 1, "avx2"),
+        ("GenuineIntel", 6, 60, "avx2"),
+    ],
+)
+def test_cores_that_split_wide_vectors_get_the_plain_build(
+    vendor, family, model, build, monkeypatch, tmp_path
+):
+    processors = tmp_path / "cpuinfo"
+    processors.write_text(
+        f"processor\t: 0\nvendor_id\t: {vendor}\ncpu family\t: {family}\nmodel\t\t: {model}\n"
+    )
+    monkeypatch.setattr(np, "show_config", lambda mode: {"SIMD Extensions": {"found": ["AVX2"]}})
+    monkeypatch.setattr("portfolio._kernel.linear_bases.rows.import_module", str)
+    monkeypatch.setattr("portfolio._kernel.linear_bases.rows._PROCESSORS", processors)
     assert builds_of_lanes.__wrapped__()[0].endswith(build)
 
 

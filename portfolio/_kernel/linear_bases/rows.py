@@ -1,6 +1,7 @@
 """Many linear sums at once: blocks of vector lanes, shared out among threads."""
 
 import os
+import re
 from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module
@@ -18,18 +19,29 @@ _SLOTS_PER_SPAN = 150_000
 _SLOTS_PER_THREAD = 1_200_000  # about the time that starting one takes
 _VECTOR_UNITS = {"_avx512": {"X86_V4", "AVX512_SKX"}, "_avx2": {"X86_V3", "AVX2"}}
 """The suffix of each build of `lanes`, and what NumPy's versions call the instructions it needs."""
+_PROCESSORS = "/proc/cpuinfo"
+_ZEN_2 = 23, 48  # AMD's family and first model
 
 
 @cache
 def builds_of_lanes() -> list[ModuleType]:
-    """Those that are installed and that this processor can run, with the widest vectors first."""
+    """Those that are installed and that this processor can run, with the fastest first."""
     simd = np.show_config("dicts").get("SIMD Extensions", {})
     features = {*simd.get("baseline", ()), *simd.get("found", ())}
     builds = []
     for suffix in [*(unit for unit, names in _VECTOR_UNITS.items() if names & features), ""]:
         with suppress(ModuleNotFoundError):
             builds.append(import_module(f"portfolio._kernel.linear_bases.lanes{suffix}"))
-    return builds
+    return builds[::-1] if _splits_wide_vectors() else builds
+
+
+def _splits_wide_vectors() -> bool:
+    """Before Zen 2, AMD's cores run AVX2 in two halves, which is slower than plain SSE."""
+    with suppress(OSError), open(_PROCESSORS, "rb") as processors:
+        pattern = rb"AuthenticAMD\s+cpu family\s*: (\d+)\s+model\s*: (\d+)"
+        if amd := re.search(pattern, processors.read(200)):
+            return (int(amd[1]), int(amd[2])) < _ZEN_2
+    return False
 
 
 def suit_lanes(rows: Rows) -> bool:
