@@ -5,10 +5,10 @@ from portfolio._base.errors import Place as Place
 from portfolio._base.errors import PortfolioError as PortfolioError
 from portfolio._base.errors import excerpt as excerpt
 from portfolio._base.errors import suggestion as suggestion
+from portfolio._base.files.json_text import dumps as dumps
+from portfolio._base.files.json_text import loads as loads
 from portfolio._base.files.source import Source as Source
 from portfolio._base.files.writing import write_atomically as write_atomically
-from portfolio._base.json_text import dumps as dumps
-from portfolio._base.json_text import loads as loads
 from portfolio._base.mistakes import Mistakes as Mistakes
 from portfolio._base.numbers import exact as exact
 from portfolio._base.run import Run as Run

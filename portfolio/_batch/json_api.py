@@ -7,7 +7,7 @@ from itertools import compress
 from typing import Any
 
 from portfolio._base.errors import BudgetExceeded, Place, PortfolioError, excerpt, suggestion
-from portfolio._base.json_text import dumps, loads
+from portfolio._base.files.json_text import dumps, loads
 from portfolio._problem.catalogue.lines import lines_as_json
 from portfolio._problem.fields import LIMIT_KEYS, OBJECTIVE
 from portfolio._problem.limits import Limit

@@ -28,7 +28,7 @@ def shown(value: object, most: int | None = 12) -> str:
 
 
 def json_line(report: object) -> str:
-    from portfolio._base.json_text import dumps  # it brings NumPy too
+    from portfolio._base.files.json_text import dumps  # it brings NumPy too
 
     return dumps(report)
 

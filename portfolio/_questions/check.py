@@ -7,7 +7,7 @@ from typing import Any
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, choice, excerpt
-from portfolio._base.json_text import dumps
+from portfolio._base.files.json_text import dumps
 from portfolio._base.run import Run
 from portfolio._planning.hooks import Check
 from portfolio._planning.registry import Registry, checks_in

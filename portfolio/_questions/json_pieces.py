@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from portfolio._base.arrays import Integers
-from portfolio._base.json_text import Written, dumps
+from portfolio._base.files.json_text import Written, dumps
 from portfolio._base.numbers import Number
 from portfolio._logic.clauses import Model
 from portfolio._problem.objective import Criterion, Objective, Value

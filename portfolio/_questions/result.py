@@ -7,7 +7,7 @@ from itertools import compress, islice
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from portfolio._base.json_text import dumps, object_text
+from portfolio._base.files.json_text import dumps, object_text
 from portfolio._base.numbers import Number, scaled, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.weighted_base import Evaluator

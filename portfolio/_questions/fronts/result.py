@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import compress
 from typing import Any, overload
 
-from portfolio._base.json_text import dumps
+from portfolio._base.files.json_text import dumps
 from portfolio._base.numbers import Number, unscaled
 from portfolio._logic.clauses import Model
 from portfolio._logic.spreading import well_spread

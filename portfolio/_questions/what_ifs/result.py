@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolio._base.arrays import Integers, Truths
-from portfolio._base.json_text import dumps, object_text
+from portfolio._base.files.json_text import dumps, object_text
 from portfolio._problem.objective import Value
 from portfolio._questions.json_pieces import options_by_name, quoted_names
 from portfolio._questions.result import Result
