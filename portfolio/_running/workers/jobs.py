@@ -11,8 +11,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from portfolio._base.run import Run, give_turn, stop
+from portfolio._base.threads import ThreadPool
 from portfolio._running.workers.child import Work, perform, resident
-from portfolio._running.workers.threads import ThreadPool
 from portfolio._running.workers.worker import ENDINGS, Order, Worker
 
 Events = SimpleQueue[tuple["Job", str, Any]]

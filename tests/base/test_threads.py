@@ -1,6 +1,6 @@
 import threading
 
-from portfolio._running.workers import threads
+from portfolio._base import threads
 
 
 def thread_of_a_call(pool):
