@@ -1,7 +1,10 @@
 """Threads that wait a moment for more work, since starting one is a fifth of a small request."""
 
+import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
 from queue import Empty, SimpleQueue
 
 _LINGER = 0.2
@@ -58,3 +61,44 @@ class ThreadPool:
                 self._idle[inbox] = threading.current_thread()
         done.set()
         return stays
+
+
+def side_by_side(work: Callable[[], object], threads: int) -> None:
+    """Call `work` in so many threads, this one included, and raise the error of any that fails."""
+    if threads < 2:
+        work()
+        return
+    errors: list[Exception] = []
+    cores = _other_cores()
+
+    def assist() -> None:
+        if cores:  # Linux may otherwise leave a short job on the core that started it
+            with suppress(OSError):
+                os.sched_setaffinity(0, cores)
+        try:
+            work()
+        except Exception as error:
+            errors.append(error)
+
+    helpers = [_pool_of(os.getpid()).start(assist) for _ in range(threads - 1)]
+    try:
+        work()
+    finally:
+        for helper in helpers:
+            helper.wait()
+    if errors:
+        raise errors[0]
+
+
+@lru_cache(maxsize=1)
+def _pool_of(process: int) -> ThreadPool:
+    """A forked process has none of its parent's threads, so it needs a pool of its own."""
+    return ThreadPool()
+
+
+def _other_cores() -> set[int] | None:
+    """Those that this thread may use, less the one it is on if there are more. Only Linux tells."""
+    with suppress(AttributeError, OSError), open("/proc/thread-self/stat", "rb") as status:
+        allowed = os.sched_getaffinity(0)
+        return allowed - {int(status.read().rpartition(b")")[2].split()[36])} or allowed
+    return None

@@ -1,4 +1,9 @@
+import os
+import subprocess
+import sys
 import threading
+
+import pytest
 
 from portfolio._base import threads
 
@@ -29,3 +34,48 @@ def test_no_call_is_lost_to_a_thread_that_is_just_ending(monkeypatch):
     for thread in {thread_of_a_call(pool) for _ in range(300)}:
         thread.join(30)
         assert not thread.is_alive()
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 5])
+def test_work_runs_side_by_side_in_as_many_threads_as_asked(count):
+    barrier, seen = threading.Barrier(max(count, 1), timeout=30), set()
+
+    def work():
+        barrier.wait()
+        seen.add(threading.current_thread())
+
+    threads.side_by_side(work, count)
+    assert len(seen) == max(count, 1)
+    assert threading.current_thread() in seen
+
+
+@pytest.mark.parametrize("in_the_caller", [True, False])
+def test_an_error_in_any_thread_reaches_the_caller(in_the_caller):
+    caller, finished = threading.current_thread(), []
+
+    def work():
+        if (threading.current_thread() is caller) == in_the_caller:
+            raise OverflowError
+        finished.append(True)
+
+    with pytest.raises(OverflowError):
+        threads.side_by_side(work, 2)
+    assert finished == [True]
+
+
+FORKING = """
+import os, signal
+from portfolio._base import threads
+threads._LINGER, calls = 30, []
+threads.side_by_side(lambda: calls.append(1), 2)
+if not os.fork():
+    signal.alarm(30)
+    threads.side_by_side(lambda: calls.append(1), 2)
+    os._exit(len(calls))
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_forked_process_does_not_wait_for_its_parents_threads():
+    assert subprocess.check_output([sys.executable, "-c", FORKING], text=True) == "4\n"

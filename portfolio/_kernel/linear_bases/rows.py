@@ -1,6 +1,5 @@
 """Many linear sums at once: blocks of vector lanes, shared out among threads."""
 
-import os
 import re
 from contextlib import suppress
 from functools import cache, partial
@@ -10,6 +9,7 @@ from types import ModuleType
 import numpy as np
 
 from portfolio._base.arrays import Integers, Reals, Truths
+from portfolio._base.threads import side_by_side
 from portfolio._kernel.layout import Program
 from portfolio._kernel.memory import KERNEL_IS_COMPILED
 
@@ -61,28 +61,6 @@ def in_lanes(
     spans = [(first, min(first + step, len(rows))) for first in range(0, len(rows), step)]
     threads = min(jobs, len(spans), len(rows) * program.slots // _SLOTS_PER_THREAD)
     shared = iter(spans)
-
     work = partial(lanes.minimize_rows, program, rows, shared, assumptions, sign, values, models)
-    if threads < 2:
-        work()
-        return values, models
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(threads - 1, initializer=_leave, initargs=(_current_core(),)) as pool:
-        helpers = [pool.submit(work) for _ in range(threads - 1)]
-        work()
-    for helper in helpers:
-        helper.result()
+    side_by_side(work, threads)
     return values, models
-
-
-def _current_core() -> int | None:
-    with suppress(OSError), open("/proc/thread-self/stat", "rb") as status:
-        return int(status.read().rpartition(b")")[2].split()[36])
-    return None
-
-
-def _leave(core: int | None) -> None:
-    """Move this thread off its parent's core, where Linux may leave a short-lived thread."""
-    with suppress(AttributeError, OSError):
-        os.sched_setaffinity(0, os.sched_getaffinity(0) - {core})
