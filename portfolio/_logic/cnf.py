@@ -49,6 +49,7 @@ class Encoder(Algebra[int]):
     terms: dict[int, Term] = field(default_factory=dict)
     """The conjunctions that literals were made for."""
     _defined: dict[tuple[object, ...], int] = field(default_factory=dict)
+    _uppers: dict[Term | Formula, int] = field(default_factory=dict)
 
     def fresh(self) -> int:
         self.check()
@@ -86,10 +87,11 @@ class Encoder(Algebra[int]):
         """A literal that the formula implies. A penalty does not need the converse."""
         if formula.is_literal:
             return formula.root
-        literal = self._defined.setdefault(("upper", formula), self.variables + 1)
+        term = formula.term  # a soft clause has one, and there may be millions of those
+        literal = self._uppers.setdefault(term or formula, self.variables + 1)
         if literal > self.variables:
             self.fresh()
-            if term := formula.term:  # a soft clause, of which there may be millions
+            if term:
                 self.terms[literal] = term
                 self.add([*map(neg, term), literal])
             else:
