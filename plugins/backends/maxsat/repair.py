@@ -72,9 +72,9 @@ class Repair:
 
     @cached_property
     def _clauses_with(self) -> list[list[Clause]]:
-        """By literal. Negative ones count from the end."""
+        """By literal, with negative ones from the end. Propagation mends all shorter clauses."""
         occurrences: list[list[Clause]] = [[] for _ in range(2 * self._variables + 1)]
-        for clause in self._clauses:
+        for clause in (clause for clause in self._clauses if len(clause) > 2):
             for literal in clause:
                 occurrences[literal].append(clause)
         return occurrences
