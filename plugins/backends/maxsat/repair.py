@@ -4,8 +4,10 @@ A SAT call assigns every variable, though a small request changes only a few. Un
 most of those, and each clause that they break names one more. A failure proves nothing.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -52,10 +54,16 @@ class Repair:
             if not broken:
                 self.latest = model
                 return model
-            # A clause with no open literal gives one that makes the next round fail.
-            forced = set(derived)
-            literals = literals + [next((x for x in c if -x not in forced), c[0]) for c in broken]
+            literals = literals + self._gentlest_literals(broken, set(derived))
         return None
+
+    def _gentlest_literals(self, clauses: list[Clause], forced: set[int]) -> list[int]:
+        """From each clause, the open literal that puts the fewest other clauses at risk.
+
+        A clause with no open literal gives one that makes the next round fail.
+        """
+        counts = self._clause_counts
+        return [min(clause, key=lambda x: (-x in forced, counts[-x])) for clause in clauses]
 
     def _move_to(self, model: Model) -> list[int]:
         """Make `_true` hold the model's literals on the constraint, and return the new ones."""
@@ -69,6 +77,10 @@ class Repair:
     @cached_property
     def _true(self) -> set[int]:
         return set(range(-self._variables, 0))
+
+    @cached_property
+    def _clause_counts(self) -> Counter[int]:
+        return Counter(chain.from_iterable(self._clauses))
 
     @cached_property
     def _clauses_with(self) -> list[list[Clause]]:
