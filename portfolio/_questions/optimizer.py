@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
 
-import numpy as np
-
 from portfolio._base.deadline import Stopped
 from portfolio._base.errors import Place, PluginError, PortfolioError
 from portfolio._base.expect import flag
@@ -106,13 +104,6 @@ class Optimizer:
             raise PluginError(f"the backend `{other.outcome.bid.name}` {HasModel.fault}")
         return other.outcome.model
 
-    @cached_property
-    def distinct_on(self) -> Model:
-        """Marks the variables in which alternatives must differ: all but helpers and criteria."""
-        marks = np.arange(self.state.constraint.variables) < self.state.decoder.width
-        marks[[helper - 1 for helper in self.state.spec.vocabulary.helpers]] = False
-        return marks
-
     def offer(self, assess: str, activity: str) -> DirectCall | None:
         """A call to an optional method of the backend that solved the task, or None.
 
@@ -171,7 +162,7 @@ class Optimizer:
         if state.spec.target:
             self._compile()
         self.task = task_of(state.constraint, self._to_solve)
-        self.evidence = Evidence(self.task, self.distinct_on, self.context.note)
+        self.evidence = Evidence(self.task, state.distinct_on, self.context.note)
 
     def _compile(self) -> None:
         from portfolio._running.compiling.pipeline import constraint_to_solve

@@ -49,7 +49,7 @@ class Evidence:
         """Models that agree on the variables that `distinct_on` marks are excluded together."""
         self.distrusted: dict[str, str] = {}
         """The engines that were caught in a false claim, each with a note that says how."""
-        self._task, self._distinct_on, self._note = task, np.flatnonzero(distinct_on), note
+        self._task, self._distinct_on, self._note = task, distinct_on, note
         self._shown: dict[bytes, Shown] = {}
         self._claims: list[_Claim] = []
         self._excluded: dict[bytes, int] = {}

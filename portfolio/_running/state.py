@@ -3,6 +3,8 @@
 import weakref
 from functools import cached_property
 
+import numpy as np
+
 from portfolio._kernel.forgetting import forgotten
 from portfolio._planning.registry import Registry, default_registry
 from portfolio._problem.catalogue.lines import Itemizer
@@ -45,6 +47,9 @@ class SpaceState:
         self.constraint = constraint
         self.has_hidden = constraint.variables > len(self.decoder.names)
         """Whether a model has variables that users do not see."""
+        self.distinct_on = np.arange(constraint.variables) < self.decoder.width
+        """Marks the variables in which alternatives must differ: all but helpers and criteria."""
+        self.distinct_on[[helper - 1 for helper in self.spec.vocabulary.helpers]] = False
         self.countable: dict[object, PreparedPool] = {}
         """The circuits that have been counted on, by what had to be compiled into them."""
         self.pool = PreparedPool(constraint)

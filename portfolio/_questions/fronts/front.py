@@ -230,7 +230,7 @@ class _FrontOptimizer(Optimizer):
     def _probe(self, probe: Probe) -> Values | None:
         """Solve one probe. It gets its own Evidence, which can only compare under one objective."""
         task, own = self._task_for(probe), self.evidence
-        self.evidence = Evidence(task, self.distinct_on, self.context.note)
+        self.evidence = Evidence(task, self.state.distinct_on, self.context.note)
         self.evidence.distrusted = own.distrusted
         self.context.report(f"searching the front ({len(self._models):,} points)")
         try:

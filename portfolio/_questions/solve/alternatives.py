@@ -81,7 +81,7 @@ def _offered(
     optimizer: Optimizer, call: DirectCall, best: Model, given: dict[bytes, Model]
 ) -> Iterator[Model]:
     """The backend's models, which are checked, and added to `given`."""
-    task, distinct = optimizer.task, optimizer.distinct_on
+    task, distinct = optimizer.task, optimizer.state.distinct_on
     verify, last = partial(verified_by_sums, task, optimizer.request), task.base.cost(best)
     for model in call.each(
         lambda state: map(verify, state.alternatives(task, best.copy(), distinct.copy(), call))
@@ -94,12 +94,12 @@ def _offered(
 
 
 def _identity(optimizer: Optimizer, model: Model) -> bytes:
-    return model[optimizer.distinct_on].tobytes()
+    return model[optimizer.state.distinct_on].tobytes()
 
 
 def _literals(optimizer: Optimizer, model: Model) -> list[int]:
-    variables = np.arange(1, len(model) + 1)
-    literals: list[int] = np.where(model, variables, -variables)[optimizer.distinct_on].tolist()
+    variables, distinct = np.arange(1, len(model) + 1), optimizer.state.distinct_on
+    literals: list[int] = np.where(model, variables, -variables)[distinct].tolist()
     return literals
 
 
