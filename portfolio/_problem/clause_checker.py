@@ -9,7 +9,8 @@ from portfolio._kernel import checks
 from portfolio._logic.clauses import Clauses, Model
 
 _FEWEST_LITERALS = 50_000
-_CHECKS_BEFORE_AN_INDEX = 20
+_CHECKS_BEFORE_AN_INDEX = 4
+"""The index costs some twenty checks, but only a fraction of loading the clauses into a solver."""
 
 
 class ClauseChecker:
