@@ -2,6 +2,7 @@
 
 import os
 import random
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -11,6 +12,7 @@ from portfolio._base.errors import BudgetExceeded
 from portfolio._base.wholes import wholes
 from portfolio._kernel.limits import joint_search, knapsack
 from portfolio._kernel.limits.knapsack import Effort, Knapsack
+from portfolio._kernel.limits.splitting import splitting_variable
 from portfolio._kernel.limits.what_ifs import LimitedWhatIfs
 from portfolio._logic.circuits.circuit import CircuitBuilder
 from portfolio._logic.formula import TRUE, Formula
@@ -137,6 +139,32 @@ def test_what_ifs_and_rivals_under_a_limit_are_those_of_enumeration(steps, monke
             assert any(cost == found[0] and has(row, found[1]) for row, cost in rivals.items()), (
                 seed
             )
+
+
+@pytest.mark.parametrize("count", [300, 3_000, 10_000])
+def test_a_split_finds_the_pack_that_the_relaxation_takes_half_of(count, monkeypatch):
+    """All or none of the last 40 variables are on, and together they are just worth their price."""
+    pack, builder = range(count - 39, count + 1), CircuitBuilder()
+    all_or_none = builder.disjoin([builder.conjoin(sign * v for v in pack) for sign in (1, -1)])
+    constraint = Constraint(count, "dnnf", None, builder.build(all_or_none))
+    chosen = []
+
+    def stop_at_the_split(*arguments):
+        chosen.append(splitting_variable(*arguments))
+        raise BudgetExceeded("the rest of the search is not needed")
+
+    monkeypatch.setattr(knapsack, "splitting_variable", stop_at_the_split)
+    for seed in range(10):
+        dice = np.random.default_rng(seed)
+        prices, ratings = dice.integers(1, 100_000, (2, count)), dice.integers(0, 100, count)
+        worth = prices.sum(axis=0) / 2_000
+        ratings[-len(pack) :] = worth[-len(pack) :].round()
+        taken = np.append((ratings > worth)[: -len(pack)], [0.5] * len(pack))
+        bounds = [Bound(Sum(wholes(row), 0), None, int(row @ taken)) for row in prices]
+        with suppress(BudgetExceeded):
+            Knapsack(constraint, Sum(wholes(-ratings), 0), bounds).best((), Effort(10**9))
+    assert len(chosen) > 5
+    assert set(chosen) <= set(pack)
 
 
 def test_it_gives_up_at_its_budget_with_a_model_and_a_bound():

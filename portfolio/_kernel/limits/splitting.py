@@ -15,8 +15,11 @@ from portfolio._kernel.limits.lists.slack import Slack
 from portfolio._kernel.limits.multipliers import Relaxation
 from portfolio._kernel.limits.sum_matrix import SumMatrix
 
-_MOVES = 0.3, 0.05
-"""How far the multipliers move, as a part of their length."""
+_MOVES = 0.3, 0.1, 0.03, 0.01, 0.003
+"""How far the multipliers move, as a part of their length.
+
+If the models differ in only a small part of a large product, the long moves overshoot the lift.
+"""
 
 
 def splitting_variable(
