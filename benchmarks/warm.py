@@ -15,7 +15,7 @@ from statistics import median
 import numpy as np
 
 import portfolio
-from benchmarks.common import figure, find_model, print_table, resident_mib
+from benchmarks.common import figure, find_model, in_fresh_process, print_table, resident_mib
 from benchmarks.peers import Query, run_peer
 
 Row = tuple[str, str, float, float]
@@ -120,7 +120,7 @@ def main() -> None:
             for w, peer, a, b in rows
         ),
     )
-    readings = memory_over_time(model("linux-2.6.33"), arguments.queries)
+    readings = in_fresh_process(memory_over_time, model("linux-2.6.33"), arguments.queries)
     print(f"\nMiB after each fifth of {arguments.queries:,} queries:", *map(figure, readings))
 
 
