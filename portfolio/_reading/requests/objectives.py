@@ -25,6 +25,8 @@ from portfolio._reading.requests.arrays import are_floats, snapshot
 from portfolio._reading.requests.keys import Keys, as_pairs, bundle_of
 
 _REMEMBERED = 1_000
+_REMEMBERED_LISTS = 8
+"""Fewer, since a list of measures holds a copy of all their criteria."""
 _LEXIMAX = shape_of("leximax", 0, 0)
 _ARRAY, _INT64 = np.ndarray, np.dtype(np.int64)
 _new = tuple.__new__  # several times faster than a named tuple's own constructor
@@ -41,6 +43,7 @@ class ObjectiveBuilder:
         self.plain_width = self._count if len(self._columns) == self._count else -1
         """The length of an array that has a weight for every variable, if users can give one."""
         self._by_name: dict[tuple[object, bool], Objective | Weights] = {}
+        self._by_list: dict[tuple[object, bool], Objective | Weights] = {}
         self._indices = None
         if self.plain_width < 0:
             criteria = [definitions[formula] - 1 for formula in vocabulary.compiled.values()]
@@ -64,13 +67,17 @@ class ObjectiveBuilder:
     def of_measures(
         self, wanted: object, weights: Any, aggregator: str, maximize: bool, owa: object
     ) -> Objective | Weights:
-        is_plain = type(wanted) is str and type(weights) is tuple and type(maximize) is bool
-        if not is_plain or weights or aggregator != "sum" or owa is not None:
+        is_list = type(wanted) is list and all(type(name) is str for name in wanted)
+        is_plain = (is_list or type(wanted) is str) and type(weights) is tuple and not weights
+        if not is_plain or type(maximize) is not bool or aggregator != "sum" or owa is not None:
             return self._of_measures(wanted, weights, aggregator, maximize, owa)
-        if (known := self._by_name.get((wanted, maximize))) is None:
+        key: tuple[Any, bool] = tuple(wanted) if is_list else wanted, maximize  # type: ignore[arg-type]
+        memory = self._by_list if is_list else self._by_name
+        if (known := memory.get(key)) is None:
             known = self._of_measures(wanted, weights, aggregator, maximize, owa)
-            if len(self._by_name) < _REMEMBERED:
-                self._by_name[wanted, maximize] = known
+            if len(memory) >= (_REMEMBERED_LISTS if is_list else _REMEMBERED):
+                memory.clear()
+            memory[key] = known
         return known
 
     def _of_measures(
