@@ -192,6 +192,11 @@ class Problem:
         return objective.directions[0] if objective.directions else objective.maximize
 
     @property
+    def directions(self) -> tuple[bool, ...]:
+        """For each name in `measure`, whether it is maximised."""
+        return (self._spec.objective.directions or (self.maximize,)) if self.measure else ()
+
+    @property
     def limits(self) -> tuple[str, ...]:
         """The limits, as text."""
         return tuple(str(x.wording) for x in self._spec.request.limits if x.wording.sides)

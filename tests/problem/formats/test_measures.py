@@ -281,3 +281,11 @@ def test_limits_in_a_batch(limit, outcome):
         assert outcome in answer["error"]
     else:
         assert answer["value"] == answer["measures"]["price"] == outcome
+
+
+def test_a_problem_tells_the_direction_of_each_measure_that_it_optimises():
+    measures = {"price": {"a": 1}, "mass": {"b": 1}}
+    both = portfolio.Problem("a | b", measures=measures, measure=["price", "maximize mass"])
+    assert (both.measure, both.directions) == (("price", "mass"), (False, True))
+    assert both.asking(measure="maximize price").directions == (True,)
+    assert portfolio.Problem("a | b", {"a": 1}).directions == ()
