@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,7 @@ class Origins:
     slips: list[Slip] = field(default_factory=list)
     derived_ranges: set[str] = field(default_factory=set)
     """The numbers whose range a reader has worked out, since the file states none."""
+    files: list[Path] = field(default_factory=list)
 
     def after(self, earlier: "Origins") -> "Origins":
         """Together with those of the problem that this one builds on."""
@@ -72,4 +74,5 @@ class Origins:
             earlier.tables + self.tables,
             list(dict.fromkeys(earlier.slips + self.slips)),
             earlier.derived_ranges | self.derived_ranges,
+            earlier.files,
         )

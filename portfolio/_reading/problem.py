@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
 from portfolio._base import expect
 from portfolio._base.errors import Place, PortfolioError, excerpt
@@ -210,6 +211,11 @@ class Problem:
     def warnings(self) -> tuple[str, ...]:
         """What was odd about the input, though it could be read."""
         return self._spec.warnings
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The files that `load` has read for it: the given one first, then those that it names."""
+        return tuple(self._spec.origins.files)
 
     @property
     def scope(self) -> str | None:

@@ -78,7 +78,9 @@ def load(
                 draft.asked_criteria[1],
             )
         if weights is not None:
-            _reprice(draft, source, Source(weights, draft.warn))
+            _reprice(draft, source, prices := Source(weights, draft.warn))
+            source.files_read += prices.files_read
+        draft.origins.files = list(dict.fromkeys(source.files_read))
         _aim_by_default(draft)
         draft.warnings += repeated_attributes(draft)
         return problem_of(spec_from(draft))

@@ -43,6 +43,8 @@ class Source:
         self._named_at = named_at
         self.sheet: str | None = None
         """The sheet that is asked for, if the file is a workbook."""
+        self.files_read: list[Path] = []
+        """The files that have been read so far: this one, and those beside it."""
 
     @property
     def suffix(self) -> str:
@@ -60,7 +62,7 @@ class Source:
         if not os.path.exists(path):  # perhaps written on Windows
             path = self.path.parent / name.replace("\\", "/")
         named = Source(path, self._warn, named_at)
-        named.sheet = sheet
+        named.sheet, named.files_read = sheet, self.files_read
         return named
 
     @cached_property
@@ -79,6 +81,7 @@ class Source:
             raise PortfolioError(
                 f"cannot read {self.name}: {cause}.{self._nearest_file()}", self._named_at
             ) from None
+        self.files_read.append(self.path)
         if not data and self.path.suffix.lower() in (*PACKED_SUFFIXES, ".zip"):
             raise self.error("the compressed file is empty")
         name, data = self._unzipped(data) if data.startswith(ZIP_MARKS) else (self.path, data)

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 from samples import FILES
-from support import refusal
+from support import ROOT, refusal
 
 import portfolio
 
@@ -254,3 +254,10 @@ def test_opb_without_any_semicolon_has_a_statement_on_each_line(write, end):
     conflict = portfolio.solve(problem.assuming("x1", "!x3")).conflict
     assert [line.line for line in conflict.constraints] == [6]
     assert "truncated" in refusal(portfolio.load, write("m.opb", text))
+
+
+def test_a_problem_lists_the_files_that_it_was_read_from():
+    camper = portfolio.load(ROOT / "problems/camper.toml")
+    names = [path.name for path in camper.assuming("solar").files]
+    assert names == ["camper.toml", "camper-chassis.csv", "camper-parts.csv"]
+    assert portfolio.Problem("a").files == ()
