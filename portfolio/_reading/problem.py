@@ -33,6 +33,7 @@ from portfolio._reading.drafts.arguments import (
 from portfolio._reading.drafts.catalogue import add_catalogue
 from portfolio._reading.drafts.draft import Draft
 from portfolio._reading.finishing import spec_from
+from portfolio._reading.hiding import without_hidden
 from portfolio._reading.sheets.tables.table import Tables
 
 TableLike = PathLike | Mapping[str, str] | Iterable[Mapping[str, object] | Iterable[object]]
@@ -285,6 +286,21 @@ class Problem:
         more = spec_from(draft, known)
         objective = known.objective if measure is None else more.objective
         return problem_of(replace(more, request=more.request._replace(objective=objective)))
+
+    def without_hidden(self) -> Problem:
+        """This problem for customers: without the measures that its catalogue marks `hidden`.
+
+        Rules, limits and assumptions on them still hold, but their text is withheld. An objective
+        or a wish on one is left out, with a warning.
+
+        >>> import portfolio
+        >>> measures = {"price": {"tea": 3}, "cost": {"tea": 1}}
+        >>> marks = {"measures": {"cost": {"hidden": True}}}
+        >>> portfolio.Problem("tea", measures=measures, catalogue=marks).without_hidden().measures
+        {'price': False}
+        """
+        aims = list(zip(self.measure, self.directions, strict=True))
+        return problem_of(without_hidden(self._spec, aims))
 
     def __repr__(self) -> str:
         known = self._spec
