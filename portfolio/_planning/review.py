@@ -59,10 +59,12 @@ class PriceRow(NamedTuple):
 
 
 class Review:
-    """A problem as a check sees it: as it was written, with the place of each part."""
+    """A problem as a check sees it: as it was written, with the place of each part.
+
+    `Review(problem)` makes one for any other use, such as naming the variables of a rule.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        """Not public."""
         self._spec = spec = spec_of(problem)
         vocabulary, origins, self._source = spec.vocabulary, spec.origins, spec.constraint.written
         self.problem = problem

@@ -3,14 +3,15 @@
 from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from portfolio._base.deadline import Deadline, Stopped
 from portfolio._base.errors import Place, PluginError
 from portfolio._base.numbers import Number
-from portfolio._logic.clauses import Conjunction
+from portfolio._logic.clauses import Conjunction, Rule
+from portfolio._logic.formula import Formula
 from portfolio._problem.limits import Side, Wording
 from portfolio._problem.request import Request
 from portfolio._problem.variables.vocabulary import Vocabulary
@@ -32,6 +33,7 @@ class ConflictLine:
     line: int | None
     within: str | None = None
     message: str | None = None
+    rule: Rule | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         if self.message:
@@ -66,7 +68,10 @@ class Conflict:
     assumptions: tuple[str, ...]
     """The assumptions among its members."""
     constraints: tuple[ConflictLine, ...]
-    """The rules among its members, each with its `text`, `file`, `line` and `message`."""
+    """The rules among its members, each with its `text`, `file`, `line` and `message`.
+
+    For plugins, each also has the `rule` with its formula, or None if that is not known.
+    """
     minimal: bool
     """Whether it is proved that the rest can hold once any one member is dropped.
 
@@ -242,9 +247,11 @@ def _line(source: Conjunction | None, index: int, vocabulary: Vocabulary) -> Con
     if index < len(source.clauses):
         spelled = " | ".join(map(vocabulary.spell, source.clauses[index])) or "false"
         text = source.clauses.texts[index] if source.clauses.texts else spelled
-        return ConflictLine(text, source.file, int(source.clauses.lines[index]) or None)
-    rule = source.rules[index - len(source.clauses)]
-    return _rule(rule.text, rule.place, rule.message)
+        place = Place(source.file, int(source.clauses.lines[index]) or None)
+        rule = Rule(~Formula.of_term(-literal for literal in source.clauses[index]), text, place)
+    else:
+        rule = source.rules[index - len(source.clauses)]
+    return replace(_rule(rule.text, rule.place, rule.message), rule=rule)
 
 
 def _rule(text: str, place: Place, message: str | None = None) -> ConflictLine:
