@@ -22,7 +22,7 @@ from .budgets import COMPILE_SECONDS, REQUESTS, SECONDS, Budgets
 from .dispatcher import Dispatcher
 from .guard import Guard
 from .model import description
-from .schema import openapi
+from .openapi.document import openapi
 
 __all__ = ["application"]
 

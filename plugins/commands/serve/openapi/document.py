@@ -2,7 +2,7 @@
 
 import portfolio
 
-from .budgets import MOST_ITEMS, Budgets
+from ..budgets import MOST_ITEMS, Budgets
 
 Schema = dict[str, object]
 
