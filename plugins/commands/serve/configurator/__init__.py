@@ -1,0 +1,1 @@
+"""What a configurator asks: the product to show, the figures on its options, and why not."""
