@@ -10,19 +10,36 @@ TEXT: Schema = {"type": "string"}
 TEXTS: Schema = {"type": "array", "items": TEXT}
 NUMBER: Schema = {"type": "number"}
 FLAG: Schema = {"type": "boolean"}
+_EXACT: Schema = {"description": "A number, or its digits as a text", "anyOf": [NUMBER, TEXT]}
+_CRITERION: Schema = {
+    "title": "Criterion",
+    "type": "object",
+    "properties": {
+        "formula": TEXT,
+        "weight": _EXACT,
+        "name": TEXT,
+        "priority": {"type": "integer"},
+        "per": TEXT,
+    },
+    "required": ["formula", "weight"],
+}
+_BASES: list[Schema] = [
+    {"title": "Weights", "type": "object", "additionalProperties": _EXACT},
+    {"type": "array", "items": {"anyOf": [NUMBER, _CRITERION, {"type": "array", "items": _EXACT}]}},
+]
 _WEIGHTS: Schema = {
     "description": "Formulas and their weights: an object, pairs, or a number for each variable",
-    "type": ["object", "array"],
+    "anyOf": _BASES,
 }
-LIMIT_KEYS = {"weights": {"oneOf": [TEXT, _WEIGHTS]}, "at_most": NUMBER, "at_least": NUMBER}
-_LIMIT = {"oneOf": [TEXT, {"type": "object", "properties": LIMIT_KEYS, "required": ["weights"]}]}
+LIMIT_KEYS = {"weights": {"anyOf": [TEXT, *_BASES]}, "at_most": _EXACT, "at_least": _EXACT}
+_LIMIT = {"anyOf": [TEXT, {"title": "Limit", "type": "object", "properties": LIMIT_KEYS}]}
 
 OBJECTIVE: dict[str, Schema] = {
     "weights": _WEIGHTS,
-    "aggregator": {"enum": ["sum", "leximax", "owa"]},
+    "aggregator": {"title": "Aggregator", "type": "string", "enum": ["sum", "leximax", "owa"]},
     "owa": {"type": "array", "items": NUMBER},
     "maximize": FLAG,
-    "measure": {"oneOf": [TEXT, TEXTS]},
+    "measure": {"anyOf": [TEXT, TEXTS]},
 }
 """What is optimised. A query's objective replaces the problem's own."""
 
