@@ -1,6 +1,7 @@
 """The service, on real servers at the loopback address."""
 
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -236,9 +237,13 @@ def test_the_start_warns_of_dead_and_unpriced_options(write):
     assert "`top = pine` has no weight" in warnings[5] and "2 more dead" in warnings[6]
 
 
-def test_the_start_warns_that_a_hidden_measure_can_be_seen(write):
-    path = write("m.pf", "a | b\nmeasure cost:\n  1: a\ndescribe: measure cost, hidden\n")
-    assert "`cost` is marked hidden" in first_warnings(path, 1)[0]
+def test_a_hidden_measure_is_in_no_answer(write):
+    text = "a | b\nmeasure price:\n  2: a\nmeasure cost:\n  7777: a\ndescribe: measure cost, hidden"
+    with serving(application(write("m.pf", text))) as client:
+        answers = [client(route, {"assume": ["a"]}) for route in ("/solve", "/options", "/product")]
+        assert answers[0]["measures"] == {"price": 2}
+        assert not re.search("cost|7777", dumps([*answers, client("/model") | {"edition": 0}]))
+        assert "unknown measure" in client("/solve", {"measure": "cost"}, expect=400)["error"]
 
 
 def test_many_clients_get_their_own_answers(shop):

@@ -1,23 +1,27 @@
 """The server's budgets on work and caps on input, and the checks of a request's body.
 
 The library heeds a deadline while it searches, but not while it reads a query or writes an answer.
-So this module caps the size of the query and of the answer.
+So the size of the query is capped here, and that of the answer in `answer_size`.
 """
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 
-from portfolio.plugin import PortfolioError, exact, loads
+from portfolio.plugin import PortfolioError, loads
+
+from .answer_size import AnswerSize
 
 SECONDS, COMPILE_SECONDS, REQUESTS = 10.0, 120.0, 128
 BODY_BYTES = 2 * 2**20
 MOST_ITEMS = {"limits": 100, "prefer": 1_000, "owa": 200, "measure": 20, "measures": 20}
 _NESTING, _DIGITS, _FORMULA_CHARACTERS = 8, 100, 50_000
-_MOST_MODELS, _MOST_VALUES = 10_000, 5_000_000
 _TOO_LARGE = 10**_DIGITS
-_NUMERAL = re.compile(r"\s*[-+−]?[0-9.]+([eE][-+−]?[0-9]+)?\s*")
+_NUMERAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
+_LONE_NUMERAL = re.compile(rf"\s*[-+−]?(?>{_NUMERAL})\s*")
+_WORDS = re.compile(rf'"(?:[^"\\]|\\.)*+"?|({_NUMERAL})|[\w.]+')
+"""Finds the numerals in a text. Names are matched too, so that digits in them are passed over."""
 
 
 @dataclass(frozen=True)
@@ -32,14 +36,9 @@ class Query:
 @dataclass(frozen=True)
 class Budgets:
     seconds: float
-    variables: int
+    size: AnswerSize
     literals: frozenset[str]
     """The spellings of the variables. They need no parsing, so the cap on formulas skips them."""
-
-    @property
-    def models(self) -> int:
-        """The most models that one answer may list."""
-        return max(10, min(_MOST_MODELS, _MOST_VALUES // max(1, self.variables)))
 
     def query(self, question: str, body: bytes) -> Query:
         members = loads(body, "the body")
@@ -52,9 +51,15 @@ class Budgets:
             raise PortfolioError("`compact` must be true or false")
         seconds = self._seconds(members.pop("time_limit", None))
         self._check_reading(members)
-        self._check_writing(members)
+        self.size.check_query(members, compact)
         may_compile = question == "count" and self._limits_a_formula(members.get("limits"))
         return Query(members, seconds, compact, may_compile)
+
+    def most_items(self, question: str) -> dict[str, int]:
+        """A configurator may wish for any number of defaults, and ask for any number of figures."""
+        if question in ("product", "figures"):
+            return MOST_ITEMS | dict.fromkeys(("prefer", "picks"), 1_000 + len(self.literals))
+        return MOST_ITEMS
 
     def _seconds(self, wanted: object) -> float:
         if wanted is None:
@@ -64,36 +69,22 @@ class Budgets:
         return self.seconds if wanted > self.seconds else float(wanted)
 
     def _check_reading(self, members: dict[str, object]) -> None:
-        for key, most in MOST_ITEMS.items():
+        for key, most in self.most_items(str(members["ask"])).items():
             if isinstance(items := members.get(key), list) and len(items) > most:
                 raise PortfolioError(f"`{key}` has more items than the server's cap of {most:,}")
         characters = 0
-        for leaf in _leaves(members):
+        for leaf in _leaves({key: value for key, value in members.items() if key != "id"}):
             if not isinstance(leaf, str):
                 _check_digits(leaf)
-            elif self._is_literal(leaf):
-                continue
-            elif len(leaf) <= _FORMULA_CHARACTERS and _is_numeral(leaf):
-                _check_digits(exact(leaf))
-            elif (characters := characters + len(leaf)) > _FORMULA_CHARACTERS:
-                raise PortfolioError(
-                    "the formulas and unknown names are longer in all than the server's cap of "
-                    f"{_FORMULA_CHARACTERS:,} characters"
-                )
-
-    def _check_writing(self, members: dict[str, object]) -> None:
-        for key in ("top", "points"):
-            if isinstance(count := members.get(key), int) and count > self.models:
-                raise PortfolioError(f"`{key}` is above the server's cap of {self.models:,}")
-        weights = members.get("weights")
-        if members.get("aggregator") == "leximax" and isinstance(weights, dict | list):
-            top = members.get("top")
-            lists = 2 * self.variables if members["ask"] == "options" else top
-            if isinstance(lists, int) and lists * len(weights) > _MOST_VALUES:
-                raise PortfolioError(
-                    f"with so many leximax weights the answer would pass the server's cap of "
-                    f"{_MOST_VALUES:,} numbers"
-                )
+            elif not self._is_literal(leaf):
+                characters += 0 if _LONE_NUMERAL.fullmatch(leaf) else len(leaf)
+                if max(characters, len(leaf)) > _FORMULA_CHARACTERS:
+                    raise PortfolioError(
+                        "the formulas and unknown names are longer in all than the server's cap "
+                        f"of {_FORMULA_CHARACTERS:,} characters"
+                    )
+                for numeral in filter(None, _WORDS.findall(leaf)):
+                    _check_digits(_number(numeral))
 
     def _is_literal(self, text: str) -> bool:
         return text.removeprefix("!") in self.literals
@@ -124,8 +115,11 @@ def _leaves(value: object) -> Iterator[object]:
         raise PortfolioError(f"the body is nested more deeply than the cap of {_NESTING} levels")
 
 
-def _is_numeral(text: str) -> bool:
-    return bool(_NUMERAL.fullmatch(text)) and text.count(".") < 2
+def _number(numeral: str) -> Decimal:
+    try:
+        return Decimal(numeral.replace("−", "-"))
+    except InvalidOperation:  # its exponent is too long for a Decimal
+        return Decimal(_TOO_LARGE)
 
 
 def _check_digits(number: object) -> None:

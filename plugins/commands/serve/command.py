@@ -3,10 +3,10 @@
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 
 import portfolio
-from portfolio.plugin import excerpt
 
 from .budgets import COMPILE_SECONDS, REQUESTS, SECONDS
 
@@ -30,25 +30,26 @@ def declare(parser: ArgumentParser) -> None:
     budget("--max-requests", REQUESTS, "answer 503 past so many in progress", "N")
     for flag, value, purpose in (
         ("--allow-host", "NAME", "admit this Host on the loopback address, as a proxy sends it"),
-        ("--allow-origin", "URL", "let the pages of this origin call the service"),
+        ("--allow-origin", "URL", "let this origin's pages call the service, and frame its page"),
     ):
         add(flag, metavar=value, action="append", default=[], help=f"{purpose}; may be repeated")
+    add("--theme", metavar="FILE", help="a style sheet with your own colours for the page")
+    add("--reload", action="store_true", help="take up the catalogue anew whenever it is saved")
+    add("--access-log", action="store_true", help="print a line for each request, with its time")
     add("--no-cache", action="store_false", dest="cache", help="do without the compile cache")
 
 
 def run(arguments: Namespace) -> int:
+    from .access_log import AccessLog
     from .app import application
     from .mistakes import checking
+    from .reloading import Reloader
     from .server import serve
 
+    given = {key: getattr(arguments, key) for key in ("weights", "criteria", "cache")}
+    reloader = Reloader(partial(portfolio.load, arguments.file, **given), arguments.reload)
     with _bound(arguments.host, arguments.port) as listener:  # before a long compilation
-        problem = portfolio.load(
-            arguments.file,
-            weights=arguments.weights,
-            criteria=arguments.criteria,
-            cache=arguments.cache,
-        )
-        name = Path(arguments.file).name
+        name, problem = Path(arguments.file).name, reloader.load()
         with checking(problem):
             app = application(
                 problem,
@@ -59,13 +60,14 @@ def run(arguments: Namespace) -> int:
                 allow_hosts=arguments.allow_host,
                 allow_origins=[origin.rstrip("/") for origin in arguments.allow_origin],
                 cache=arguments.cache,
+                theme=arguments.theme,
             )
+        del problem  # a reload frees it
         for note in app.state.notes:
             print(f"note: {note}", file=sys.stderr)
-        measures = problem.catalogue.measures if problem.catalogue else {}
-        for hidden in (excerpt(key) for key, entry in measures.items() if entry.hidden):
-            print(f"warning: {hidden} is marked hidden, but visitors can see it", file=sys.stderr)
-        serve(app, listener, name)
+        reloader.start(app.state.service)
+        logged = AccessLog(app) if arguments.access_log else app
+        serve(logged, listener, name, app.state.cancel_all)
     return 0
 
 

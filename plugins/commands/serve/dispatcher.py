@@ -3,15 +3,15 @@
 import asyncio
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 
-import portfolio
-
-from .budgets import BODY_BYTES, Budgets, Query
+from .budgets import BODY_BYTES, Query
+from .edition import Edition
 
 _UPLOAD_SECONDS = 10.0
 _GRACE = 5.0
@@ -20,8 +20,8 @@ _COMPILERS = 2
 
 
 class Dispatcher:
-    def __init__(self, space: portfolio.Space, budgets: Budgets, capacity: int) -> None:
-        self._space, self._budgets, self._capacity = space, budgets, capacity
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
         self._threads = ThreadPoolExecutor(capacity, "portfolio-serve")
         self._compilers = threading.Semaphore(_COMPILERS)
         self._cancels: set[threading.Event] = set()
@@ -34,14 +34,15 @@ class Dispatcher:
         for cancel in list(self._cancels):
             cancel.set()
 
-    async def answer(self, question: str, request: Request) -> str:
+    async def answer(self, edition: Edition, question: str, request: Request) -> bytes:
         if self.in_progress >= self._capacity:
             cause = f"the server is busy with {self._capacity} requests; try again"
             raise HTTPException(503, cause, {"Retry-After": "1"})
         self._cancels.add(cancel := threading.Event())
         try:
             body = await _body(request)
-            job = self._threads.submit(self._work, question, body, cancel, time.monotonic())
+            start = time.monotonic()
+            job = self._threads.submit(self._work, edition, question, body, cancel, start)
         except BaseException:
             self._cancels.discard(cancel)
             raise
@@ -51,7 +52,7 @@ class Dispatcher:
         try:
             await asyncio.wait(
                 (work, departure),
-                timeout=self._budgets.seconds + _GRACE,
+                timeout=edition.budgets.seconds + _GRACE,
                 return_when=asyncio.FIRST_COMPLETED,
             )
             if not work.done():
@@ -62,24 +63,23 @@ class Dispatcher:
             work.cancel()
             departure.cancel()
 
-    def _work(self, question: str, body: bytes, cancel: threading.Event, start: float) -> str:
-        query = self._budgets.query(question, body)
-        if not query.may_compile:
-            return self._answered(query, cancel, start)
-        if not self._compilers.acquire(blocking=False):
+    def _work(
+        self, edition: Edition, question: str, body: bytes, cancel: threading.Event, start: float
+    ) -> bytes:
+        query = edition.budgets.query(question, body)
+        with self._turn_for(query):
+            return edition.answer(query, max(0, start + query.seconds - time.monotonic()), cancel)
+
+    @contextmanager
+    def _turn_for(self, query: Query) -> Iterator[None]:
+        if query.may_compile and not self._compilers.acquire(blocking=False):
             cause = f"{_COMPILERS} counts under limits on formulas are in progress; try again"
             raise HTTPException(503, cause, {"Retry-After": "1"})
         try:
-            return self._answered(query, cancel, start)
+            yield
         finally:
-            self._compilers.release()
-
-    def _answered(self, query: Query, cancel: threading.Event, start: float) -> str:
-        members = query.members | {"time_limit": max(0, start + query.seconds - time.monotonic())}
-        space, most = self._space, self._budgets.models
-        return portfolio.answer_as_json(
-            space, members, compact=query.compact, cancel=cancel, most_points=most
-        )
+            if query.may_compile:
+                self._compilers.release()
 
 
 async def _body(request: Request) -> bytes:

@@ -1,5 +1,6 @@
 """What keeps other sites' pages from using the service through a visitor's browser."""
 
+import re
 from collections.abc import Collection
 from ipaddress import ip_address
 from urllib.parse import urlsplit
@@ -9,14 +10,23 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
-        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
-    ),
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; sandbox",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-cache",
 }
+"""For an answer that does not set its own. Under this policy, an SVG picture runs no script."""
+_ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[\w.\[\]:-]+", re.IGNORECASE | re.ASCII)
+
+
+def policy_of_the_page(picture_origins: Collection[str], host_origins: Collection[str]) -> str:
+    """What the page may fetch, and who may frame it."""
+    pictures = " ".join(["'self' data:", *sorted(picture_origins)])
+    hosts = " ".join(["'self'", *filter(_ORIGIN.fullmatch, host_origins)])
+    return (
+        f"default-src 'none'; script-src 'self'; style-src 'self'; img-src {pictures}; "
+        f"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors {hosts}"
+    )
 
 
 class Guard:
@@ -26,7 +36,9 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
             await send(message)
 
         cause = self._objection(scope) if scope["type"] == "http" else None

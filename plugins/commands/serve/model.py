@@ -1,20 +1,20 @@
 """The description of the problem that `GET /model` returns."""
 
+from typing import Any
+
 from portfolio import Catalogue, Problem, Space
-from portfolio.plugin import dumps
+
+from .configurator.names import choice_variables
 
 _OF_A_FEATURE = ("name", "parent", "group", "cardinality", "kind", "abstract", "hidden")
 
 
-def description(name: str, problem: Problem, space: Space) -> dict[str, object]:
+def description(name: str, problem: Problem, space: Space) -> dict[str, Any]:
     return {
         "name": name,
         "variables": space.variables,
         "choices": space.choices,
-        "choice_variables": {
-            choice: [f"{choice}={v if isinstance(v, str) else dumps(v)}" for v in values]
-            for choice, values in space.choices.items()
-        },
+        "choice_variables": choice_variables(problem),
         "numbers": {
             name: dict(zip(("low", "high", "step"), values, strict=True))
             for name, values in space.numbers.items()
@@ -37,7 +37,8 @@ def description(name: str, problem: Problem, space: Space) -> dict[str, object]:
 
 def _catalogue(catalogue: Catalogue) -> dict[str, object]:
     described = catalogue.to_dict()
-    for name, entry in catalogue.measures.items():
-        if entry.decimals is not None:
-            described["measures"][name]["decimals"] = entry.decimals
+    for part, entries in {"measures": catalogue.measures, "numbers": catalogue.numbers}.items():
+        for name, entry in entries.items():
+            if entry.decimals is not None:
+                described[part][name]["decimals"] = entry.decimals
     return described
