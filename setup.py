@@ -64,7 +64,7 @@ setup(
     package_data={
         "portfolio": ["py.typed", "*.pyi"],
         "portfolio_grammars": ["*.lark"],
-        "portfolio_plugins.commands.serve": ["static/*"],
+        "portfolio_plugins.commands.serve": ["static/**/*"],
     },
     ext_modules=extensions,
     options={"build_ext": {"parallel": 2}},

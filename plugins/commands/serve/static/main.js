@@ -3,13 +3,13 @@
 import { Catalogue } from "./catalogue.js";
 import { byId } from "./dom.js";
 import { saveCsv, saveJson } from "./download.js";
-import { Explainer } from "./explain.js";
-import { Front } from "./front.js";
-import { Limits } from "./limits.js";
-import { Options } from "./options.js";
+import { Explainer } from "./parts/explain.js";
+import { Front } from "./parts/front.js";
+import { Limits } from "./parts/limits.js";
+import { Options } from "./parts/options.js";
 import { fetchModel } from "./service.js";
 import { Store, decode } from "./state.js";
-import { Summary } from "./summary.js";
+import { Summary } from "./parts/summary.js";
 
 const tell = (text) => (byId("notice").textContent = text);
 

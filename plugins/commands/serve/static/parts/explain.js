@@ -1,8 +1,8 @@
 // The dialog that says why, and offers the nearest valid product.
 
-import { byId, html, items } from "./dom.js";
-import { format } from "./exact.js";
-import { Lane } from "./service.js";
+import { byId, html, items } from "../dom.js";
+import { format } from "../exact.js";
+import { Lane } from "../service.js";
 
 const OUT_OF_TIME = "Time ran out before an answer was found.";
 

@@ -1,9 +1,9 @@
 // The best product, its totals, and how many products remain.
 
-import { byId, html, items, setBusy } from "./dom.js";
-import { format } from "./exact.js";
+import { byId, html, items, setBusy } from "../dom.js";
+import { format } from "../exact.js";
 import { conflictNodes } from "./explain.js";
-import { Lane } from "./service.js";
+import { Lane } from "../service.js";
 
 const LONGEST_COUNT = 30;
 

@@ -1,7 +1,7 @@
 // A field for the limit on each measure.
 
-import { byId, html } from "./dom.js";
-import { BOUND } from "./state.js";
+import { byId, html } from "../dom.js";
+import { BOUND } from "../state.js";
 
 const GROUPED = /^-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/;
 

@@ -1,8 +1,8 @@
 // The options: which are shown, and what picking each would do.
 
-import { byId, html, setBusy } from "./dom.js";
-import { change } from "./exact.js";
-import { Lane } from "./service.js";
+import { byId, html, setBusy } from "../dom.js";
+import { change } from "../exact.js";
+import { Lane } from "../service.js";
 
 const PAGE = 500;
 const LONG_LABEL = 11;

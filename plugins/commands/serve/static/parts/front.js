@@ -1,8 +1,8 @@
 // The plot of the best trade-offs between two measures.
 
-import { byId, html, setBusy, svg } from "./dom.js";
-import { format, subtract } from "./exact.js";
-import { Lane } from "./service.js";
+import { byId, html, setBusy, svg } from "../dom.js";
+import { format, subtract } from "../exact.js";
+import { Lane } from "../service.js";
 
 const POINTS = 24;
 const [LEFT, RIGHT, TOP, BOTTOM] = [12, 318, 26, 150];
