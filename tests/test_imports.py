@@ -10,16 +10,17 @@ from support import ROOT
 LAYERS = "_base _logic _kernel _problem _reading _planning _running _questions _batch".split()
 
 
-def is_in_a_plugin(path):
-    """A plugin that is a package imports its own modules relatively."""
-    return ROOT / "plugins" in path.parents[1].parents or path.parent == ROOT / "plugins/checks"
+def depth_in_its_plugin(path):
+    """How many levels a relative import may go up without leaving the plugin's package."""
+    top, *rest = path.relative_to(ROOT).parent.parts
+    return 0 if top != "plugins" else len(rest) - (rest[:1] != ["checks"])
 
 
 def imports(path):
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not (node.level == 1 and is_in_a_plugin(path)):
+        elif isinstance(node, ast.ImportFrom) and not 0 < node.level <= depth_in_its_plugin(path):
             assert node.level == 0, f"{path} has a relative import"
             yield node.module.removeprefix("cython.cimports.")
 
