@@ -1,18 +1,14 @@
-// The model as the page shows it: sections of options, and the spelling of requests.
+// The model's names and labels, and the spelling of requests.
+//
+// A *pick* is a pair: a variable with true or false, or a number with its numeral.
 
-const RULES = { alternative: "one of", or: "one or more of" };
+import { format } from "./amounts.js";
+import { isPlainNumeral } from "./exact.js";
 
-function rule({ kind, cardinality }) {
-  if (!cardinality) return "";
-  const [least, most] = cardinality;
-  return RULES[kind] ?? (most === null ? `${least} or more of` : `${least} to ${most} of`);
-}
-
-const node = (variable, label = variable) => ({ variable, label, children: [] });
+/** Stands where a measure's name would, for an objective that is no measure. */
+export const VALUE = "";
 
 export class Catalogue {
-  /** Nodes: `label`, `children`, and for an option its `variable` and the `rule` of its group. */
-  sections = [];
   /** For a variable, those of which at most one is on, itself included. */
   rivals = new Map();
   /** For a choice's variable, the choice and the value. */
@@ -20,95 +16,179 @@ export class Catalogue {
   /** Features that only give structure, and are no part of a product. */
   structural = new Set();
   #parents = new Map();
+  #spelled;
 
   constructor(model) {
     this.model = model;
     this.variables = new Set(model.variables);
-    this.measures = Object.keys(model.measures ?? {});
-    this.hasObjective = Number(model.objective?.criteria) > 0;
-    const tree = model.tree ?? [];
+    this.measures = Object.keys(model.measures);
     this.#addChoices();
-    this.#addTree(tree);
-    const placed = new Set([...this.values.keys(), ...tree.map((feature) => feature.name)]);
-    const rest = model.variables.filter((variable) => !placed.has(variable));
-    const label = placed.size ? "Other options" : "Options";
-    if (rest.length) this.sections.push({ label, children: rest.map((name) => node(name)) });
+    this.#addTree();
+    this.#addDefaults();
+    const hasOwnValue = Number(model.objective.criteria) > 0 && !model.objective.measures;
+    const aims = hasOwnValue ? [VALUE] : (model.objective.measures ?? []);
+    const money = this.measures.filter((name) => this.amount(name).decimals !== undefined);
+    /** What a product is judged by: the objective first, then money, then the other measures. */
+    this.totals = [...new Set([...aims, ...money, ...this.measures])];
+    /** The measures in a currency, without the subtotals that only serve discounts. */
+    this.money = money.filter((name) => !money.some((other) => name === `${other} subtotal`));
+    this.limitable = this.totals.filter((name) => name !== VALUE || model.objective_takes_limits);
   }
 
   #addChoices() {
-    for (const [label, values] of Object.entries(this.model.choices ?? {})) {
-      const variables = this.model.choice_variables[label];
-      const children = variables.map((variable, index) => node(variable, String(values[index])));
-      for (const child of children) {
-        this.rivals.set(child.variable, variables);
-        this.values.set(child.variable, [label, child.label]);
+    for (const [choice, variables] of Object.entries(this.model.choice_variables)) {
+      for (const [index, variable] of variables.entries()) {
+        this.rivals.set(variable, variables);
+        this.values.set(variable, [choice, this.model.choices[choice][index]]);
       }
-      this.sections.push({ label, children });
     }
   }
 
-  #addTree(tree) {
-    const nodes = new Map();
+  #addTree() {
     const groups = new Map();
-    for (const feature of tree) {
-      const { name, parent } = feature;
+    for (const { name, parent, group, kind, abstract, hidden } of this.model.tree) {
       this.#parents.set(name, parent);
-      if (feature.abstract || feature.hidden) this.structural.add(name);
-      if (feature.hidden && parent !== null) {
-        nodes.set(name, nodes.get(parent)); // its children move up
-        continue;
-      }
-      nodes.set(name, { ...node(name), rule: rule(feature), group: feature.group });
-      nodes.get(parent)?.children.push(nodes.get(name));
-      if (feature.kind !== "alternative") continue;
-      const key = `${feature.group} ${parent}`;
+      if (abstract || hidden) this.structural.add(name);
+      if (kind !== "alternative") continue;
+      const key = `${group} ${parent}`;
       if (!groups.has(key)) groups.set(key, []);
       groups.get(key).push(name);
       this.rivals.set(name, groups.get(key));
     }
-    if (!tree.length) return;
-    const { label, children } = nodes.get(tree[0].name);
-    const mandatory = new Set(tree.filter((f) => f.kind === "mandatory").map((f) => f.name));
-    const loose = children.filter((child) => !child.children.length);
-    if (loose.length) this.sections.push({ label, children: loose });
-    for (const child of children.filter((child) => child.children.length)) {
-      // What every product has needs no button: its name is the heading.
-      const inner = mandatory.has(child.variable) ? child.children : [child];
-      this.sections.push({ label: child.label, children: inner });
-    }
   }
 
-  literal([variable, on]) {
-    return (on ? "" : "!") + (this.model.literals?.[variable] ?? variable);
+  #addDefaults() {
+    const { options = {}, numbers = {}, categories = {} } = this.model.catalogue ?? {};
+    const entries = [...Object.entries(options), ...Object.entries(numbers)];
+    this.defaults = new Map(
+      entries.filter(([, it]) => it.default).map(([n, it]) => [n, it.default]),
+    );
+    const nothing = Object.keys(categories)
+      .filter((name) => categories[name].pick === "optional")
+      .filter((name) => !this.model.choice_variables[name].some((it) => this.defaults.has(it)))
+      .map((name) => [`${name}=none`, true]);
+    /** The product to start near to. Without defaults it is null, and the best is always shown. */
+    this.start = this.defaults.size ? new Map([...this.defaults, ...nothing]) : null;
   }
 
-  describe([variable, on]) {
-    return (on ? "" : "without ") + (this.values.get(variable)?.join(": ") ?? variable);
+  entry(part, name) {
+    return this.model.catalogue?.[part][name] ?? {};
   }
 
-  /** A limit holds a measure on its good side. */
-  limit([measure, bound]) {
-    return { weights: measure, [this.model.measures[measure] ? "at_least" : "at_most"]: bound };
+  /** The entry of a measure or a number. */
+  amount(name) {
+    return this.entry(this.isNumber(name) ? "numbers" : "measures", name);
   }
 
+  isNumber(name) {
+    return name in this.model.numbers;
+  }
+
+  moreIsBetter(name) {
+    const { measures, maximize } = this.model.objective;
+    return name === (measures?.[0] ?? VALUE) ? maximize : Boolean(this.model.measures[name]);
+  }
+
+  total(product, name) {
+    return name === VALUE ? product.value : (product.measures?.[name] ?? product.numbers?.[name]);
+  }
+
+  amountLabel(name) {
+    return name === VALUE ? "value" : (this.amount(name).label ?? name);
+  }
+
+  categoryLabel(name) {
+    return this.entry("categories", name).label ?? name;
+  }
+
+  optionLabel(variable) {
+    const [choice, value = variable] = this.values.get(variable) ?? [];
+    const isDecimal = choice && isPlainNumeral(value) && /\.\d*[1-9]$/.test(value);
+    const isNothing = value === "none" && this.entry("categories", choice).pick === "optional";
+    const plain = isDecimal ? format(value, {}, { useGrouping: false }) : value;
+    return this.entry("options", variable).label ?? (isNothing ? "None" : plain);
+  }
+
+  describe([name, value]) {
+    if (this.isNumber(name))
+      return `${this.amountLabel(name)}: ${format(value, this.amount(name))}`;
+    const [choice] = this.values.get(name) ?? [];
+    const category = choice === undefined ? "" : `${this.categoryLabel(choice)}: `;
+    return (value ? "" : "without ") + category + this.optionLabel(name);
+  }
+
+  describeLimit(name, relation, bound) {
+    const words = { "<=": "at most", ">=": "at least", "<": "below", ">": "above", "=": "of" };
+    return `${this.amountLabel(name)} ${words[relation]} ${format(bound, this.amount(name))}`;
+  }
+
+  literal([name, value]) {
+    if (this.isNumber(name)) return this.comparison(name, "=", value);
+    return (value ? "" : "!") + (this.model.literals[name] ?? name);
+  }
+
+  /** The pick that a literal stands for, or undefined. */
+  pickOf(literal) {
+    this.#spelled ??= new Map(
+      [...this.variables].map((name) => [this.literal([name, true]), name]),
+    );
+    const name = this.#spelled.get(literal.replace(/^!/, ""));
+    if (name !== undefined) return [name, literal[0] !== "!"];
+    const other = this.#spelled.get(literal.replace("!=", "="));
+    return other === undefined ? undefined : [other, false];
+  }
+
+  quoted(name) {
+    return `"${name.replace(/["\\]/g, "\\$&")}"`;
+  }
+
+  comparison(number, relation, value) {
+    return `${this.quoted(number)} ${relation} ${value}`;
+  }
+
+  /** The body of a request for all the products that fit a state. */
   query({ picks, limits }) {
-    return {
-      assume: [...picks].map((pick) => this.literal(pick)),
-      limits: [...limits].map((limit) => this.limit(limit)),
+    const limit = ([name, bound]) => ({
+      ...(name === VALUE ? {} : { weights: name }),
+      [this.moreIsBetter(name) ? "at_least" : "at_most"]: bound,
+    });
+    return { assume: [...picks].map((pick) => this.literal(pick)), limits: [...limits].map(limit) };
+  }
+
+  /** The body of a request for the one product to show. */
+  productQuery(state) {
+    const kept = [...(state.kept ?? [])];
+    const near = {
+      on: kept.filter(([, value]) => value === true).map(([name]) => name),
+      numbers: Object.fromEntries(kept.filter(([name]) => this.isNumber(name))),
     };
+    const prefer = [...state.wishes].map((wish) => this.literal(wish));
+    return { ...this.query(state), prefer, ...(state.kept && { near }) };
+  }
+
+  /** A product of the service, as a map of what is on, and of its numbers. */
+  partsOf({ on, numbers }) {
+    return new Map([...on.map((name) => [name, true]), ...Object.entries(numbers ?? {})]);
+  }
+
+  /** The picks that lead from some parts to others. A choice's old value needs none. */
+  differences(before, after) {
+    const gone = [...before.keys()].filter((name) => !after.has(name) && !this.values.has(name));
+    const changed = [...after].filter(([name, value]) => (before.get(name) ?? false) !== value);
+    return [...changed, ...gone.map((name) => [name, false])];
   }
 
   /** The picks with one more, which comes last and replaces a rival. */
-  withPick(picks, [variable, on]) {
-    const gone = new Set([variable, ...(on ? this.replacer(picks)(variable) : [])]);
-    return new Map([...[...picks].filter(([name]) => !gone.has(name)), [variable, on]]);
+  withPick(picks, [name, value]) {
+    const gone = new Set([name, ...(value === true ? this.replacer(picks)(name) : [])]);
+    return new Map([...without(picks, gone), [name, value]]);
   }
 
   /** A function from a variable to the picks that it replaces: those at or under a rival. */
   replacer(picks) {
     const taken = new Map();
     for (const [picked, on] of picks) {
-      for (const [group, member] of on ? this.#groupsAbove(picked) : []) {
+      for (const [group, member] of on === true ? this.#groupsAbove(picked) : []) {
         if (!taken.has(group)) taken.set(group, []);
         taken.get(group).push({ member, picked });
       }
@@ -119,16 +199,27 @@ export class Catalogue {
       );
   }
 
+  /** The variable, and the features above it. */
+  *lineage(variable) {
+    for (let name = variable; name; name = this.#parents.get(name)) yield name;
+  }
+
   *#groupsAbove(variable) {
-    for (let name = variable; name; name = this.#parents.get(name)) {
+    for (const name of this.lineage(variable)) {
       if (this.rivals.has(name)) yield [this.rivals.get(name), name];
     }
   }
 
-  /** Picks that leave only the product with these variables on. */
-  picksOf(variables) {
-    const on = new Set(variables);
+  /** Picks that leave only this product. */
+  picksOf(product) {
+    const on = new Set(product.on);
     const needed = (name) => on.has(name) || !this.rivals.get(name)?.some((rival) => on.has(rival));
-    return new Map(this.model.variables.filter(needed).map((name) => [name, on.has(name)]));
+    const picks = this.model.variables.filter(needed).map((name) => [name, on.has(name)]);
+    return new Map([...picks, ...Object.entries(product.numbers ?? {})]);
   }
+}
+
+export function without(map, names) {
+  const gone = new Set(names);
+  return new Map([...map].filter(([name]) => !gone.has(name)));
 }

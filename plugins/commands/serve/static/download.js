@@ -1,8 +1,7 @@
-// The best product as a file.
+// The product and its quote as a file.
 
 import { html } from "./dom.js";
-
-const NUMBER = /^-?\d+(\.\d+)?$/;
+import { isPlainNumeral } from "./exact.js";
 
 /** A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
 function textCell(text) {
@@ -21,20 +20,44 @@ export function saveJson(answer) {
 }
 
 export function saveCsv(answer, catalogue) {
-  const values = catalogue.hasObjective ? [answer.value].flat(Infinity) : [];
+  const hasObjective = Number(catalogue.model.objective.criteria) > 0;
+  const measures = answer.lines ? catalogue.measures : [];
+  const price = catalogue.money[0] ?? measures[0];
+  const number = (value) => (isPlainNumeral(value ?? "") ? value : textCell(value ?? ""));
+  const row = (kind, name, value, ...more) => [kind, textCell(name), number(value), ...more];
+  const line = ({ label, sku, quantity, amounts }) =>
+    row(
+      "line",
+      label,
+      amounts[price],
+      textCell(sku ?? ""),
+      quantity,
+      ...measures.map((it) => amounts[it]),
+    );
+  const head = [
+    "kind",
+    "name",
+    "value",
+    ...(answer.lines ? ["sku", "quantity", ...measures.map(textCell)] : []),
+  ];
   const rows = [
-    ["kind", "name", "value"],
-    ["result", "status", answer.status],
-    ...values.map((value) => ["result", "value", value]),
-    ...Object.entries(answer.measures ?? {}).map((entry) => ["measure", ...entry]),
+    head,
+    row("result", "status", answer.status),
+    ...(hasObjective ? [answer.value].flat(Infinity) : []).map((value) =>
+      row("result", "value", value),
+    ),
+    ...Object.entries(answer.measures ?? {}).map((entry) => row("measure", ...entry)),
+    ...Object.entries(answer.numbers ?? {}).map((entry) => row("number", ...entry)),
     ...answer.on.map((name) =>
       catalogue.values.has(name)
-        ? ["choice", ...catalogue.values.get(name)]
-        : ["option", name, "on"],
+        ? row("choice", ...catalogue.values.get(name))
+        : row("option", name, "on"),
     ),
+    ...(answer.lines ?? []).map(line),
   ];
-  const line = ([kind, name, value]) =>
-    `${kind},${textCell(name)},${NUMBER.test(value) ? value : textCell(value)}\r\n`;
+  const text = rows
+    .map((cells) => `${head.map((_, at) => cells[at] ?? "").join(",")}\r\n`)
+    .join("");
   // The byte order mark tells spreadsheets that this is UTF-8.
-  save("product.csv", "text/csv", `\uFEFF${rows.map(line).join("")}`);
+  save("product.csv", "text/csv", `\uFEFF${text}`);
 }

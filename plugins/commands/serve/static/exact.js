@@ -3,6 +3,8 @@
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const NUMERAL = /^(-?\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i;
 
+export const isPlainNumeral = (text) => /^-?\d+(\.\d+)?$/.test(text);
+
 /** JSON with each number as a string. Objects have no prototype, so any name is a safe key. */
 export function parse(text) {
   const quoted = text.replace(TOKEN, (token) => (token[0] === '"' ? token : `"${token}"`));
@@ -13,41 +15,54 @@ export function parse(text) {
   );
 }
 
-function decimal(numeral) {
-  const [, whole, fraction = "", exponent = 0] = NUMERAL.exec(numeral);
-  return { digits: BigInt(whole + fraction), places: fraction.length - Number(exponent) };
+/** Numerals as BigInts in one unit, and the decimal places of that unit. */
+function aligned(...numerals) {
+  const terms = numerals.map((numeral) => {
+    const [, whole, fraction = "", exponent = 0] = NUMERAL.exec(numeral);
+    return { digits: BigInt(whole + fraction), places: fraction.length - Number(exponent) };
+  });
+  const places = Math.max(0, ...terms.map((term) => term.places));
+  return [terms.map((term) => term.digits * 10n ** BigInt(places - term.places)), places];
 }
 
-export function subtract(first, second) {
-  const terms = [decimal(first), decimal(second)];
-  const places = Math.max(0, ...terms.map((term) => term.places));
-  const [a, b] = terms.map((term) => term.digits * 10n ** BigInt(places - term.places));
-  const digits = String(a < b ? b - a : a - b).padStart(places + 1, "0");
+function numeralOf(whole, places) {
+  const digits = String(whole < 0n ? -whole : whole).padStart(places + 1, "0");
   const point = digits.length - places;
   const fraction = digits.slice(point).replace(/0+$/, "");
-  return (a < b ? "-" : "") + digits.slice(0, point) + (fraction && `.${fraction}`);
+  return (whole < 0n ? "-" : "") + digits.slice(0, point) + (fraction && `.${fraction}`);
 }
 
-/** A numeral, or a list of them, for reading. */
-export function format(value) {
-  if (Array.isArray(value)) {
-    const parts = value.slice(0, 4).map(format);
-    return `(${parts.join("; ")}${value.length > 4 ? "; …" : ""})`;
-  }
-  if (!NUMERAL.test(value)) return String(value);
-  const [whole, ...fraction] = subtract(value, "0").split(".");
-  return [whole.replace(/\B(?=(\d{3})+$)/g, ","), ...fraction].join(".").replace("-", "−");
+/** Halves are rounded away from zero, as on an invoice. */
+const roundedQuotient = (a, b) => (2n * a + (a < 0n ? -b : b)) / (2n * b);
+
+export function subtract(first, second) {
+  const [[a, b], places] = aligned(first, second);
+  return numeralOf(a - b, places);
 }
 
-/** The step from one value to another. Lists are compared where they first differ. */
-export function change(from, to) {
-  const [before, after] = [from, to].map((value) => [value].flat(Infinity));
-  for (const [index, numeral] of after.entries()) {
-    if (!NUMERAL.test(numeral) || !NUMERAL.test(before[index])) return format(to);
-    const step = subtract(numeral, before[index]);
-    if (step === "0") continue;
-    const place = after.length > 1 ? ` in place ${index + 1}` : "";
-    return (step[0] === "-" ? "" : "+") + format(step) + place;
-  }
-  return "±0";
+export function compare(first, second) {
+  const [[a, b]] = aligned(first, second);
+  return (a > b) - (a < b);
+}
+
+export function round(numeral, decimals) {
+  const [[whole], places] = aligned(numeral);
+  if (places <= decimals) return numeralOf(whole, places);
+  return numeralOf(roundedQuotient(whole, 10n ** BigInt(places - decimals)), decimals);
+}
+
+/** How many steps from the low end of a range a value lies, to the nearest step. */
+export function indexIn({ low, step }, value) {
+  const [[from, stride, at]] = aligned(low, step, value);
+  return roundedQuotient(at - from, stride);
+}
+
+export function valueAt({ low, step }, index) {
+  const [[from, stride], places] = aligned(low, step);
+  return numeralOf(from + stride * index, places);
+}
+
+export function isIn(range, value) {
+  const isOnAStep = compare(valueAt(range, indexIn(range, value)), value) === 0;
+  return isOnAStep && compare(range.low, value) <= 0 && compare(value, range.high) <= 0;
 }

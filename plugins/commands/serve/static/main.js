@@ -1,84 +1,141 @@
-// Joins the parts of the page to one state. Each part asks the service on its own.
+// Joins the parts of the page to one state.
 
-import { Catalogue } from "./catalogue.js";
+import { Catalogue, without } from "./catalogue.js";
 import { byId } from "./dom.js";
 import { saveCsv, saveJson } from "./download.js";
+import { followEdition } from "./edition.js";
+import { tellHost } from "./host.js";
+import { Count } from "./parts/count.js";
 import { Explainer } from "./parts/explain.js";
 import { Front } from "./parts/front.js";
 import { Limits } from "./parts/limits.js";
+import { tell, tellChanges } from "./parts/notice.js";
 import { Options } from "./parts/options.js";
-import { fetchModel } from "./service.js";
-import { Store, decode } from "./state.js";
+import { Quote } from "./parts/quote.js";
 import { Summary } from "./parts/summary.js";
+import { Lane, fetchModel } from "./service.js";
+import { Store, decode, startOf } from "./state.js";
 
-const tell = (text) => (byId("notice").textContent = text);
+class Page {
+  #lane = new Lane();
+  /** The last product that was shown, with its state. */
+  #last = null;
 
-function start(model) {
-  document.title = byId("name").textContent = model.catalogue?.title ?? model.name;
-  const catalogue = new Catalogue(model);
-  const store = new Store(decode(location.hash, catalogue).state, refresh);
-  const explainer = new Explainer(catalogue, store);
-  const actions = {
-    pick: (pick) => store.change({ picks: catalogue.withPick(store.state.picks, pick) }),
-    release: (variable) =>
-      store.change({
-        picks: new Map([...store.state.picks].filter(([name]) => name !== variable)),
-      }),
-    insist: (pick) => explainer.insist(pick),
-    explain: (pick) => explainer.explain(pick),
-    found(answer) {
-      options.showBest(answer.on);
-      front.showBest(answer.measures);
-    },
-  };
-  const summary = new Summary(catalogue, actions);
-  const options = new Options(catalogue, actions);
-  const front = new Front(catalogue, store);
-  const limits = new Limits(catalogue, store);
-
-  function refresh() {
-    const { state } = store;
-    tell("");
-    byId("undo").disabled = !store.canUndo;
-    byId("reset").disabled = !state.picks.size && !state.limits.size;
-    byId("link").href = location.href;
-    for (const part of [summary, options, limits, front]) part.update(state);
-  }
-
-  function followLink() {
+  constructor(model) {
+    const catalogue = (this.catalogue = new Catalogue(model));
     const { state, unknown } = decode(location.hash, catalogue);
-    store.change(state);
-    if (unknown.length) tell(`Left out of the link, as unknown here: ${unknown.join(", ")}`);
+    const store = (this.store = new Store(state, catalogue, (cause) => this.#refresh(cause)));
+    const actions = this.#actions(new Explainer(catalogue, store));
+    this.summary = new Summary(catalogue, actions);
+    this.options = new Options(catalogue, actions);
+    this.quote = new Quote(catalogue);
+    this.count = new Count(catalogue);
+    this.front = new Front(catalogue, store);
+    this.limits = new Limits(catalogue, store);
+    this.#listen();
+    this.#refresh(null);
+    followEdition(model.edition, (news) => tell(news, leftOut(unknown)));
+    if (unknown.length && !byId("notice").hasChildNodes()) tell(leftOut(unknown));
   }
 
-  const clicks = {
-    undo: () => store.undo(),
-    reset: () => store.change({ picks: new Map(), limits: new Map() }),
-    json: () => saveJson(summary.best),
-    csv: () => saveCsv(summary.best, catalogue),
-    jump: () => byId("side").focus(),
-    link: copyLink,
-  };
-  for (const [id, act] of Object.entries(clicks)) {
-    byId(id).addEventListener("click", (event) => {
-      event.preventDefault();
-      act();
+  #actions(explainer) {
+    const { catalogue, store } = this;
+    const unpicked = (name) => ({ picks: without(store.state.picks, [name]) });
+    return {
+      pick: (pick, note) =>
+        store.change(
+          { picks: catalogue.withPick(store.state.picks, pick) },
+          { kind: "pick", note },
+        ),
+      release: (name) => store.change(unpicked(name), { kind: "pick", name }),
+      untick: (name) =>
+        store.change(
+          { ...unpicked(name), wishes: new Map([[name, false]]) },
+          { kind: "pick", name },
+        ),
+      insist: (pick) => explainer.insist(pick),
+      explain: (pick) => explainer.explain(pick),
+      explainRange: (name, ends) => explainer.explainRange(name, ends),
+    };
+  }
+
+  #listen() {
+    const { catalogue, store, quote } = this;
+    const clicks = {
+      undo: () => store.undo(),
+      reset: () => store.change(startOf(catalogue)),
+      best: () => store.change({ kept: null, wishes: new Map() }, { kind: "best" }),
+      print: () => print(),
+      json: () => saveJson(quote.product),
+      csv: () => saveCsv(quote.product, catalogue),
+      jump: () => byId("side").focus(),
+      link: copyLink,
+    };
+    for (const [id, act] of Object.entries(clicks)) {
+      byId(id).addEventListener("click", (event) => {
+        event.preventDefault();
+        act();
+      });
+    }
+    addEventListener("hashchange", () => {
+      const { state, unknown } = decode(location.hash, catalogue);
+      store.change(state);
+      tell(leftOut(unknown));
     });
   }
-  addEventListener("hashchange", followLink);
-  refresh();
-  followLink();
+
+  #refresh(cause) {
+    const { state, canUndo } = this.store;
+    tell();
+    byId("undo").disabled = !canUndo;
+    byId("reset").disabled = state.isStart;
+    byId("link").href = location.href;
+    this.summary.wait();
+    this.quote.wait();
+    this.limits.update(state);
+    const shown = new Promise((resolve) => {
+      const show = (answer) => resolve(this.#show(answer, cause));
+      const find = async (ask) => show(await ask("product", this.catalogue.productQuery(state)));
+      this.#lane.run(find, (error) => show({ error }));
+    });
+    // The count and the front would compete with the figures for the server, so they come last.
+    const turn = this.options.update(state, shown);
+    this.count.update(state, turn);
+    this.front.update(state, turn);
+  }
+
+  #show(answer, cause) {
+    const { catalogue, store } = this;
+    const product = answer.on ? answer : null;
+    if (product) store.settle(product);
+    const shown = { product, state: store.state };
+    if (product && cause && this.#last) tellChanges(catalogue, this.#last, shown, cause);
+    if (product) [this.#last, this.limits.product] = [shown, product];
+    byId("link").href = location.href;
+    this.options.showProduct(product);
+    this.front.showProduct(product);
+    this.quote.show(product);
+    this.summary.show(answer, store.state);
+    tellHost(catalogue.model.origins, product);
+    return shown;
+  }
 }
+
+const leftOut = (unknown) =>
+  unknown.length ? `Left out of the link, as unknown here: ${unknown.join(", ")}` : "";
 
 async function copyLink() {
   try {
     await navigator.clipboard.writeText(location.href);
     tell("The link is copied.");
   } catch {
-    tell("Copy the address of this page: it restores your picks and limits.");
+    tell("Copy the address of the link: it restores your product.");
   }
 }
 
 fetchModel()
-  .then(start)
-  .catch((error) => tell(`The model could not be loaded. ${error.message}`));
+  .then((model) => {
+    document.title = byId("name").textContent = model.catalogue?.title ?? model.name;
+    new Page(model);
+  })
+  .catch((error) => tell(`The catalogue could not be loaded. ${error.message}`));

@@ -1,38 +1,12 @@
 // The dialog that says why, and offers the nearest valid product.
 
+import { format } from "../amounts.js";
+import { without } from "../catalogue.js";
 import { byId, html, items } from "../dom.js";
-import { format } from "../exact.js";
 import { Lane } from "../service.js";
+import { conflictNodes, paragraph } from "./reasons.js";
 
 const OUT_OF_TIME = "Time ran out before an answer was found.";
-
-/** The service takes no more wishes than this. */
-const MOST_WISHES = 1000;
-
-const paragraph = (text) => html("p", {}, text);
-
-export function conflictNodes(conflict) {
-  if (!conflict) return [paragraph("Time ran out before the cause was found.")];
-  const limit = ({ text, nearest }) =>
-    (nearest ?? null) === null ? text : `${text} (${format(nearest)} would work)`;
-  const asked = [...conflict.assumptions, ...(conflict.limits ?? []).map(limit)];
-  const rules = conflict.constraints ?? [];
-  const code = ({ text, line }) => [
-    html("code", {}, text),
-    line && html("span", { class: "quiet" }, ` line ${line}`),
-  ];
-  const list = (title, entries, kind) =>
-    entries.length ? [paragraph(title), html("ul", { class: kind }, entries)] : [];
-  const nodes = [
-    ...list(
-      `${asked.length > 1 ? "These" : "This"} cannot hold:`,
-      items(asked, 20, String),
-      "chips",
-    ),
-    ...list("By these rules:", items(rules, 20, code), "rules"),
-  ];
-  return nodes.length ? nodes : [paragraph(conflict.message)];
-}
 
 export class Explainer {
   #lane = new Lane();
@@ -49,67 +23,74 @@ export class Explainer {
     const { catalogue } = this;
     const title = `Why ${catalogue.describe([variable, true])} is ${on ? "impossible" : "required"}`;
     const picks = catalogue.withPick(this.store.state.picks, [variable, on]);
-    this.#open(title, async (ask) => {
-      const answer = await ask("solve", catalogue.query({ ...this.store.state, picks }));
-      return answer.status === "infeasible"
-        ? conflictNodes(answer.conflict)
-        : [paragraph(OUT_OF_TIME)];
+    this.#open(title, (ask) => this.#whyNot(ask, picks));
+  }
+
+  /** Why a number cannot pass these ends, each a relation and a value. */
+  explainRange(name, ends) {
+    const { catalogue } = this;
+    const picks = without(this.store.state.picks, [name]);
+    this.#open(`Why ${catalogue.amountLabel(name)} is limited`, async (ask) => {
+      const answers = ends.map((end) =>
+        this.#whyNot(ask, picks, catalogue.comparison(name, ...end)),
+      );
+      return (await Promise.all(answers)).flat();
     });
+  }
+
+  async #whyNot(ask, picks, ...conditions) {
+    const { assume, limits } = this.catalogue.query({ ...this.store.state, picks });
+    const { status, conflict, on } = await ask("product", {
+      assume: [...assume, ...conditions],
+      limits,
+    });
+    if (status === "infeasible") return conflictNodes(conflict, this.catalogue);
+    return [paragraph(on ? "With your latest picks, nothing stands in its way." : OUT_OF_TIME)];
   }
 
   /** Offer the product with this pick that keeps the most others. Limits go only if they must. */
   insist(pick) {
-    const { catalogue, store } = this;
-    const picks = catalogue.withPick(store.state.picks, pick);
-    const onFirst = [...picks].slice(0, -1).sort(([, a], [, b]) => b - a);
-    const prefer = onFirst.slice(0, MOST_WISHES).map((old) => catalogue.literal(old));
-    this.#open(
-      `The nearest product ${pick[1] ? "with " : ""}${catalogue.describe(pick)}`,
-      async (ask) => {
-        const nearest = (limits) =>
-          ask("solve", { ...catalogue.query({ picks: [pick], limits }), prefer });
-        let { limits } = store.state;
-        let answer = await nearest(limits);
-        for (const measure of limits.size > 1 ? store.state.limits.keys() : []) {
-          if (answer.status !== "infeasible") break;
-          limits = new Map([...store.state.limits].filter(([name]) => name !== measure));
-          answer = await nearest(limits);
-        }
-        if (answer.status === "infeasible" && limits.size)
-          answer = await nearest((limits = new Map()));
-        if (answer.status === "infeasible") {
-          return [
-            paragraph("There is none, whatever else you give up."),
-            ...conflictNodes(answer.conflict),
-          ];
-        }
-        return answer.on ? this.#offer(answer, picks, limits) : [paragraph(OUT_OF_TIME)];
-      },
-    );
+    const { catalogue } = this;
+    const { state } = this.store;
+    const picks = catalogue.withPick(state.picks, pick);
+    const wanted = { ...state, picks: new Map([pick]), wishes: without(picks, [pick[0]]) };
+    const title = `The nearest product ${pick[1] ? "with " : ""}${catalogue.describe(pick)}`;
+    this.#open(title, async (ask) => {
+      const butOne = [...state.limits.keys()].map((name) => without(state.limits, [name]));
+      let answer;
+      for (const limits of [state.limits, ...butOne, ...(butOne.length > 1 ? [new Map()] : [])]) {
+        answer = await ask("product", catalogue.productQuery({ ...wanted, limits }));
+        if (answer.on) return this.#offer(answer, picks, limits);
+        if (answer.status !== "infeasible") return [paragraph(OUT_OF_TIME)];
+      }
+      const why = conflictNodes(answer.conflict, catalogue);
+      return [paragraph("There is none, whatever else you give up."), ...why];
+    });
   }
 
-  #offer(answer, picks, limits) {
+  #offer(product, picks, limits) {
     const { catalogue, store } = this;
-    const on = new Set(answer.on);
-    const isKept = ([variable, wanted]) => on.has(variable) === wanted;
+    const parts = catalogue.partsOf(product);
+    const isKept = ([name, wanted]) => (parts.get(name) ?? false) === wanted;
     const dropped = [
       ...[...picks].filter((pick) => !isKept(pick)).map((pick) => catalogue.describe(pick)),
-      ...[...store.state.limits]
-        .filter(([name]) => !limits.has(name))
-        .map(([name]) => `the limit on ${name}`),
+      ...[...store.state.limits.keys()]
+        .filter((name) => !limits.has(name))
+        .map((name) => `the limit on ${catalogue.amountLabel(name)}`),
     ];
-    const totals = Object.entries(answer.measures ?? {});
-    if (!totals.length && catalogue.hasObjective) totals.push(["value", answer.value]);
-    const isProved = answer.status === "optimal" && picks.size <= MOST_WISHES + 1;
+    const total = (name) =>
+      `${catalogue.amountLabel(name)} ${format(catalogue.total(product, name), catalogue.amount(name))}`;
+    const taken = { picks: new Map([...picks].filter(isKept)), limits, wishes: new Map() };
     const accept = byId("accept");
-    accept.onclick = () => store.change({ picks: new Map([...picks].filter(isKept)), limits });
+    accept.onclick = () =>
+      store.change({ ...taken, kept: catalogue.start && parts }, { kind: "pick" });
     accept.hidden = false;
     accept.focus();
     return [
       paragraph(dropped.length ? "You would give up:" : "You would give up nothing."),
       html("ul", { id: "dropped", class: "chips" }, items(dropped, 200, String)),
-      paragraph(totals.map(([name, total]) => `${name} ${format(total)}`).join(" · ")),
-      paragraph(isProved ? "" : "A nearer product may exist."),
+      paragraph(catalogue.totals.map(total).join(" · ")),
+      paragraph(product.status === "optimal" ? "" : "A nearer product may exist."),
     ];
   }
 
@@ -117,7 +98,7 @@ export class Explainer {
     const body = byId("dialog-body");
     byId("dialog-title").textContent = title;
     byId("accept").hidden = true;
-    body.replaceChildren(paragraph("Looking…"));
+    body.replaceChildren(html("p", { class: "pending" }, "Looking…"));
     byId("dialog").showModal();
     this.#lane.run(
       async (ask) => body.replaceChildren(...(await content(ask))),

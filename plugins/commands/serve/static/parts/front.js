@@ -1,7 +1,8 @@
 // The plot of the best trade-offs between two measures.
 
+import { format } from "../amounts.js";
 import { byId, html, setBusy, svg } from "../dom.js";
-import { format, subtract } from "../exact.js";
+import { subtract } from "../exact.js";
 import { Lane } from "../service.js";
 
 const POINTS = 24;
@@ -19,7 +20,7 @@ function scale(numerals, from, to) {
 export class Front {
   #lane = new Lane();
   #dots = [];
-  #best = null;
+  #product = null;
 
   constructor(catalogue, store) {
     this.catalogue = catalogue;
@@ -27,9 +28,16 @@ export class Front {
     this.axes = [byId("front-x"), byId("front-y")];
     const { measures } = catalogue;
     byId("front-card").hidden = measures.length < 2;
+    // What is paid, against what is gained: that is the trade-off to start with.
+    const gains = measures.filter((name) => catalogue.model.measures[name]);
+    const paid =
+      catalogue.money[0] ?? measures.find((name) => !gains.includes(name)) ?? measures[1];
+    const first = [paid, [...gains, ...measures].find((name) => name !== paid)];
     for (const [index, axis] of this.axes.entries()) {
-      axis.append(...measures.map((name) => html("option", { value: name }, name)));
-      axis.selectedIndex = 1 - index;
+      axis.append(
+        ...measures.map((it) => html("option", { value: it }, catalogue.amountLabel(it))),
+      );
+      axis.value = first[index];
       axis.addEventListener("change", () => {
         const other = this.axes[1 - index];
         if (other.value === axis.value) other.selectedIndex = axis.selectedIndex ? 0 : 1;
@@ -38,7 +46,8 @@ export class Front {
     }
   }
 
-  update(state) {
+  /** It asks only once `turn` has resolved. */
+  update(state, turn) {
     if (this.catalogue.measures.length < 2) return;
     // After a click one product is left. The plot stays, so that its neighbours can be tried.
     const measures = this.axes.map((axis) => axis.value);
@@ -49,8 +58,10 @@ export class Front {
     this.drawnFor = { picks: state.picks, measures };
     if (this.store.state.picks === state.picks) this.taken = null;
     setBusy("front", true);
+    byId("front-note").replaceChildren(html("span", { class: "pending" }, "Looking…"));
     this.#lane.run(
       async (ask) => {
+        await turn;
         const answer = await ask("front", {
           ...this.catalogue.query(state),
           measures,
@@ -67,27 +78,27 @@ export class Front {
     );
   }
 
-  /** Mark the point that has the totals of the best product. */
-  showBest(totals) {
-    this.#best = totals;
+  /** Mark the point that has the totals of the product. */
+  showProduct(product) {
+    this.#product = product;
     for (const { dot, values, measures } of this.#dots) {
       dot.classList.toggle(
         "current",
-        measures.every((name, i) => totals?.[name] === values[i]),
+        measures.every((name, i) => product?.measures[name] === values[i]),
       );
     }
   }
 
   #take(point) {
     if (byId("front").getAttribute("aria-busy") === "true") return;
-    const before = this.taken;
-    this.taken = { picks: this.catalogue.picksOf(point.on), limits: this.store.state.limits };
+    this.taken = { picks: this.catalogue.picksOf(point), limits: this.store.state.limits };
     this.store.change(this.taken);
-    if (this.store.state.picks !== this.taken?.picks) this.taken = before;
   }
 
   #draw(points, measures, note) {
     const say = (text) => (byId("front-note").textContent = text);
+    const labels = measures.map((name) => this.catalogue.amountLabel(name));
+    const amount = (axis, value) => format(value, this.catalogue.amount(measures[axis]));
     say(note);
     setBusy("front", false);
     this.#dots = [];
@@ -106,7 +117,7 @@ export class Front {
     const places = points.map(({ values }) => [x.at(values[0]), y.at(values[1])]);
     this.#dots = points.map((point, index) => {
       const { values } = point;
-      const label = measures.map((name, i) => `${name} ${format(values[i])}`).join(", ");
+      const label = labels.map((name, axis) => `${name} ${amount(axis, values[axis])}`).join(", ");
       const [cx, cy] = places[index];
       const dot = svg("circle", {
         ...{ cx, cy, r: 4.5, role: "button", tabindex: index ? -1 : 0, "aria-label": label },
@@ -123,13 +134,13 @@ export class Front {
       svg("text", { x: left, y: top, "text-anchor": anchor }, words);
     byId("front").replaceChildren(
       svg("path", { class: "axis", d: `M${LEFT} ${TOP}H${RIGHT}M${LEFT} ${BOTTOM}H${RIGHT}` }),
-      text(LEFT, TOP - 9, "start", `${measures[1]} ${format(y.least)} to ${format(y.most)}`),
-      text(LEFT, BOTTOM + 22, "start", format(x.least)),
-      text(RIGHT, BOTTOM + 22, "end", `${measures[0]} ${format(x.most)}`),
+      text(LEFT, TOP - 9, "start", `${labels[1]} ${amount(1, y.least)} to ${amount(1, y.most)}`),
+      text(LEFT, BOTTOM + 22, "start", amount(0, x.least)),
+      text(RIGHT, BOTTOM + 22, "end", `${labels[0]} ${amount(0, x.most)}`),
       svg("polyline", { points: places.join(" ") }),
       ...this.#dots.map(({ dot }) => dot),
     );
-    this.showBest(this.#best);
+    this.showProduct(this.#product);
   }
 
   #onKey(event, index, point) {

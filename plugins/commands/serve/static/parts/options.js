@@ -1,206 +1,192 @@
-// The options: which are shown, and what picking each would do.
+// The options on the page: which are shown, and in what state.
 
+import { change } from "../amounts.js";
 import { byId, html, setBusy } from "../dom.js";
-import { change } from "../exact.js";
-import { Lane } from "../service.js";
+import { sectionsOf } from "../layout.js";
+import { Outlook } from "../outlook.js";
+import { NumberField } from "./number_field.js";
+import { Tile, picture } from "./tile.js";
 
 const PAGE = 500;
 const LONG_LABEL = 11;
+const FEW = 24;
 
 export class Options {
-  #lane = new Lane();
   #tiles = new Map();
+  #fields = new Map();
   #room = PAGE;
   #picks = new Map();
-  #best = new Set();
-  #value = null;
-  /** By variable, its entry in the answer for the present state. */
-  #outlook = new Map();
-  /** The present state, if some rivals were not priced because they were not shown. */
-  #unpriced = null;
+  #product = null;
+  #on = new Set();
 
-  /** `actions` has `pick(pick)`, `release(variable)`, `insist(pick)` and `explain(pick)`. */
   constructor(catalogue, actions) {
     this.catalogue = catalogue;
     this.actions = actions;
-    byId("search").addEventListener("input", () => {
-      this.#room = PAGE;
-      this.#build();
-    });
+    this.sections = sectionsOf(catalogue);
+    this.outlook = new Outlook(catalogue, this);
+    for (const name of Object.keys(catalogue.model.numbers)) {
+      this.#fields.set(name, new NumberField(name, catalogue, actions));
+    }
+    this.#offerMeasures();
+    byId("search").hidden = catalogue.variables.size < FEW && Boolean(catalogue.model.catalogue);
+    byId("search").addEventListener("input", () => this.#show(PAGE));
     byId("more").addEventListener("click", () => {
       const shown = this.#tiles.size;
-      this.#room += PAGE;
-      this.#build();
-      [...this.#tiles.values()][shown]?.main.focus();
+      this.#show(this.#room + PAGE);
+      [...this.#tiles.values()][shown]?.focus();
     });
     this.#build();
   }
 
-  update(state) {
+  #offerMeasures() {
+    const { catalogue } = this;
+    const { totals, money, start } = catalogue;
+    const select = byId("figure");
+    select.append(...totals.map((name) => html("option", {}, catalogue.amountLabel(name))));
+    select.selectedIndex = start && money.length ? totals.indexOf(money[0]) : 0;
+    totals.forEach((name, index) => (select.options[index].value = name));
+    select.disabled = totals.length < 2;
+    select.addEventListener("change", () => this.#ask(this.outlook.state, this.outlook.shown));
+    byId("legend").hidden = !totals.length;
+  }
+
+  get #measure() {
+    return this.catalogue.totals[byId("figure").selectedIndex];
+  }
+
+  /** `shown` is a promise of the product. Resolves when the options in view have their figures. */
+  update(state, shown) {
     this.#picks = state.picks;
-    this.#unpriced = null;
-    this.#outlook = new Map();
+    for (const field of this.#fields.values()) field.update(state);
+    return this.#ask(state, shown);
+  }
+
+  #ask(state, shown) {
     setBusy("options", true);
-    this.#paint();
-    const finish = (note) => {
-      byId("options-note").textContent = note;
-      setBusy("options", false);
-    };
-    this.#lane.run(
-      async (ask) => {
-        const answer = await ask("options", this.catalogue.query(state));
-        // After a stop the value may not be the best, and a difference from it would mislead.
-        this.#value = answer.status === "optimal" ? answer.value : null;
-        this.#outlook = new Map(
-          answer.status === "infeasible" ? [] : Object.entries(answer.options ?? {}),
-        );
-        const stopped = !["optimal", "infeasible"].includes(answer.status);
-        await this.#priceSwaps(ask, state);
-        finish(
-          stopped ? "Time ran out before every option was priced. You can still pick any." : "",
-        );
-      },
-      (error) => finish(`The options could not be priced. ${error.message}`),
-    );
+    const done = this.outlook.update(state, shown, this.#measure);
+    this.paint();
+    return done;
   }
 
-  showBest(variables) {
-    this.#best = new Set(variables);
-    this.#paint();
+  showProduct(product) {
+    this.#product = product;
+    this.#on = new Set(product?.on);
+    for (const [name, field] of this.#fields) field.show(product?.numbers[name]);
+    this.paint();
   }
 
-  /** A pick rules out its rivals, but picking one replaces it. So they are priced without it. */
-  async #priceSwaps(ask, state) {
-    const replaced = this.catalogue.replacer(state.picks);
-    const swaps = new Map();
-    for (const name of this.catalogue.variables) {
-      const gone = replaced(name);
-      if (!gone.length) continue;
-      this.#outlook.delete(name);
-      const key = JSON.stringify(gone);
-      if (!swaps.has(key)) swaps.set(key, { gone, others: [] });
-      swaps.get(key).others.push(name);
+  /** The variables on the page, each with its distance from the view, the nearest first. */
+  nearest() {
+    const placed = [...this.#tiles].map(([variable, { root }]) => {
+      const { top, bottom } = root.getBoundingClientRect();
+      return { variable, distance: Math.max(0, top - innerHeight, -bottom) };
+    });
+    return placed.sort((a, b) => a.distance - b.distance);
+  }
+
+  finish(error) {
+    const late = "Time ran out before every option was priced. You can still pick any.";
+    const note = error ? `The options could not be priced. ${error.message}` : late;
+    byId("options-note").textContent = error || this.outlook.isIncomplete ? note : "";
+    setBusy("options", false);
+    this.paint();
+  }
+
+  paint() {
+    const { catalogue, outlook } = this;
+    const measure = this.#measure;
+    const total = this.#product && measure !== undefined && catalogue.total(this.#product, measure);
+    const isWaiting = measure !== undefined && byId("options").getAttribute("aria-busy") === "true";
+    for (const [variable, tile] of this.#tiles) {
+      const figure = outlook.figures.get(variable);
+      tile.show({
+        picked: this.#picks.get(variable),
+        forced: outlook.forced.get(variable),
+        isOn: this.#on.has(variable),
+        step: total && figure ? change(total, figure, catalogue.amount(measure)) : "",
+        isPending: isWaiting && figure === undefined,
+      });
     }
-    this.#paint();
-    for (const { gone, others } of swaps.values()) {
-      if (!others.some((name) => this.#tiles.has(name))) {
-        this.#unpriced = state;
-        continue;
-      }
-      const picks = new Map(state.picks);
-      gone.forEach((name) => picks.delete(name));
-      const { options } = await ask("options", this.catalogue.query({ ...state, picks }));
-      for (const name of others) {
-        const entry = options?.[name];
-        if (entry)
-          this.#outlook.set(name, { ...entry, forced: entry.forced === "off" ? "off" : null });
-      }
-      this.#paint();
-    }
+  }
+
+  #show(room) {
+    this.#room = room;
+    this.#build();
+    setBusy("options", true);
+    this.outlook.resume();
+    this.paint();
   }
 
   #build() {
-    const sought = byId("search").value.trim().toLowerCase();
+    this.sought = byId("search").value.trim().toLowerCase();
     this.#tiles.clear();
     byId("more").hidden = true;
-    const matches = (node) => (node.variable ?? node.label).toLowerCase().includes(sought);
-    const grid = (nodes, all) => {
-      const cells = [];
-      // Round buttons already say "one of", where they are all one group.
-      const isPlain = nodes.every(
-        (node) => node.rule === "one of" && node.group === nodes[0].group,
+    const hasHeadings = this.sections.some(({ label }) => label !== null);
+    const sections = this.sections.flatMap(({ label, groups }) => {
+      const isWanted = this.#matches({ label });
+      const shown = groups.flatMap(
+        (it) => this.#group(it, isWanted, hasHeadings ? "h3" : "h2") ?? [],
       );
-      const isWide = nodes.some((node) => node.label.length > LONG_LABEL);
-      let group;
-      for (const node of nodes) {
-        const cell = branch(node, all || matches(node));
-        if (!cell) continue;
-        const caption = node.rule || (group ? "and" : "");
-        if (caption && !isPlain && group !== (node.rule && node.group)) {
-          cells.push(html("p", { class: "rule" }, caption));
-        }
-        group = node.rule && node.group;
-        cells.push(cell);
-      }
-      return cells.length ? html("div", { class: isWide ? "grid wide" : "grid" }, cells) : null;
-    };
-    const branch = (node, wanted) => {
-      if (this.#tiles.size >= this.#room) {
-        if (wanted || node.children.length) byId("more").hidden = false;
-        return null;
-      }
-      const tile = wanted && this.#tile(node);
-      const inner = grid(node.children, wanted);
-      return inner ? html("div", { class: "branch" }, tile || this.#tile(node), inner) : tile;
-    };
-    const sections = this.catalogue.sections.flatMap((section) => {
-      const inner = grid(section.children, matches(section));
-      return inner ? html("section", { class: "group" }, html("h2", {}, section.label), inner) : [];
+      const heading = hasHeadings && html("h2", {}, label ?? "More");
+      return shown.length ? html("section", { class: "section" }, heading, shown) : [];
     });
-    if (!sections.length) sections.push(html("p", { class: "group quiet" }, "No option matches."));
+    if (!sections.length) sections.push(html("p", { class: "quiet" }, "No option matches."));
     byId("options").replaceChildren(...sections);
-    if (this.#unpriced) this.update(this.#unpriced);
-    else this.#paint();
   }
 
-  #tile({ variable, label }) {
-    const name = this.catalogue.describe([variable, true]);
-    const effect = html("span", { class: "effect" });
-    const main = html(
-      "button",
-      { class: "pick", click: () => this.#toggle(variable, true) },
-      html("span", { class: "label" }, label),
-      effect,
-    );
-    const explain = () => this.actions.explain([variable, this.#forced(variable) === "off"]);
-    const why = html(
-      "button",
-      { class: "why", "aria-label": `Why? ${name}`, click: explain },
-      "why?",
-    );
-    const without = `Without ${name}`;
-    const exclude = html(
-      "button",
-      { class: "exclude", "aria-label": without, click: () => this.#toggle(variable, false) },
-      "×",
-    );
-    const kind = this.catalogue.rivals.has(variable) ? "tile round" : "tile";
-    const root = html("div", { class: kind, "data-variable": variable }, main, why, exclude);
-    this.#tiles.set(variable, { root, main, effect, why, exclude });
-    return root;
+  #matches({ label, variable }) {
+    return [label, variable].some((text) => (text ?? "").toLowerCase().includes(this.sought));
   }
 
-  #forced(variable) {
-    return this.#picks.has(variable) ? null : this.#outlook.get(variable)?.forced;
+  #group(group, isWanted, tag) {
+    const wanted = isWanted || this.#matches(group);
+    const field = this.#fields.get(group.number);
+    const inner = field ? wanted && field.root : this.#grid(group.children, wanted);
+    if (!inner) return null;
+    const about = [
+      html(tag, {}, group.label),
+      group.description && html("p", { class: "quiet" }, group.description),
+      picture(this.catalogue, group),
+    ];
+    const role = { role: "group", "aria-label": group.label };
+    return html("div", { class: "group", ...role }, html("div", { class: "about" }, about), inner);
   }
 
-  #toggle(variable, on) {
-    if (this.#picks.get(variable) === on) this.actions.release(variable);
-    else if (this.#forced(variable) === (on ? "off" : "on")) this.actions.insist([variable, on]);
-    else this.actions.pick([variable, on]);
-  }
-
-  #step(value) {
-    const known = this.catalogue.hasObjective && this.#value !== null && (value ?? null) !== null;
-    return known ? change(this.#value, value) : "";
-  }
-
-  #paint() {
-    for (const [variable, { root, main, effect, why, exclude }] of this.#tiles) {
-      const picked = this.#picks.get(variable);
-      const forced = this.#forced(variable);
-      const entry = this.#outlook.get(variable);
-      const isBest = this.#best.has(variable);
-      let state = { on: "required", off: "impossible" }[forced] ?? (isBest ? "best" : "open");
-      if (picked !== undefined) state = picked ? "picked" : "excluded";
-      root.dataset.state = state;
-      effect.textContent = { open: this.#step(entry?.on), best: "in the best" }[state] ?? state;
-      main.setAttribute("aria-pressed", picked === true);
-      exclude.setAttribute("aria-pressed", picked === false);
-      exclude.title = `Without this ${picked === undefined ? this.#step(entry?.off) : ""}`.trim();
-      why.hidden = !forced;
-      exclude.hidden =
-        picked !== false && (forced === "off" || this.catalogue.values.has(variable));
+  #grid(nodes, isWanted) {
+    const cells = [];
+    // Round buttons already say "one of", where they are all one group.
+    const isPlain = nodes.every((node) => node.rule === "one of" && node.group === nodes[0].group);
+    let group;
+    for (const node of nodes) {
+      const cell = this.#branch(node, isWanted || this.#matches(node));
+      if (!cell) continue;
+      const caption = node.rule || (group ? "and" : "");
+      if (caption && !isPlain && group !== (node.rule && node.group)) {
+        cells.push(html("p", { class: "rule" }, caption));
+      }
+      group = node.rule && node.group;
+      cells.push(cell);
     }
+    const entries = nodes.map((node) => this.catalogue.entry("options", node.variable));
+    const hasCards = entries.some((entry) => entry.description || entry.picture);
+    const isWide = nodes.some((node) => node.label.length > LONG_LABEL);
+    const kind = hasCards ? "grid cards" : isWide ? "grid wide" : "grid";
+    return cells.length ? html("div", { class: kind }, cells) : null;
+  }
+
+  #branch(node, isWanted) {
+    if (this.#tiles.size >= this.#room) {
+      if (isWanted || node.children.length) byId("more").hidden = false;
+      return null;
+    }
+    const tile = isWanted && this.#tile(node);
+    const inner = this.#grid(node.children, isWanted);
+    return inner ? html("div", { class: "branch" }, tile || this.#tile(node), inner) : tile;
+  }
+
+  #tile({ variable }) {
+    const tile = new Tile(variable, this.catalogue, this.actions);
+    this.#tiles.set(variable, tile);
+    return tile.root;
   }
 }

@@ -1,0 +1,108 @@
+// What picking each option would do: whether it is possible, and then its figure.
+// The options nearest to the view are asked about first, in batches that stay quick.
+
+import { VALUE, without } from "./catalogue.js";
+import { grouped } from "./layout.js";
+import { Lane } from "./service.js";
+
+const [FEWEST, QUICK_MS] = [8, 150];
+
+export class Outlook {
+  #lane = new Lane();
+  #checked = new Set();
+  #waiting = [];
+  /** By variable: "on" if it is required, "off" if it is impossible, and else null. */
+  forced = new Map();
+  /** By variable: the measure once a click has turned it on or off, or null if there is none. */
+  figures = new Map();
+  /** Whether time ran out, so that some answers are missing. */
+  isIncomplete = false;
+
+  /** `view` has `nearest()`, `paint()` and `finish(error)`. */
+  constructor(catalogue, view) {
+    this.catalogue = catalogue;
+    this.view = view;
+  }
+
+  /** `shown` is a promise of the product and its state. Resolves when the view has its figures. */
+  update(state, shown, measure) {
+    this.figures = new Map();
+    this.isIncomplete = false;
+    this.#checked = new Set();
+    Object.assign(this, { state, shown, measure });
+    this.resume();
+    return new Promise((resolve) => this.#waiting.push(resolve));
+  }
+
+  /** Go on with the options that are new on the page. */
+  resume() {
+    const viewIsDone = () => this.#waiting.splice(0).forEach((resolve) => resolve());
+    const finish = (error) => {
+      this.view.finish(error);
+      viewIsDone();
+    };
+    this.#lane.run(
+      async (ask, signal) => finish(await this.#work(ask, signal, viewIsDone)),
+      finish,
+    );
+  }
+
+  async #work(ask, signal, viewIsDone) {
+    const replaced = this.catalogue.replacer(this.state.picks);
+    // A pick rules out its rivals, but a click on one replaces it. So they are asked without it.
+    const bySwap = (names) => grouped(names, (name) => JSON.stringify(replaced(name)));
+    if (this.state.limits.size + this.catalogue.model.limits.length < 2) {
+      const all = this.view.nearest().map(({ variable }) => variable);
+      await this.#check(ask, [], bySwap(all).get("[]") ?? []); // as quick for all as for a few
+    }
+    for (let size = 0; ; viewIsDone()) {
+      const open = this.view.nearest().filter(({ variable }) => !this.figures.has(variable));
+      if (!open.length) return;
+      const inView = open.filter(({ distance }) => distance === 0).length;
+      const batch = open.slice(0, inView || Math.max(FEWEST, size)).map((it) => it.variable);
+      const [start, swaps] = [performance.now(), [...bySwap(batch)]];
+      await Promise.all(swaps.map(([gone, names]) => this.#check(ask, JSON.parse(gone), names)));
+      const shown = await this.shown;
+      signal.throwIfAborted();
+      for (const [gone, names] of swaps) await this.#price(ask, shown, JSON.parse(gone), names);
+      size = Math.ceil(batch.length * (performance.now() - start < QUICK_MS ? 2 : 0.7));
+    }
+  }
+
+  async #check(ask, gone, variables) {
+    const { catalogue, state } = this;
+    const names = variables.filter((name) => !this.#checked.has(name));
+    if (!names.length) return;
+    const { options, status } = await ask("options", {
+      ...catalogue.query({ ...state, picks: without(state.picks, gone) }),
+      weights: {},
+      only: names.map((name) => catalogue.literal([name, true])),
+    });
+    this.isIncomplete ||= !["optimal", "infeasible"].includes(status);
+    for (const name of names) {
+      const forced = options[name]?.forced ?? null;
+      this.forced.set(name, gone.length && forced === "on" ? null : forced);
+      this.#checked.add(name);
+    }
+    this.view.paint();
+  }
+
+  async #price(ask, { product, state }, gone, names) {
+    const { catalogue, measure, figures } = this;
+    const on = new Set(product?.on);
+    const hasFigure = (name) =>
+      !this.forced.get(name) && !(on.has(name) && catalogue.rivals.has(name));
+    const wanted = product && measure !== undefined ? names.filter(hasFigure) : [];
+    const clicks = new Map(wanted.map((name) => [name, catalogue.literal([name, !on.has(name)])]));
+    const answer =
+      clicks.size &&
+      (await ask("figures", {
+        ...catalogue.productQuery({ ...state, picks: without(state.picks, gone) }),
+        ...(measure === VALUE ? {} : { measure }),
+        picks: [...clicks.values()],
+      }));
+    this.isIncomplete ||= ["feasible", "unknown"].includes(answer.status);
+    for (const name of names) figures.set(name, answer.figures?.[clicks.get(name) ?? ""] ?? null);
+    this.view.paint();
+  }
+}
