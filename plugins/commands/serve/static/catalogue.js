@@ -94,7 +94,7 @@ export class Catalogue {
   }
 
   amountLabel(name) {
-    return name === VALUE ? "value" : (this.amount(name).label ?? name);
+    return name === VALUE ? "Value" : (this.amount(name).label ?? name);
   }
 
   categoryLabel(name) {

@@ -16,6 +16,8 @@ import { Summary } from "./parts/summary.js";
 import { Lane, fetchModel } from "./service.js";
 import { Store, decode, startOf } from "./state.js";
 
+const SUFFIXES = /(?<=.)\.[a-z]{2,5}(\.(gz|xz|bz2|zip))?$/i;
+
 class Page {
   #lane = new Lane();
   /** The last product that was shown, with its state. */
@@ -135,7 +137,8 @@ async function copyLink() {
 
 fetchModel()
   .then((model) => {
-    document.title = byId("name").textContent = model.catalogue?.title ?? model.name;
+    document.title = byId("name").textContent =
+      model.catalogue?.title ?? model.name.replace(SUFFIXES, "");
     new Page(model);
   })
   .catch((error) => tell(`The catalogue could not be loaded. ${error.message}`));

@@ -12,7 +12,7 @@ function roughly(count) {
   return `≈ ${format(`${count[0]}.${count[1]}`)} × 10${power}`;
 }
 
-function show(text, title = "", label = "products left") {
+function show(text, title = "", label = "Products left") {
   Object.assign(byId("count"), { textContent: text, title });
   byId("count").classList.toggle("pending", text === "…");
   byId("count-label").textContent = label;
@@ -36,7 +36,7 @@ export class Count {
         const exact = state.limits.size ? await limited().catch(() => ({})) : {};
         const { count, notes } = exact.count ? exact : await ask("count", { ...query, limits: [] });
         const label =
-          state.limits.size && !exact.count ? "products without your limits" : undefined;
+          state.limits.size && !exact.count ? "Products without your limits" : undefined;
         if (!count) show("unknown", notes.join("\n"));
         else if (count.length <= MOST_DIGITS) show(format(count), "", label);
         else show(roughly(count), count, label);

@@ -72,7 +72,9 @@ export class Front {
           feasible: "Time ran out: these are the best found. Choose a point to take that product.",
           infeasible: "No product fits.",
         };
-        this.#draw(answer.points ?? [], measures, notes[answer.status] ?? "Time ran out.");
+        if (answer.whole && answer.points.length === 1)
+          notes.optimal = "One product is best in both. Choose its point to take it.";
+        this.#draw(answer.points, measures, notes[answer.status] ?? "Time ran out.");
       },
       (error) => this.#draw([], measures, error.message),
     );

@@ -3,7 +3,7 @@
 import { format } from "../amounts.js";
 import { byId, html, items } from "../dom.js";
 
-const MOST_CHANGES = 8;
+const MOST_CHANGES = 4;
 const OPENINGS = {
   pick: "To fit your pick, this changed too:",
   limit: "To fit your limits, this changed:",
@@ -37,9 +37,16 @@ export function tellChanges(catalogue, before, after, { kind, note, name }) {
     .filter(([it]) => !intended.has(it) && !catalogue.structural.has(it));
   if (!changes.length)
     return tell(note, kind === "best" && "This is already the best for your picks.");
-  const words = (change) => inWords(catalogue, old, change);
-  const opening = OPENINGS[catalogue.start ? kind : "best"];
-  tell(note, opening, html("ul", { id: "changes" }, items(changes, MOST_CHANGES, words)));
+  const list = (some) =>
+    html(
+      "ul",
+      { class: "changes" },
+      items(some, 200, (it) => inWords(catalogue, old, it)),
+    );
+  const [first, rest] = [changes.slice(0, MOST_CHANGES), changes.slice(MOST_CHANGES)];
+  const more =
+    rest.length && html("details", {}, html("summary", {}, `and ${rest.length} more`), list(rest));
+  tell(note, OPENINGS[catalogue.start ? kind : "best"], list(first), more);
 }
 
 function inWords(catalogue, old, [name, value]) {

@@ -33,8 +33,8 @@ export class Summary {
   #label(name, index) {
     const { catalogue } = this;
     const isOptimum = !index && !catalogue.start;
-    const side = catalogue.moreIsBetter(name) ? "highest " : "lowest ";
-    return (isOptimum ? side : "") + catalogue.amountLabel(name);
+    const side = catalogue.moreIsBetter(name) ? " (highest)" : " (lowest)";
+    return catalogue.amountLabel(name) + (isOptimum ? side : "");
   }
 
   #trouble({ status, conflict, error }, state) {

@@ -49,7 +49,8 @@ export class Tile {
     this.#shown = { picked, forced, isOn };
     let state = { on: "required", off: "impossible" }[forced] ?? (isOn ? "best" : "open");
     if (picked !== undefined) state = picked ? "picked" : "excluded";
-    const texts = { open: isPending ? "…" : step, best: keeps ? "selected" : "in the best" };
+    const isPlain = catalogue.model.catalogue || !catalogue.totals.length;
+    const texts = { open: isPending ? "…" : step, best: isPlain ? "selected" : "in the best" };
     const text = texts[state] ?? state;
     this.root.dataset.state = state;
     if (effect.textContent !== text) effect.textContent = text;
