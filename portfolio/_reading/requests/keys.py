@@ -18,8 +18,7 @@ from portfolio._reading.arithmetic.lowering import Lowering
 from portfolio._reading.arithmetic.scope import Scope, query_terms
 from portfolio._reading.syntax.lookup import formula_in
 
-_REMEMBERED, _REMEMBERED_CONDITIONS = 50_000, 2_000
-
+_REMEMBERED, _REMEMBERED_CONDITIONS, _REMEMBERED_TERMS = 10_000, 2_000, 2_000
 _MOST_REMEMBERED_GATES = 300
 _ASSUME = Place(key="assume")
 
@@ -117,6 +116,9 @@ class Keys:
     def with_bundles(self, base: Any, folding: Folding) -> tuple[Folding, list[tuple[Bundle, int]]]:
         """Read the keys that the folding did not know. Raises KeyError unless they are terms."""
         if new := [key for key, _ in folding.others if key not in self._bundles]:
+            if len(self._bundles) > _REMEMBERED_TERMS + 2 * len(folding.others):
+                self._bundles.clear()
+                new = [key for key, _ in folding.others]
             for key in new:
                 self._learn(key)
             if any(key in self._literals for key in new):
@@ -138,8 +140,6 @@ class Keys:
         elif literal or not (bundle := bundle_of(formula)):
             raise KeyError(text)
         else:
-            if len(self._bundles) > _REMEMBERED:
-                self._bundles.clear()
             self._bundles[text] = bundle
 
     def _remember(self, literals: dict[str, int], text: str, literal: int) -> None:
