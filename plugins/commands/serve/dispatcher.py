@@ -12,11 +12,14 @@ from starlette.requests import ClientDisconnect, Request
 
 from .budgets import BODY_BYTES, Query
 from .edition import Edition
+from .memory import give_back
 
 _UPLOAD_SECONDS = 10.0
 _GRACE = 5.0
 """Seconds past the time limit for writing the answer, after which the client waits no longer."""
 _COMPILERS = 2
+_LONG_WORK = 0.1
+"""Seconds of work after which it pays to give memory back. That takes a few milliseconds."""
 
 
 class Dispatcher:
@@ -67,8 +70,13 @@ class Dispatcher:
         self, edition: Edition, question: str, body: bytes, cancel: threading.Event, start: float
     ) -> bytes:
         query = edition.budgets.query(question, body)
-        with self._turn_for(query):
-            return edition.answer(query, max(0, start + query.seconds - time.monotonic()), cancel)
+        seconds = max(0, start + query.seconds - time.monotonic())
+        try:
+            with self._turn_for(query):
+                return edition.answer(query, seconds, cancel)
+        finally:
+            if time.monotonic() - start > _LONG_WORK:
+                give_back()
 
     @contextmanager
     def _turn_for(self, query: Query) -> Iterator[None]:

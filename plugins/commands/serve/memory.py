@@ -1,9 +1,12 @@
-"""Settings of the process that keep a long-running server small."""
+"""What keeps a long-running server small."""
 
+import ctypes
 import gc
+import sys
 
 _YOUNG_OBJECTS = 700
 """Python's own threshold for collecting. Commands raise it, since they end soon."""
+_TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
 def keep_small() -> None:
@@ -16,3 +19,10 @@ def free_old_editions() -> None:
     gc.unfreeze()
     gc.collect()
     gc.freeze()
+    give_back()
+
+
+def give_back() -> None:
+    """Return freed memory to the system. glibc would keep each thread's peak for that thread."""
+    if _TRIM:
+        _TRIM(0)
