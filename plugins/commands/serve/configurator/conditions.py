@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,10 +10,10 @@ from typing import Any
 
 from portfolio.plugin import FIRST_GATE, TRUE, Formula, Gate, Review
 
+from .ranges import stretches
+
 _MOST_LEVELS, _MOST_GATES = 4, 500
 """Nobody could follow a larger formula in words."""
-_MOST_TRIED = 5_000
-"""A condition on a number is tried on each of its values, unless it has more than this."""
 
 
 class Condition:
@@ -128,8 +129,7 @@ class Conditions:
             return Has(index, is_positive)
         part = formula.part(reference)
         vague = Arithmetic(frozenset(part.variables))
-        numbers = {self._number_of.get(variable) for variable in vague.on}
-        if len(numbers) == 1 and (number := numbers.pop()):
+        if number := self._only_number(part):
             return _as_a_range(part, number) or vague
         if index < FIRST_GATE or not levels:
             return vague
@@ -139,17 +139,30 @@ class Conditions:
         ):
             return vague
         if gate.kind == "and":
-            sign, kind = (1, AllOf) if is_positive else (-1, AnyOf)
-            parts = [self._under(formula, sign * i, levels - 1) for i in gate.inputs]
-            return kind(
-                [p for part in parts for p in (part.parts if type(part) is kind else [part])]
-            )
+            return self._joined(formula, gate, 1 if is_positive else -1, levels)
         if gate.kind == "xor":
             first, second = gate.inputs
             is_same = is_positive == ((first < 0) != (second < 0))
             parts = [self._under(formula, abs(i), levels - 1) for i in gate.inputs]
             return Same(parts) if is_same else Count(parts, 1, 1)
         return self._counted(formula, gate, is_positive, levels) or vague
+
+    def _only_number(self, formula: Formula) -> Any:
+        """The number whose bits are all its variables, or None."""
+        numbers = {self._number_of.get(variable) for variable in formula.variables}
+        return numbers.pop() if len(numbers) == 1 else None
+
+    def _joined(self, formula: Formula, gate: Gate, sign: int, levels: int) -> Condition:
+        """A conjunction, or its negation. The inputs on one number are one condition."""
+        kind, by_number = AllOf if sign > 0 else AnyOf, defaultdict[Any, list[int]](list)
+        for reference in gate.inputs:
+            by_number[self._only_number(formula.part(reference))].append(reference)
+        parts = [self._under(formula, sign * i, levels - 1) for i in by_number.pop(None, ())]
+        root = sign * (FIRST_GATE + len(formula.gates))
+        for inputs in by_number.values():
+            together = Formula((*formula.gates, Gate("and", tuple(inputs))), root)
+            parts.append(self._under(together, root, 0))
+        return kind([p for part in parts for p in (part.parts if type(part) is kind else [part])])
 
     def _counted(
         self, formula: Formula, gate: Gate, is_positive: bool, levels: int
@@ -179,24 +192,14 @@ def _trimmed(condition: Condition, relevant: set[int]) -> Condition:
 
 def _as_a_range(formula: Formula, number: Any) -> Condition | None:
     """For a formula on the bits of one number, if it holds in one range or outside one."""
-    last = number.last
-    if last > _MOST_TRIED:
-        return None
-    model = [False] * max(number.bits)
-    truths = []
-    for index in range(last + 1):
-        for place, bit in enumerate(number.bits):
-            model[bit - 1] = bool(index >> place & 1)
-        truths.append(formula.holds(model))
-    starts = [index for index in range(1, last + 1) if truths[index] != truths[index - 1]]
     at = number.value_at
-    match starts, truths[0]:
-        case [], True:
-            return Within(number, at(0), at(last))
-        case [start], True:
+    match stretches(formula, number.bits, number.last):
+        case [(_, True)]:
+            return Within(number, at(0), at(number.last))
+        case [(_, True), (start, _)]:
             return Within(number, None, at(start - 1))
-        case [start], False:
+        case [_, (start, _)]:
             return Within(number, at(start), None)
-        case [start, end], is_outside:
-            return Within(number, at(start), at(end - 1), not is_outside)
+        case [_, (start, is_inside), (end, _)]:
+            return Within(number, at(start), at(end - 1), is_inside)
     return None

@@ -47,8 +47,8 @@ class Nearest:
         if asker.prefer:
             kept = self._as_before(Near(near.on, {}), ())
             found = asker.optimize(weights=dict.fromkeys(kept, -1))
-            if found.status != "optimal":
-                return Product(found, None, found.status)
+            if found.assignment is None:
+                return Product.of(found)
             dropped = set(found.dropped or ())
             asker = replace(asker, prefer=()).assuming(
                 *(w for w in asker.prefer if w not in dropped)

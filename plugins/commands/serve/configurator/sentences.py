@@ -88,9 +88,11 @@ class Sentences:
             first, second = (self._phrase(side, True) for side in same.parts)
             return ["A product has ", *first, " exactly when it has ", *second, "."]
         needs = self._phrase(effects[0] if len(effects) == 1 else AnyOf(effects))
+        is_a_maximum = len(effects) == 1 and isinstance(effects[0], Count) and not effects[0].least
         if not causes:
-            return ["Every product needs ", *needs, "."]
-        return ["With ", *_listed(causes, "and", most=None), ", a product needs ", *needs, "."]
+            return ["A product may have " if is_a_maximum else "Every product needs ", *needs, "."]
+        verb = ", a product may have " if is_a_maximum else ", a product needs "
+        return ["With ", *_listed(causes, "and", most=None), verb, *needs, "."]
 
     def _phrase(self, condition: Condition, is_inner: bool = False) -> Words:
         """What a product has if the condition holds."""

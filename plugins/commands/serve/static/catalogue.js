@@ -21,17 +21,17 @@ export class Catalogue {
   constructor(model) {
     this.model = model;
     this.variables = new Set(model.variables);
-    this.measures = Object.keys(model.measures);
+    // A workbook's subtotals only serve its discounts.
+    const isSubtotal = (name) => /^(.*) subtotal$/s.exec(name)?.[1] in model.measures;
+    this.measures = Object.keys(model.measures).filter((name) => !isSubtotal(name));
     this.#addChoices();
     this.#addTree();
     this.#addDefaults();
     const hasOwnValue = Number(model.objective.criteria) > 0 && !model.objective.measures;
     const aims = hasOwnValue ? [VALUE] : (model.objective.measures ?? []);
-    const money = this.measures.filter((name) => this.amount(name).decimals !== undefined);
+    this.money = this.measures.filter((name) => this.amount(name).decimals !== undefined);
     /** What a product is judged by: the objective first, then money, then the other measures. */
-    this.totals = [...new Set([...aims, ...money, ...this.measures])];
-    /** The measures in a currency, without the subtotals that only serve discounts. */
-    this.money = money.filter((name) => !money.some((other) => name === `${other} subtotal`));
+    this.totals = [...new Set([...aims, ...this.money, ...this.measures])];
     this.limitable = this.totals.filter((name) => name !== VALUE || model.objective_takes_limits);
   }
 

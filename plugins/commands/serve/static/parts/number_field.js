@@ -12,6 +12,11 @@ export class NumberField {
   #asking = new Lane();
   #setting = new Lane();
   #state = null;
+  /** The product's value, in steps from the low end. */
+  #shown = 0n;
+  /** While the visitor types, or a new value is being looked up, no answer overwrites the field. */
+  #isEdited = false;
+  #isSetting = false;
 
   constructor(name, catalogue, actions) {
     Object.assign(this, { name, catalogue, actions, range: catalogue.model.numbers[name] });
@@ -31,7 +36,11 @@ export class NumberField {
         role: "spinbutton",
         "aria-label": label,
       },
-      input: () => this.field.setCustomValidity(""),
+      input: () => {
+        this.#isEdited = true;
+        this.field.setCustomValidity("");
+      },
+      blur: () => (this.#isEdited = false),
       change: () => this.#read(),
       keydown: (event) => this.#onKey(event),
     });
@@ -74,9 +83,9 @@ export class NumberField {
 
   /** Without a product, the field keeps the visitor's own value. */
   show(value = this.#state.picks.get(this.name)) {
-    if (value === undefined || this.isSetting) return;
-    this.shown = indexIn(this.range, value);
-    this.#display(this.shown);
+    if (value === undefined || this.#isSetting) return;
+    this.#shown = indexIn(this.range, value);
+    if (!this.#isEdited) this.#display(this.#shown);
   }
 
   /** The least and the most that the other picks allow, perhaps under a further condition. */
@@ -102,7 +111,7 @@ export class NumberField {
   }
 
   #display(index) {
-    this.index = index;
+    [this.index, this.#isEdited] = [index, false];
     const value = valueAt(this.range, index);
     this.field.value = format(value, {}, { useGrouping: false });
     this.field.setCustomValidity("");
@@ -154,15 +163,15 @@ export class NumberField {
   /** A value between the ends may be impossible too. The next one in that direction is then taken. */
   #set(index, wanted = valueAt(this.range, index)) {
     const { catalogue, name, actions } = this;
-    const isUp = index >= (this.shown ?? 0n);
+    const isUp = index >= this.#shown;
     const finish = (value) => {
-      this.isSetting = false;
+      this.#isSetting = false;
       const note = `The nearest that is possible is ${catalogue.describe([name, value])}.`;
       actions.pick([name, value], compare(value, wanted) ? note : "");
     };
     const value = valueAt(this.range, index);
     this.#display(index);
-    this.isSetting = true;
+    this.#isSetting = true;
     this.root.setAttribute("aria-busy", true);
     this.#setting.run(
       async (ask) => {
