@@ -32,7 +32,9 @@ export class Catalogue {
     this.money = this.measures.filter((name) => this.amount(name).decimals !== undefined);
     /** What a product is judged by: the objective first, then money, then the other measures. */
     this.totals = [...new Set([...aims, ...this.money, ...this.measures])];
-    this.limitable = this.totals.filter((name) => name !== VALUE || model.objective_takes_limits);
+    this.limitable = this.totals.filter((name) =>
+      name === VALUE ? model.objective_takes_limits : !this.isNumber(name),
+    );
   }
 
   #addChoices() {
@@ -85,8 +87,13 @@ export class Catalogue {
   }
 
   moreIsBetter(name) {
+    return name === VALUE ? this.model.objective.maximize : this.model.measures[name];
+  }
+
+  /** What the best product has of the first of the `totals`. */
+  get superlative() {
     const { measures, maximize } = this.model.objective;
-    return name === (measures?.[0] ?? VALUE) ? maximize : Boolean(this.model.measures[name]);
+    return (measures ? maximize : this.moreIsBetter(this.totals[0])) ? "highest" : "lowest";
   }
 
   total(product, name) {

@@ -19,8 +19,7 @@ export class Limits {
     );
     if (standing.length) byId("standing").textContent = `Always: ${standing.join(", ")}`;
     if (start && totals.length) {
-      const side = catalogue.moreIsBetter(totals[0]) ? "highest" : "lowest";
-      const aim = `${side} ${catalogue.amountLabel(totals[0])}`;
+      const aim = `${catalogue.superlative} ${catalogue.amountLabel(totals[0])}`;
       byId("best-note").textContent =
         `Keeps what you have picked, and changes the rest for the ${aim}.`;
       byId("best").hidden = false;

@@ -33,8 +33,7 @@ export class Summary {
   #label(name, index) {
     const { catalogue } = this;
     const isOptimum = !index && !catalogue.start;
-    const side = catalogue.moreIsBetter(name) ? " (highest)" : " (lowest)";
-    return catalogue.amountLabel(name) + (isOptimum ? side : "");
+    return catalogue.amountLabel(name) + (isOptimum ? ` (${catalogue.superlative})` : "");
   }
 
   #trouble({ status, conflict, error }, state) {
