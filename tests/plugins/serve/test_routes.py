@@ -3,29 +3,26 @@
 import json
 import re
 import signal
-import socket
 import subprocess
-import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from decimal import Decimal
-from http.client import HTTPConnection
 from itertools import islice
 
 import pytest
+from servers import Client, running, serving, until
 from support import COMMAND, ROOT, hard_wcnf, run
 
 import portfolio
 from portfolio.plugin import dumps
 
-uvicorn = pytest.importorskip("uvicorn")
+pytest.importorskip("uvicorn")
 pytest.importorskip("starlette")
 
-from starlette.applications import Starlette  # noqa: E402
-from starlette.routing import Mount  # noqa: E402
+from starlette.applications import Starlette
+from starlette.routing import Mount
 
-from portfolio_plugins.commands.serve.app import application  # noqa: E402
+from portfolio_plugins.commands.serve.app import application
 
 HUGE = 2**70 + 1
 SHOP = portfolio.Problem(
@@ -39,47 +36,6 @@ SHOP = portfolio.Problem(
     assume=["b"],
     limits=["joy <= 7"],
 )
-
-
-def until(condition):
-    assert any(condition() or time.sleep(0.02) for _ in range(3000))
-
-
-class Client:
-    def __init__(self, port):
-        self.port = port
-
-    def send(self, path, body=None, headers=(), method=None):
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
-        body = dumps(body) if isinstance(body, dict) else body
-        connection.request(method or ("GET" if body is None else "POST"), path, body, dict(headers))
-        return connection
-
-    def raw(self, *arguments, **keywords):
-        with closing(self.send(*arguments, **keywords)) as connection:
-            response = connection.getresponse()
-            return response.status, response.read(), response.headers
-
-    def __call__(self, path, body=None, headers=(), expect=200):
-        status, text, _ = self.raw(path, body, headers)
-        assert status == expect, text
-        return json.loads(text, parse_float=Decimal)
-
-    def await_load(self, count):
-        until(lambda: self("/health")["in_progress"] == count)
-
-
-@contextmanager
-def serving(app):
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="off", ws="none"))
-        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
-        thread.start()
-        try:
-            yield Client(listener.getsockname()[1])
-        finally:
-            server.should_exit = True
-            thread.join()
 
 
 @pytest.fixture(scope="module")
@@ -141,6 +97,12 @@ def test_infeasible_is_an_answer(shop):
         ('{"top": 1, "top": 2}', "repeated"),
         ('{"weights": {"a": 1e999999999}}', "digits"),
         ({"weights": {"a": "1e-1999"}}, "digits"),
+        ({"limits": ["price <= 1" + "0" * 100]}, "digits"),
+        ({"limits": ["price<=1e-101"]}, "digits"),
+        ({"limits": ["price <= 1e" + "9" * 30]}, "digits"),
+        ({"limits": [{"weights": "price", "at_most": "1e100"}]}, "digits"),
+        ({"assume": ["price <= 2 * 1e1999"]}, "digits"),
+        ({"weights": [{"formula": "a", "weight": 1, "per": "1e500 * size"}]}, "digits"),
         ({"weights": {"a | " * 20_000 + "b": 1}}, "characters"),
         ({"assume": ["nothing"]}, "nothing"),
         ({"measure": "prize"}, "prize"),
@@ -159,11 +121,15 @@ def test_a_bad_body_is_refused_by_its_cause(shop, body, cause):
     assert cause in shop("/solve", body, expect=400)["error"]
 
 
-@pytest.mark.parametrize("route", ["/solve", "/options", "/count", "/front"])
+@pytest.mark.parametrize(
+    "route", ["/solve", "/options", "/count", "/front", "/product", "/figures"]
+)
 def test_no_type_in_a_body_is_a_fault_of_the_server(shop, route):
     keys = "weights aggregator owa maximize assume limits measure prefer top measures points id"
+    keys += " near picks only"
     values = [None, True, -1, Decimal("1.5"), "", [], {}, [None], [[]], [{}], {"a": None}, [["a"]]]
     values += [[{"weights": None, "at_most": 1}], [{"weights": "price", "at_most": []}], ["\ud800"]]
+    values += [{"on": [1]}, {"on": ["a"], "numbers": []}, [{"at_most": 1}], ["!a"], "price"]
     bodies = [{key: value} for key in keys.split() for value in values]
     assert [body for body in bodies if shop.raw(route, body)[0] not in (200, 400)] == []
 
@@ -235,6 +201,53 @@ def test_the_start_warns_of_dead_and_unpriced_options(write):
     warnings = first_warnings(write("m.pf", f"choice top: oak, pine\n{dead}5: top = oak\n"), 7)
     assert all("can never be chosen" in warning for warning in warnings[:5])
     assert "`top = pine` has no weight" in warnings[5] and "2 more dead" in warnings[6]
+
+
+def test_digits_in_a_name_are_no_number():
+    name = f"{'1' * 120} x 3e500"
+    with serving(application(portfolio.Problem(f'"{name}" | v1e999'))) as client:
+        assert client("/solve", {"weights": {f'"{name}" & v1e999': -1}})["value"] == -1
+
+
+def test_an_answer_that_would_be_too_large_is_refused_at_once():
+    names = [f"an_option_with_a_rather_long_name_{at}" for at in range(2_000)]
+    problem = portfolio.Problem(
+        variables=names, base=dict.fromkeys(names, 1000), aggregator="leximax"
+    )
+    with serving(application(problem)) as client:
+        cause = client("/solve", {"top": 1900, "weights": {}}, expect=400)["error"]
+        most = int(re.search(r"may be (\d+) at most", cause)[1])
+        assert 8 * 2**20 < len(client.raw("/solve", {"top": most, "weights": {}})[1]) <= 16 * 2**20
+        assert "16 MiB" in client("/options", {}, expect=400)["error"]
+        assert len(client("/options", {"only": names[:3]})["options"]) == 3
+
+
+def test_a_limit_without_weights_bounds_an_objective_that_is_no_measure(shop):
+    problem = portfolio.Problem("a | b | c", {"a": 3, "b": Decimal("4.5"), "a & c": 2})
+    with serving(application(problem)) as client:
+        assert client("/model")["objective_takes_limits"]
+        assert client("/count", {"limits": [{"at_most": 4}]})["count"] == 2
+        clash = client("/product", {"assume": ["b"], "limits": [{"at_most": 4}]})["conflict"]
+        assert clash["limits"][0]["nearest"] == Decimal("4.5")
+    assert "needs `weights`" in shop("/count", {"limits": [{"at_most": 4}]}, expect=400)["error"]
+
+
+def test_only_the_allowed_origins_may_frame_the_page(shop):
+    assert shop.raw("/")[2]["Content-Security-Policy"].endswith(
+        "frame-ancestors 'self' https://friend.example"
+    )
+    with serving(application(SHOP, allow_origins=["https://a.example; script-src *"])) as client:
+        assert client.raw("/")[2]["Content-Security-Policy"].endswith("frame-ancestors 'self'")
+
+
+def test_the_access_log_has_a_line_for_each_request_with_its_time():
+    with running(ROOT / "problems/bike.toml", "--access-log") as client:
+        size = len(client.raw("/solve", {})[1])
+        client("/no%0Asuch", expect=404)
+        until(lambda: any(" 404 " in line for line in client.log))
+    solve, missing = (line for line in client.log if line.endswith(" ms\n"))
+    assert re.fullmatch(rf"20\d\d-\S+ 127.0.0.1 POST /solve 200 {size} B \d+\.\d ms\n", solve)
+    assert " GET /no%0Asuch 404 " in missing
 
 
 def test_a_hidden_measure_is_in_no_answer(write):
