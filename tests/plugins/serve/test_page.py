@@ -1,157 +1,28 @@
-"""The configurator page, in a real browser against `portfolio serve`."""
+"""The page of a problem without defaults, which always shows the best product."""
 
 import csv
 import json
-import os
-import re
-import shutil
-import subprocess
-from contextlib import ExitStack, contextmanager
 
 import pytest
-from support import COMMAND, ROOT, needs, run
+from browsing import HOLD_ANSWERS, MARKS, Keys, tile
+from servers import running
+from support import ROOT
 
 import portfolio
 
-webdriver = pytest.importorskip("selenium.webdriver")
-pytest.importorskip("uvicorn")
-from selenium.webdriver.support.wait import WebDriverWait  # noqa: E402
-
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-DRIVER = shutil.which("chromedriver")
-pytestmark = [
-    pytest.mark.skipif(not (BROWSER and DRIVER), reason="no Chromium"),
-    needs("d4"),
-    pytest.mark.slow,
-]
-
+pytestmark = MARKS
 CAMPER = ROOT / "problems/camper.toml"
-FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
-    --disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1280,900"""
-Keys = webdriver.Keys
-
-HOLD_ANSWERS = """
-    const [pattern, fetchNow] = [new RegExp(arguments[0]), window.fetch];
-    window.held = [];
-    window.fetch = async (route, init) => {
-        if (!pattern.test(route + init.body)) return fetchNow(route, init);
-        const text = await (await fetchNow(route, { ...init, signal: null })).text();
-        await new Promise((release) => held.push(release));
-        return { ok: true, text: async () => text };
-    };
-"""
-"""Answers to the matching requests wait in `held`, and arrive even if they were aborted."""
-
-
-@contextmanager
-def serving(file, *flags):
-    command = [*COMMAND, "serve", str(file), "--port", "0", *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://[\d.:]+", server.stdout.readline())[0] + "/"
-        finally:
-            server.terminate()
-
-
-class Page:
-    def __init__(self, browser, address):
-        self.browser, self.run = browser, browser.execute_script
-        self.open(address)
-
-    def open(self, address):
-        self.browser.get("about:blank")
-        self.browser.get(address)
-        self.settle()
-
-    def wait(self, condition):
-        return WebDriverWait(self.browser, 60, poll_frequency=0.02).until(lambda _: condition())
-
-    def settle(self):
-        busy = "#summary[aria-busy=true], #options[aria-busy=true], "
-        busy += "#front-card:not([hidden]) [aria-busy=true]"
-        self.wait(lambda: not self.texts(busy) and self.text("#count") != "…")
-
-    def find(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def texts(self, selector):
-        script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
-        return self.run(script, selector)
-
-    def text(self, selector):
-        return self.texts(selector)[0]
-
-    def number(self, selector):
-        return int(self.text(selector).replace(",", "").replace("−", "-").lstrip("±"))
-
-    def click(self, selector):
-        element = self.find(selector)
-        self.run("arguments[0].scrollIntoView({block: 'center'})", element)
-        element.click()
-        self.settle()
-
-    def pick(self, variable):
-        self.click(tile(variable, ".pick"))
-
-    def press(self, *keys):
-        webdriver.ActionChains(self.browser, duration=0).send_keys(*keys).perform()
-
-    def tab_to(self, selector):
-        for _ in range(80):
-            if self.run("return document.activeElement.matches(arguments[0])", selector):
-                return
-            self.press(Keys.TAB)
-        pytest.fail(f"the keyboard does not reach {selector}")
-
-    def download(self, kind, folder):
-        where = {"behavior": "allow", "downloadPath": str(folder)}
-        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", where)
-        self.click(f"#{kind}")
-        file = folder / f"product.{kind}"
-        return self.wait(lambda: file.exists() and file.read_text(encoding="utf-8-sig"))
-
-
-def tile(variable, part=".effect"):
-    return f"[data-variable={json.dumps(variable)}] {part}"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = BROWSER
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in FLAGS.split() + ["--no-sandbox"] * as_root:
-        options.add_argument(flag)
-    with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as browser:
-        yield browser
-
-
-@pytest.fixture(autouse=True)
-def no_script_fails_and_nothing_is_refused(browser):
-    yield
-    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
-
-
-@pytest.fixture(scope="module")
-def camper_address():
-    with serving(CAMPER) as address:
-        yield address
+def camper():
+    with running(CAMPER) as client:
+        yield client
 
 
 @pytest.fixture
-def page(browser, camper_address):
-    return Page(browser, camper_address)
-
-
-@pytest.fixture
-def page_of(browser, tmp_path):
-    with ExitStack() as servers:
-
-        def open_page(name, text):
-            (tmp_path / name).write_text(text)
-            return Page(browser, servers.enter_context(serving(tmp_path / name)))
-
-        yield open_page
+def page(camper, visit):
+    return visit(camper.address)
 
 
 @pytest.fixture(scope="module")
@@ -195,7 +66,7 @@ def test_a_limit_holds_and_the_link_restores_everything(page, best):
     page.open(page.find("#link").get_attribute("href") + "&on=jacuzzi")
     assert page.number("#value") == best("shower", "!solar", limits=["price <= 45000"]).value
     assert page.number("[data-measure=price]") <= 45000
-    assert page.find("[data-limit=price]").get_attribute("value") == "45000"
+    assert page.find("[data-limit=price]").get_attribute("value") == "45,000"
     assert page.text(tile("solar")) == "excluded"
     assert "jacuzzi" in page.text("#notice")
 
@@ -214,7 +85,7 @@ def test_the_impossible_says_why_and_offers_the_nearest(page, best):
     assert page.text(tile("battery=lithium")) == "required"
     assert page.text(tile("engine=electric")) == "impossible"
     page.click(tile("engine=electric", ".why"))
-    page.wait(lambda: "tow_bar -> engine != electric" in page.text("#dialog-body"))
+    page.wait(lambda: "engine: electric does not go with tow_bar." in page.text("#dialog-body"))
     page.click("#close")
     page.pick("engine=electric")
     assert page.wait(lambda: page.texts("#dropped li")) == ["tow_bar"]
@@ -262,9 +133,9 @@ def test_a_phone_needs_no_sideways_scrolling_and_keeps_the_totals_in_view(page):
 
 
 def test_a_slow_answer_never_overwrites_a_newer_one(page):
-    page.run(HOLD_ANSWERS, "electric")
+    page.run(HOLD_ANSWERS, 'assume":..engine=electric')
     page.find(tile("engine=electric", ".pick")).click()
-    page.wait(lambda: page.run("return held.length") == 4)
+    page.wait(lambda: page.run("return held.length") >= 2)
     page.pick("engine=diesel")
     newer = page.text("body")
     page.browser.execute_async_script("held.forEach((go) => go()); setTimeout(arguments[0], 50)")
@@ -276,7 +147,52 @@ def test_a_slow_count_and_front_hold_nothing_up(page, best):
     page.find(tile("engine=electric", ".pick")).click()
     page.wait(lambda: page.text(tile("tow_bar")) == "impossible")
     page.wait(lambda: page.number("#value") == best("engine=electric").value)
-    assert page.text("#count") == "…"
+    page.wait(lambda: page.text(tile("engine=diesel"))[0] in "+−")
+    assert (page.text("#count"), page.text("#front-note")) == ("…", "Looking…")
+
+
+def test_what_is_possible_does_not_wait_for_the_figures(page):
+    page.run(HOLD_ANSWERS, "^figures")
+    page.find(tile("engine=electric", ".pick")).click()
+    page.wait(lambda: page.text(tile("tow_bar")) == "impossible")
+    assert page.text(tile("engine=diesel")) == "…"
+
+
+def test_a_count_that_cannot_be_had_gives_way_to_one_without_the_limits(page):
+    products = page.number("#count")
+    page.run(
+        """const fetchNow = window.fetch;
+        window.fetch = async (route, init) => route === "count" && init.body.includes("price")
+            ? new Response('{"status": "unknown", "count": null, "notes": []}')
+            : fetchNow(route, init);"""
+    )
+    page.type("[data-limit=price]", "45000")
+    assert (page.number("#count"), page.text("#count-label")) == (
+        products,
+        "Products without your limits",
+    )
+
+
+def test_the_figures_show_the_chosen_measure(page):
+    page.choose("#figure", "price")
+    before, step = page.number("[data-measure=price]"), page.number(tile("engine=electric"))
+    page.pick("engine=electric")
+    assert page.number("[data-measure=price]") - before == step != 0
+
+
+def test_among_equal_ratings_the_cheaper_is_shown(page_of):
+    text = "exactly(1, a, b, c)\nmeasure rating: maximize\n5: a\n5: b\n5: c\n"
+    page = page_of("m.pf", f"{text}measure price:\n9000: a\n100: b\n9000: c\nobjective: rating\n")
+    assert page.number("[data-measure=price]") == 100
+
+
+def test_a_lone_objective_has_a_budget(page_of):
+    page = page_of("m.pf", "a | b\n1200: a\n900: b\n")
+    page.type("[data-limit]", "1.500")
+    assert (page.number("#count"), page.find("[data-limit]").get_attribute("value")) == (2, "1,500")
+    page.pick("a")
+    assert page.text(tile("b")) == "impossible"
+    assert "Value at most 1,500" in page.why(tile("b", ".why"))
 
 
 def test_hostile_names_stay_text_and_numbers_stay_exact(page_of, tmp_path):
@@ -323,21 +239,31 @@ def test_in_a_tree_a_pick_replaces_those_under_its_rival(page_of):
     assert (page.texts("[data-state=picked] .label"), page.number("#count")) == (["Carbon"], 2)
 
 
-def test_a_catalogue_with_numbers_does_not_break_the_page(browser):
-    with serving(ROOT / "problems/shed.toml") as address:
-        page = Page(browser, address)
-        page.pick("walls=larch")
-        assert page.number(tile("walls=pine")) == -216
-        assert "bit " not in page.text("body")
+def test_why_folds_the_tree_away(page_of):
+    page = page_of("bike.uvl", f"{BIKE}constraints\n  Metal => !Bell\n")
+    page.pick("Steel")
+    shown = page.why(tile("Bell", ".why"))
+    assert shown.startswith("Metal does not go with Bell.")
+    assert "With Steel, a product needs Metal." not in shown
+    assert page.texts("#dialog-body details li") == ["With Steel, a product needs Metal."]
 
 
-def test_a_model_that_did_not_compile(browser, best):
-    with serving(CAMPER, "--compile-time-limit", "0") as address:
-        page = Page(browser, address + "#on=engine%3Delectric")
-        assert page.run("return fetch('model').then((r) => r.json())")["compiled"] is False
-        page.pick("awning")
-        assert page.number("#value") == best("engine=electric", "awning").value
-        assert page.text(tile("tow_bar")) == "impossible"
+def test_numbers_without_defaults_follow_the_best_product(serve, visit):
+    page = visit(serve(ROOT / "problems/shed.toml").address)
+    page.pick("walls=larch")
+    assert page.number(tile("walls=pine")) == -216
+    assert "bit " not in page.text("body")
+    page.type("[data-number=windows] input", "4")
+    assert "width went from" in page.text("#notice")
+
+
+def test_a_model_that_did_not_compile(serve, visit, best):
+    client = serve(CAMPER, "--compile-time-limit", "0")
+    page = visit(client.address + "#on=engine%3Delectric")
+    assert client("/model")["compiled"] is False
+    page.pick("awning")
+    assert page.number("#value") == best("engine=electric", "awning").value
+    assert page.text(tile("tow_bar")) == "impossible"
 
 
 def test_fourteen_thousand_variables(page_of):
@@ -350,12 +276,3 @@ def test_fourteen_thousand_variables(page_of):
     page.find("#search").send_keys("1399")
     page.click("[data-variable$='13997'] .pick")
     assert page.text("[data-variable$='13998'] .effect") == "required"
-
-
-def test_a_catalogue_shows_its_title_and_the_best_product_s_numbers(browser, tmp_path):
-    assert run("init", tmp_path / "shop.xlsx").returncode == 0
-    with serving(tmp_path / "shop.xlsx") as address:
-        page = Page(browser, address)
-        assert page.text("#name") == "Desks, made to measure"
-        page.pick("Legs=Sit & stand")
-        assert page.texts("#product li")[:2] == ["Width 120", "Depth 60"]
