@@ -30,7 +30,7 @@ _OPTIONS = Sheet(
         Column("SKU", 13, "Your article number, for quotes."),
         Column("Section", 14, "A heading over this and the next categories."),
         Column("Label", 16, _LABEL),
-        Column("Picture", 16, "A web address, or a file beside this workbook."),
+        Column("Picture", 16, "A web address, or an image file beside this workbook."),
     ],
     [
         ("Top", "Linoleum", 140, 14, "Area", "one", "x", "Matt, on birch.", "TOP-LIN", "Desk"),
@@ -140,7 +140,7 @@ _SETTINGS = Sheet(
             "title: the name of your product.\n"
             "minimize or maximize: the measure that decides which product is best.\n"
             "more is better: measures such as a rating, with commas between them.\n"
-            "hidden: measures that your own shop should not show. The service still reveals them.",
+            "hidden: measures that customers must not see, such as your own cost.",
         ),
     ],
     [
