@@ -42,10 +42,12 @@ def declare(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from .access_log import AccessLog
     from .app import application
+    from .memory import share_one_heap
     from .mistakes import checking
     from .reloading import Reloader
     from .server import serve
 
+    share_one_heap()
     given = {key: getattr(arguments, key) for key in ("weights", "criteria", "cache")}
     reloader = Reloader(partial(portfolio.load, arguments.file, **given), arguments.reload)
     with _bound(arguments.host, arguments.port) as listener:  # before a long compilation

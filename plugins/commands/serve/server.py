@@ -8,7 +8,7 @@ from contextlib import suppress
 import uvicorn
 from starlette.types import ASGIApp
 
-from .memory import keep_small
+from .memory import collect_often
 
 _SWITCH_SECONDS = 0.0005
 """How long a busy thread may keep a quick request waiting for the interpreter, each time."""
@@ -36,6 +36,6 @@ def serve(app: ASGIApp, listener: socket.socket, name: str, cancel_all: Callable
     host, port = listener.getsockname()[:2]
     address = f"[{host}]" if ":" in host else host
     sys.setswitchinterval(_SWITCH_SECONDS)
-    keep_small()
+    collect_often()
     with suppress(KeyboardInterrupt):  # uvicorn passes the signal on once it has ended
         _Server(app, f"Serving {name} at http://{address}:{port}/", cancel_all).run([listener])
