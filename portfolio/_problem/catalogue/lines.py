@@ -33,6 +33,8 @@ class Line:
     """The value of its `per`, or else 1."""
     amounts: dict[str, Number]
     """What the whole quantity adds to each measure."""
+    per: str | None = None
+    """The expression whose value is the `quantity`."""
 
 
 def lines_as_json(lines: tuple[Line, ...] | None) -> list[dict[str, object]] | None:
@@ -86,7 +88,8 @@ class Itemizer:
                 wholes[name] += sum(compress(self._weights[name][terms], truths[name][terms]))
             amounts = {name: unscaled(w, self._measures[name].places) for name, w in wholes.items()}
             quantity = cast(Number, values[key.per]) if key.per else 1
-            lines.append(Line(key.kind, key.name, template.label, template.sku, quantity, amounts))
+            label, sku = template.label, template.sku
+            lines.append(Line(key.kind, key.name, label, sku, quantity, amounts, key.per))
         return tuple(lines)
 
 

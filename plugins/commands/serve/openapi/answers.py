@@ -33,7 +33,7 @@ _CRITERION = record(
 _LINE = record(
     "Line",
     dict.fromkeys(("kind", "name", "label"), TEXT)
-    | {"sku": or_null(TEXT), "quantity": NUMBER, "amounts": AMOUNTS},
+    | {"sku": or_null(TEXT), "per": or_null(TEXT), "quantity": NUMBER, "amounts": AMOUNTS},
 )
 _RULE = record(
     "ConflictRule", {"text": TEXT, "file": or_null(TEXT), "line": or_null(WHOLE)}, {"message": TEXT}

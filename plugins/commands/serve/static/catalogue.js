@@ -149,6 +149,10 @@ export class Catalogue {
     return `"${name.replace(/["\\]/g, "\\$&")}"`;
   }
 
+  unquoted(text) {
+    return /^".*"$/s.test(text) ? text.slice(1, -1).replace(/\\(.)/gs, "$1") : text;
+  }
+
   comparison(number, relation, value) {
     return `${this.quoted(number)} ${relation} ${value}`;
   }

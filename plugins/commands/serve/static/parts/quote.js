@@ -106,7 +106,7 @@ export class Quote {
       ),
     ];
     const body = lines.map((line) =>
-      row(this.#label(line), line.sku, format(line.quantity), line.amounts),
+      row(this.#label(line), line.sku, this.#quantity(line), line.amounts),
     );
     const rest = Object.fromEntries(
       columns.map((name) => [name, this.#rounding(name, lines, product)]),
@@ -125,6 +125,12 @@ export class Quote {
     const category = kind === "item" && catalogue.values.get(name)?.[0];
     if (kind === "item") return [category && quiet(`${catalogue.categoryLabel(category)} `), label];
     return label;
+  }
+
+  /** With its unit, if it is one amount. A share of a sum of money has none to show. */
+  #quantity({ per, quantity }) {
+    const { unit, decimals } = this.catalogue.amount(this.catalogue.unquoted(per ?? ""));
+    return decimals === undefined ? format(quantity, { unit }) : "";
   }
 
   /** What the rounded lines lack to add up to the rounded total. */

@@ -11,9 +11,9 @@ export const paragraph = (...content) => html("p", {}, ...content);
 
 /** The subject, relation and bound of a text such as `price <= 5`, if it is on a known amount. */
 function comparisonIn(text, catalogue) {
-  const [, subject, ...rest] = COMPARISON.exec(text) ?? [];
-  const name = subject?.[0] === '"' ? subject.slice(1, -1).replace(/\\(.)/gs, "$1") : subject;
-  if (catalogue.measures.includes(name) || catalogue.isNumber(name ?? "")) return [name, ...rest];
+  const [, subject = "", ...rest] = COMPARISON.exec(text) ?? [];
+  const name = catalogue.unquoted(subject);
+  if (catalogue.measures.includes(name) || catalogue.isNumber(name)) return [name, ...rest];
   return /^limits\[\d+\]$/.test(name) ? [VALUE, ...rest] : null;
 }
 
