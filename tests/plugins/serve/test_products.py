@@ -138,6 +138,17 @@ def test_a_pick_changes_as_little_as_it_can(seed):
         )
 
 
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 6, 7, 9])
+def test_the_best_product_keeps_what_makes_no_difference(seed):
+    shop = Shop(seed)
+    best = min(map(shop.rank, shop.products))
+    ties = [it for it in shop.products if shop.rank(it) == best]
+    for before in [*ties, *shop.dice.sample(shop.products, 4)]:
+        shown = shop.shown(near=near(before), best=True)
+        assert shown in ties
+        assert len(changes(before, shown)) == min(len(changes(before, it)) for it in ties)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_figure_is_the_total_after_that_pick(seed):
     shop, picks = Shop(seed), [*NAMES, "!a", "!b"]

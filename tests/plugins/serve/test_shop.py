@@ -108,6 +108,13 @@ def test_the_best_is_a_step_of_its_own_that_can_be_undone(page):
     assert page.text("#value") == "€315.00"
 
 
+def test_a_point_of_the_front_says_what_it_changes_and_picks_nothing(page):
+    page.click("#front circle:last-of-type")
+    assert page.texts("#totals dd")[::2] == ["€411.00", "1.8\xa0m²"]
+    assert "Depth went from 70\xa0cm to 90\xa0cm" in page.texts("#notice li")
+    assert page.texts("[data-state=picked]") == []
+
+
 @pytest.mark.parametrize(
     ("locale", "total", "readings"),
     [
@@ -177,6 +184,15 @@ def test_a_catalogue_s_texts_stay_text_and_its_costs_stay_hidden(serve, visit, w
     assert page.texts("#notice li") == ["Board went from <img src=x onerror=alert(1)> to Big"]
     page.click("[data-number=Sticks] .more")
     assert page.value("[data-number=Sticks] input") == "6"
+
+
+def test_a_budget_is_on_the_total_as_it_is_shown(page_of):
+    page = page_of("cups.csv", "Category,Item,Price (EUR)\nSize,Small,3.0049\n,Large,3.0050\n")
+    page.type("[data-limit=price]", "2")
+    assert "at most €2.00" in page.text("#trouble")
+    assert "€3.00 would work" in page.text("#trouble")
+    page.type("[data-limit=price]", "3,-")
+    assert (page.text("#value"), page.text(tile("Size=Large"))) == ("€3.00", "impossible")
 
 
 def test_an_open_page_learns_of_a_new_catalogue(serve, visit, write):

@@ -31,6 +31,9 @@ class Asker:
     def assuming(self, *more: str) -> "Asker":
         return replace(self, assume=[*self.assume, *more])
 
+    def within(self, *more: Limit) -> "Asker":
+        return replace(self, limits=[*self.limits, *more])
+
     def with_half_the_time(self) -> "Asker":
         return replace(self, deadline=self.deadline - self.seconds_left / 2)
 

@@ -67,6 +67,15 @@ class Nearest:
         asker = asker.assuming(*(wish for wish in wishes if wish not in dropped))
         return self._moving_least(asker, moved) or replace(product, status="feasible")
 
+    def best(self, asker: Asker, near: Near | None) -> Product:
+        """The best product. What makes no difference to any total stays as in the earlier one."""
+        best = self._ranking.best(asker)
+        limits = self._ranking.as_good_as(best) if near and best.status == "optimal" else None
+        if limits is None:
+            return best
+        nearest = self.product(asker.within(*limits), near)
+        return nearest if nearest.status == "optimal" else best
+
     def _as_before(self, near: Near, assume: Sequence[str]) -> list[str]:
         """A wish for each part of the earlier product that the assumptions leave open."""
         subjects = (match[1] if (match := _SETS_A_NUMBER.fullmatch(a)) else a for a in assume)

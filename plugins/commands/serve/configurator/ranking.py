@@ -5,7 +5,7 @@ No product then beats the best one in some measure without being worse in anothe
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -32,13 +32,18 @@ class Product:
     def of(result: Result, *notes: str) -> "Product":
         return Product(result, result.value, result.status, notes)
 
+    def total(self, name: str | None) -> Any:
+        """Of a measure or a number. None stands for the objective."""
+        totals = (self.result.measures or {}) | (self.result.numbers or {})
+        return self.value if name is None else totals[name]
+
 
 class Ranking:
     def __init__(self, problem: Problem, space: Space) -> None:
         self._aims, self._measures = problem.measure, space.measures
         directions = dict(zip(problem.measure, problem.directions, strict=True))
         directions |= {name: up for name, up in space.measures.items() if name not in directions}
-        self._names = list(directions)
+        self._directions, self._names = directions, list(directions)
         self._order = [f"{'maximize' if up else 'minimize'} {n}" for n, up in directions.items()]
         self._has_own_base = bool(problem.criteria) and not problem.measure
         self._maximize = problem.maximize
@@ -65,6 +70,13 @@ class Ranking:
         order = self._order[: self._names.index(measure) + 1]
         return {"measure": order if len(order) > 1 else order[0]}
 
+    def as_good_as(self, product: Product) -> list[Limit] | None:
+        """The limits that leave only products as good as this one, if limits can say that."""
+        if self._has_own_base and self.base is None:
+            return None
+        limits = [_no_worse(name, up, product.total(name)) for name, up in self._directions.items()]
+        return limits + ([_no_worse(self.base, self._maximize, product.value)] if self.base else [])
+
     def _in_order(self, asker: Asker) -> Product:
         found = asker.with_half_the_time().optimize(measure=self._order)
         if found.status in ("feasible", "unknown"):  # the objective alone may be much easier
@@ -76,8 +88,7 @@ class Ranking:
 
     def _within(self, asker: Asker, first: Result) -> Product:
         assert self.base is not None
-        side = {"at_least" if self._maximize else "at_most": first.value}
-        tied = replace(asker, limits=[*asker.limits, Limit(self.base, **side)])
+        tied = asker.within(_no_worse(self.base, self._maximize, first.value))
         found = tied.optimize(measure=self._order)
         if found.status != "optimal":
             return Product.of(first, _TIES_LEFT)
@@ -99,6 +110,10 @@ class Ranking:
     def _rank(self, result: Result) -> list[Decimal]:
         totals = {name: Decimal(total) for name, total in (result.measures or {}).items()}
         return [t.copy_negate() if self._measures[name] else t for name, t in totals.items()]
+
+
+def _no_worse(weights: Base | str, is_maximized: bool, total: Any) -> Limit:
+    return Limit(weights, at_least=total) if is_maximized else Limit(weights, at_most=total)
 
 
 def _dropped(result: Result) -> int:

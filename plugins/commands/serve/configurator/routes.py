@@ -18,7 +18,7 @@ from .sentences import Sentences
 
 Json = dict[str, Any]
 _SHARED = ("id", "ask", "time_limit", "assume", "limits", "prefer", "near")
-KEYS = {"product": _SHARED, "figures": (*_SHARED, "picks", "measure")}
+KEYS = {"product": (*_SHARED, "best"), "figures": (*_SHARED, "picks", "measure")}
 """The keys of each route's body."""
 
 
@@ -43,7 +43,10 @@ class Configurator:
         near = self._near(query.get("near"))
         label = {"id": query["id"]} if "id" in query else {}
         if route == "product":
-            return label | self._report(self._nearest.product(asker, near))
+            if not isinstance(is_best := query.get("best", False), bool):
+                raise PortfolioError("`best` must be true or false")
+            find = self._nearest.best if is_best else self._nearest.product
+            return label | self._report(find(asker, near))
         measure = query.get("measure")
         if measure is not None and measure not in (*self._space.measures, *self._space.numbers):
             raise PortfolioError(f"`measure`: {excerpt(measure)} is no measure or number")
@@ -95,7 +98,7 @@ class Configurator:
             elif asker.seconds_left:
                 product = self._nearest.product(asker.assuming(pick), near)
                 if product.status == "optimal":
-                    figures[pick] = _total(product, measure)
+                    figures[pick] = product.total(measure)
         is_whole = figures.keys() == set(picks)
         status = options.status if is_whole or options.status == "unknown" else "feasible"
         return {"status": status, "figures": figures, "notes": list(options.best.notes)}
@@ -116,11 +119,6 @@ class Configurator:
             raise PortfolioError(f"`near`: {excerpt(name)} is no number")
         place = Place(key="near")
         return Near(frozenset(on), {name: exact(v, place, "value") for name, v in numbers.items()})
-
-
-def _total(product: Product, measure: str | None) -> Any:
-    totals = (product.result.measures or {}) | (product.result.numbers or {})
-    return product.value if measure is None else totals[measure]
 
 
 def _texts(members: Mapping[str, Any], key: str) -> list[str]:

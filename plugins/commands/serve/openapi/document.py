@@ -19,6 +19,7 @@ _SUMMARIES = {
 _OF_A_CONFIGURATOR: Schema = {
     **portfolio.QUESTIONS["solve"].query,
     "near": record("Near", {}, {"on": TEXTS, "numbers": answers.AMOUNTS}),
+    "best": FLAG,
     "picks": TEXTS,
     "measure": TEXT,
 }

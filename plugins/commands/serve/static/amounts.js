@@ -88,7 +88,7 @@ export function typed(text, entry = {}, typical = undefined) {
     .replace("−", "-")
     .replace("٫", ".")
     .replace(/[\s'’٬]/g, " ");
-  const [, sign, body] = /^([-+]?) ?(.*)$/s.exec(bare);
+  const [, sign, body] = /^([-+]?) ?(.*?)(?:[.,][-–]+)?$/s.exec(bare); // as in `1500,-`
   let [, whole, mark, fraction] = /^(.*)([.,])(\d*)$/s.exec(body) ?? [body, body];
   const isAmbiguous = /^[1-9]\d{0,2}$/.test(whole) && fraction?.length === 3;
   if (

@@ -3,10 +3,14 @@
 // A *pick* is a pair: a variable with true or false, or a number with its numeral.
 
 import { format } from "./amounts.js";
-import { isPlainNumeral } from "./exact.js";
+import { isPlainNumeral, subtract } from "./exact.js";
 
 /** Stands where a measure's name would, for an objective that is no measure. */
 export const VALUE = "";
+
+const halfACent = (decimals) => `0.${"0".repeat(decimals)}5`;
+const fitsIn = (amount, decimals) =>
+  amount[0] !== "-" && (amount.split(".")[1] ?? "").length <= decimals;
 
 export class Catalogue {
   /** For a variable, those of which at most one is on, itself included. */
@@ -125,6 +129,10 @@ export class Catalogue {
   }
 
   describeLimit(name, relation, bound) {
+    const { decimals } = this.amount(name);
+    const budget =
+      relation === "<" && decimals !== undefined && subtract(bound, halfACent(decimals));
+    if (budget && fitsIn(budget, decimals)) [relation, bound] = ["<=", budget];
     const words = { "<=": "at most", ">=": "at least", "<": "below", ">": "above", "=": "of" };
     return `${this.amountLabel(name)} ${words[relation]} ${format(bound, this.amount(name))}`;
   }
@@ -159,11 +167,20 @@ export class Catalogue {
 
   /** The body of a request for all the products that fit a state. */
   query({ picks, limits }) {
-    const limit = ([name, bound]) => ({
-      ...(name === VALUE ? {} : { weights: name }),
-      [this.moreIsBetter(name) ? "at_least" : "at_most"]: bound,
-    });
+    const limit = ([name, bound]) => this.#budget(name, bound) ?? this.limit(name, bound);
     return { assume: [...picks].map((pick) => this.literal(pick)), limits: [...limits].map(limit) };
+  }
+
+  limit(name, bound) {
+    const side = this.moreIsBetter(name) ? "at_least" : "at_most";
+    return { ...(name === VALUE ? {} : { weights: name }), [side]: bound };
+  }
+
+  /** A customer pays the rounded total, so a budget of 10.00 admits all below 10.005. */
+  #budget(name, bound) {
+    const { decimals } = this.amount(name);
+    if (decimals === undefined || this.moreIsBetter(name) || !fitsIn(bound, decimals)) return null;
+    return this.comparison(name, "<", subtract(bound, `-${halfACent(decimals)}`));
   }
 
   /** The body of a request for the one product to show. */
@@ -174,7 +191,9 @@ export class Catalogue {
       numbers: Object.fromEntries(kept.filter(([name]) => this.isNumber(name))),
     };
     const prefer = [...state.wishes].map((wish) => this.literal(wish));
-    return { ...this.query(state), prefer, ...(state.kept && { near }) };
+    const { assume, limits } = this.query(state);
+    const leaving = state.seeks && { best: true, limits: [...limits, ...state.seeks] };
+    return { assume, limits, prefer, ...(state.kept && { near }), ...leaving };
   }
 
   /** A product of the service, as a map of what is on, and of its numbers. */

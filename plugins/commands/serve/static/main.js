@@ -66,7 +66,7 @@ class Page {
     const clicks = {
       undo: () => store.undo(),
       reset: () => store.change(startOf(catalogue)),
-      best: () => store.change({ kept: null, wishes: new Map() }, { kind: "best" }),
+      best: () => store.change({ seeks: [], wishes: new Map() }, { kind: "best" }),
       print: () => print(),
       json: () => saveJson(quote.product),
       csv: () => saveCsv(quote.product, catalogue),

@@ -3,8 +3,9 @@
 // A state has these parts. In each map, a variable has true or false, and a number its numeral.
 //   picks:  what must hold
 //   limits: a numeral for each limited measure
-//   kept:   the product to stay near to, or null for the best product
+//   kept:   the product to stay near to; null in a catalogue without defaults
 //   wishes: what should hold in the next product, if it can
+//   seeks:  for one step, to leave `kept` for the best product: a list of further limits
 
 import { isIn, isPlainNumeral } from "./exact.js";
 
@@ -70,7 +71,7 @@ export class Store {
 
   change(parts, cause = null) {
     this.#past.push(this.state);
-    this.#enter({ ...this.state, isStart: false, ...parts }, cause);
+    this.#enter({ ...this.state, isStart: false, seeks: null, ...parts }, cause);
   }
 
   undo() {
@@ -80,7 +81,12 @@ export class Store {
   /** In a catalogue with defaults, the product that was found is what the next one stays near to. */
   settle(product) {
     if (!this.#catalogue.start) return;
-    this.state = { ...this.state, kept: this.#catalogue.partsOf(product), wishes: new Map() };
+    this.state = {
+      ...this.state,
+      kept: this.#catalogue.partsOf(product),
+      wishes: new Map(),
+      seeks: null,
+    };
     this.#writeAddress();
   }
 

@@ -49,7 +49,7 @@ export class Front {
   /** It asks only once `turn` has resolved. */
   update(state, turn) {
     if (this.catalogue.measures.length < 2) return;
-    // After a click one product is left. The plot stays, so that its neighbours can be tried.
+    // After a click on a point the plot stays, so that its neighbours can be tried.
     const measures = this.axes.map((axis) => axis.value);
     if (state.picks === this.taken?.picks && state.limits === this.taken.limits) {
       state = { ...state, picks: this.drawnFor.picks };
@@ -93,8 +93,15 @@ export class Front {
 
   #take(point) {
     if (byId("front").getAttribute("aria-busy") === "true") return;
-    this.taken = { picks: this.catalogue.picksOf(point), limits: this.store.state.limits };
-    this.store.change(this.taken);
+    const { catalogue, store } = this;
+    const { picks, limits } = store.state;
+    // Where the page keeps its product, nothing needs to be picked to hold the point's.
+    this.taken = { picks: catalogue.start ? picks : catalogue.picksOf(point), limits };
+    const seeks = this.drawnFor.measures.map((name, axis) =>
+      catalogue.limit(name, point.values[axis]),
+    );
+    const parts = catalogue.start ? { seeks, wishes: new Map() } : this.taken;
+    store.change(parts, catalogue.start && { kind: "point" });
   }
 
   #draw(points, measures, note) {
@@ -104,6 +111,7 @@ export class Front {
     say(note);
     setBusy("front", false);
     this.#dots = [];
+    byId("front").toggleAttribute("hidden", !points.length);
     if (!points.length) return byId("front").replaceChildren();
     const x = scale(
       points.map(({ values }) => values[0]),

@@ -7,6 +7,7 @@ const MOST_CHANGES = 4;
 const OPENINGS = {
   pick: "To fit your pick, this changed too:",
   limit: "To fit your limits, this changed:",
+  point: "For this trade-off, this changed:",
   best: "For the best product, this changed:",
 };
 

@@ -44,9 +44,9 @@ function word(part, catalogue) {
 function remedy({ text, nearest }, catalogue) {
   const [name, relation] = comparisonIn(text, catalogue) ?? [];
   if (nearest === null || !relation) return null;
-  // In full: a bound that was rounded to cents might not work.
-  const entry = { ...catalogue.amount(name) };
-  if (entry.decimals) entry.decimals = Math.max(entry.decimals, nearest.split(".")[1]?.length ?? 0);
+  // A budget is on the rounded total. A minimum is not, and might not work if it were rounded.
+  const entry =
+    relation[0] === "<" ? catalogue.amount(name) : { unit: catalogue.amount(name).unit };
   return paragraph(
     `For ${catalogue.amountLabel(name)}, a limit of ${format(nearest, entry)} would work.`,
   );
