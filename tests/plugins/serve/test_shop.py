@@ -64,7 +64,8 @@ def test_a_pick_changes_little_and_says_what(page):
     assert (page.texts("#notice li"), page.value(WIDTH)) == (["Cable tray was added"], "140")
     page.pick("Legs=Steel")
     assert (page.text("#notice"), "Cable tray" in in_product(page)) == ("", True)
-    page.pick("Cable tray")
+    for undone in ("Cable tray", "Lamp=Clamp lamp", "Lamp=Clamp lamp"):
+        page.pick(undone)
     assert page.text("#value") == "€296.20"
 
 

@@ -77,6 +77,13 @@ export class Catalogue {
     this.start = this.defaults.size ? new Map([...this.defaults, ...nothing]) : null;
   }
 
+  /** What an option's category, or a number, goes back to when its pick is undone. */
+  startFor(name) {
+    const isAlike = (other) =>
+      this.isNumber(name) ? other === name : this.rivals.get(name)?.includes(other);
+    return new Map([...(this.start ?? [])].filter(([other]) => isAlike(other)));
+  }
+
   entry(part, name) {
     return this.model.catalogue?.[part][name] ?? {};
   }

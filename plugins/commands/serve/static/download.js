@@ -25,6 +25,9 @@ export function saveCsv(answer, catalogue) {
   const price = catalogue.money[0] ?? measures[0];
   const number = (value) => (isPlainNumeral(value ?? "") ? value : textCell(value ?? ""));
   const row = (kind, name, value, ...more) => [kind, textCell(name), number(value), ...more];
+  const unitOf = (name) => textCell(catalogue.amount(name ?? "").unit ?? "");
+  const amount = (kind, name) =>
+    row(kind, name, catalogue.total(answer, name), "", "", unitOf(name));
   const line = ({ label, sku, quantity, amounts }) =>
     row(
       "line",
@@ -32,13 +35,14 @@ export function saveCsv(answer, catalogue) {
       amounts[price],
       textCell(sku ?? ""),
       quantity,
+      unitOf(price),
       ...measures.map((it) => amounts[it]),
     );
   const head = [
     "kind",
     "name",
     "value",
-    ...(answer.lines ? ["sku", "quantity", ...measures.map(textCell)] : []),
+    ...(answer.lines ? ["sku", "quantity", "unit", ...measures.map(textCell)] : []),
   ];
   const rows = [
     head,
@@ -46,8 +50,8 @@ export function saveCsv(answer, catalogue) {
     ...(hasObjective ? [answer.value].flat(Infinity) : []).map((value) =>
       row("result", "value", value),
     ),
-    ...Object.entries(answer.measures ?? {}).map((entry) => row("measure", ...entry)),
-    ...Object.entries(answer.numbers ?? {}).map((entry) => row("number", ...entry)),
+    ...catalogue.measures.map((name) => amount("measure", name)),
+    ...Object.keys(answer.numbers ?? {}).map((name) => amount("number", name)),
     ...answer.on.map((name) =>
       catalogue.values.has(name)
         ? row("choice", ...catalogue.values.get(name))

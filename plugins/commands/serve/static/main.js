@@ -22,6 +22,8 @@ class Page {
   #lane = new Lane();
   /** The last product that was shown, with its state. */
   #last = null;
+  /** The one before the present step. */
+  #before = null;
 
   constructor(model) {
     const catalogue = (this.catalogue = new Catalogue(model));
@@ -47,9 +49,15 @@ class Page {
       pick: (pick, note) =>
         store.change(
           { picks: catalogue.withPick(store.state.picks, pick) },
-          { kind: "pick", note },
+          { kind: "pick", note, name: pick[0] },
         ),
-      release: (name) => store.change(unpicked(name), { kind: "pick", name }),
+      release(name) {
+        const wishes = catalogue.startFor(name);
+        store.change(
+          { ...unpicked(name), wishes },
+          { kind: "pick", name: [...wishes.keys(), name][0] },
+        );
+      },
       untick: (name) =>
         store.change(
           { ...unpicked(name), wishes: new Map([[name, false]]) },
@@ -70,13 +78,17 @@ class Page {
       print: () => print(),
       json: () => saveJson(quote.product),
       csv: () => saveCsv(quote.product, catalogue),
-      jump: () => byId("side").focus(),
+      jump() {
+        byId("side").focus({ preventScroll: true });
+        byId("side").scrollIntoView();
+      },
       link: copyLink,
     };
     for (const [id, act] of Object.entries(clicks)) {
       byId(id).addEventListener("click", (event) => {
         event.preventDefault();
         act();
+        if (["undo", "reset"].includes(id) && byId(id).disabled) byId("link").focus();
       });
     }
     addEventListener("hashchange", () => {
@@ -111,7 +123,10 @@ class Page {
     const product = answer.on ? answer : null;
     if (product) store.settle(product);
     const shown = { product, state: store.state };
-    if (product && cause && this.#last) tellChanges(catalogue, this.#last, shown, cause);
+    // Several steps of one number are told as one, so that a quick press wipes no note.
+    const goesOn = catalogue.isNumber(cause?.name ?? "") && cause.name === this.#before?.name;
+    if (!goesOn) this.#before = this.#last && { ...this.#last, name: cause?.name };
+    if (product && cause && this.#before) tellChanges(catalogue, this.#before, shown, cause);
     if (product) [this.#last, this.limits.product] = [shown, product];
     byId("link").href = location.href;
     this.options.showProduct(product);
@@ -124,14 +139,14 @@ class Page {
 }
 
 const leftOut = (unknown) =>
-  unknown.length ? `Left out of the link, as unknown here: ${unknown.join(", ")}` : "";
+  unknown.length ? `Left out, as this catalogue does not offer it: ${unknown.join(", ")}` : "";
 
 async function copyLink() {
   try {
     await navigator.clipboard.writeText(location.href);
     tell("The link is copied.");
   } catch {
-    tell("Copy the address of the link: it restores your product.");
+    tell("Copy this address. It restores your product.", location.href);
   }
 }
 

@@ -44,7 +44,7 @@ export function decode(hash, catalogue) {
       isIn(range, value)
     ) {
       into.set(name, value);
-    } else unknown.push(`${key}=${value}`);
+    } else unknown.push(name === undefined ? value || key : `${name} ${value}`);
   }
   if (state.kept && changed.size) {
     state.wishes = [...changed].reduce((all, it) => catalogue.withPick(all, it), state.wishes);

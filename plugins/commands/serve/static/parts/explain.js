@@ -78,6 +78,13 @@ export class Explainer {
         .filter((name) => !limits.has(name))
         .map((name) => `the limit on ${catalogue.amountLabel(name)}`),
     ];
+    const instead = [...picks]
+      .filter((pick) => !isKept(pick))
+      .map(([name]) =>
+        catalogue.isNumber(name) ? name : catalogue.rivals.get(name)?.find((it) => parts.has(it)),
+      )
+      .filter((name) => name !== undefined)
+      .map((name) => catalogue.describe([name, parts.get(name)]));
     const total = (name) =>
       `${catalogue.amountLabel(name)} ${format(catalogue.total(product, name), catalogue.amount(name))}`;
     const taken = { picks: new Map([...picks].filter(isKept)), limits, wishes: new Map() };
@@ -89,6 +96,7 @@ export class Explainer {
     return [
       paragraph(dropped.length ? "You would give up:" : "You would give up nothing."),
       html("ul", { id: "dropped", class: "chips" }, items(dropped, 200, String)),
+      paragraph(instead.length ? `You would get instead: ${instead.slice(0, 8).join(", ")}` : ""),
       paragraph(catalogue.totals.map(total).join(" · ")),
       paragraph(product.status === "optimal" ? "" : "A nearer product may exist."),
     ];

@@ -52,7 +52,10 @@ export class NumberField {
     this.slider.hidden = this.last > MOST_SLIDER_STEPS;
     this.ends = html("span", { class: "ends" });
     this.why = button("why", `Why? The range of ${label}`, "why?", () => this.#explain());
-    this.release = button("release", `Unpick ${label}`, "unpick", () => actions.release(name));
+    this.release = button("release", `Unpick ${label}`, "unpick", () => {
+      this.field.focus(); // this button is about to go
+      actions.release(name);
+    });
     const unit = html("span", { class: "quiet" }, catalogue.amount(name).unit);
     this.root = html(
       "div",

@@ -57,6 +57,8 @@ export class Options {
   /** `shown` is a promise of the product. Resolves when the options in view have their figures. */
   update(state, shown) {
     this.#picks = state.picks;
+    // Until the product comes, so that a second click ticks the box again.
+    for (const [name, wish] of state.wishes) if (wish === false) this.#on.delete(name);
     for (const field of this.#fields.values()) field.update(state);
     return this.#ask(state, shown);
   }

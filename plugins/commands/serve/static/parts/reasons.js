@@ -74,7 +74,8 @@ export function conflictNodes(conflict, catalogue) {
       paragraph(asked.length > 1 ? "These do not go together:" : "No product has this:"),
     asked.length && html("ul", { class: "chips" }, chips),
     ...limits.map((limit) => remedy(limit, catalogue)),
-    shape.length && html("details", rules.length ? {} : { open: "" }, summary, list(shape, 100)),
+    shape.length &&
+      html("details", rules.length || limits.length ? {} : { open: "" }, summary, list(shape, 100)),
   ].filter(Boolean);
   return nodes.length ? nodes : [paragraph("The rules of this catalogue allow no product.")];
 }
