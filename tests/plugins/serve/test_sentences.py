@@ -47,6 +47,7 @@ def said(reason):
         ("a -> w != 120", "a; w = 120", "With a, a product needs w other than 120."),
         ("a -> w > 110 & w < 150", "a; w = 100", "With a, a product needs w from 120 to 140."),
         ("a -> n >= 70000", "a; n = 5", "With a, a product needs n of at least 70000."),
+        ("n >= 1 -> a", "n = 4; !a", "With n of at least 1, a product needs a."),
         ("w <= 2 * n", "w = 200; n = 5", "A rule sets a bound on w and n."),
         ("a -> mass <= 7", "a; b", "With a, a rule sets a bound on mass."),
     ],

@@ -57,6 +57,10 @@ class Within(Condition):
     least: int | Decimal | None
     most: int | Decimal | None
     is_inside: bool = True
+    opposite: Within | None = None
+
+    def negated(self) -> Condition:
+        return self.opposite or super().negated()
 
     @property
     def variables(self) -> set[int]:
@@ -196,10 +200,11 @@ def _as_a_range(formula: Formula, number: Any) -> Condition | None:
     match stretches(formula, number.bits, number.last):
         case [(_, True)]:
             return Within(number, at(0), at(number.last))
-        case [(_, True), (start, _)]:
-            return Within(number, None, at(start - 1))
-        case [_, (start, _)]:
-            return Within(number, at(start), None)
-        case [_, (start, is_inside), (end, _)]:
-            return Within(number, at(start), at(end - 1), is_inside)
-    return None
+        case [_, (start, holds_second)]:
+            sides = Within(number, None, at(start - 1)), Within(number, at(start), None)
+        case [_, (start, holds_second), (end, _)]:
+            inside = Within(number, at(start), at(end - 1))
+            sides = replace(inside, is_inside=False), inside
+        case _:
+            return None
+    return replace(sides[holds_second], opposite=sides[not holds_second])

@@ -70,9 +70,12 @@ class Sentences:
 
     def _sentence(self, condition: Condition, amounts: list[Words]) -> Words:
         parts = condition.parts if isinstance(condition, AnyOf) else [condition]
-        present = [part.negated() for part in parts if part.is_absence]
-        causes = [self._phrase(part, len(present) > 1) for part in present]
-        effects = [part for part in parts if not part.is_absence]
+        denied = [part for part in parts if part.is_absence]
+        if not denied:  # `bags >= 1 -> rack` reads best with the number as its cause
+            denied = [part for part in parts if isinstance(part, Within) and part.opposite]
+            denied = denied[: len(parts) - 1]
+        causes = [self._phrase(part.negated(), len(denied) > 1) for part in denied]
+        effects = [part for part in parts if part not in denied]
         if sums := [part for part in effects if isinstance(part, Arithmetic)]:
             rest = [part for part in effects if part not in sums]
             subjects = self._named(
@@ -130,7 +133,7 @@ def _mentions(text: str, name: str) -> bool:
 
 def _a_rule_limits(subjects: list[Words], causes: Sequence[Words] = ()) -> Words:
     start = ["With ", *_listed(causes, "and", most=None), ", a rule"] if causes else ["A rule"]
-    if not subjects:
+    if not 0 < len(subjects) <= _MOST_LISTED:
         return [*start, " of this catalogue does not allow it."]
     return [*start, " sets a bound on ", *_listed(subjects, "and"), "."]
 
