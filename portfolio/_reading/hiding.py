@@ -53,6 +53,12 @@ class _Hiding:
         }
         source = spec.constraint.source
         source = source and replace(source, rules=self._rules(source.rules))
+        for name, measure in spec.measures.items():
+            if name in measures and any(self._mentions(c.per or "") for c in measure.criteria):
+                self._warnings.append(
+                    f"{excerpt(name)} is calculated from a hidden measure, and customers see it; "
+                    "hide it too if it gives that away"
+                )
         assert spec.catalogue
         return replace(
             spec,

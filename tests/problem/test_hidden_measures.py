@@ -40,6 +40,7 @@ def test_no_answer_tells_of_a_hidden_measure(tmp_path, from_a_file):
     best = space.optimize(assume=["Top=Oak", "Width = 2"])
     assert best.value == portfolio.solve(whole.assuming("Top=Oak", "Width = 2")).value
     assert sum(line.amounts["price"] for line in best.lines) == best.value
+    assert "`price` is calculated from a hidden measure" in space.notes[0]
     clash = space.optimize(assume=["Top=Oak", "Width = 3"])
     assert clash.status == "infeasible"
     told = best.to_json() + clash.to_json() + str(space.catalogue) + str(space.criteria)
