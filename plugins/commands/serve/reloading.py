@@ -55,14 +55,17 @@ class Reloader:
             time.sleep(_PAUSE)
             earlier, seen = seen, _marks(self._marks) if self._is_watching else self._marks
             if self._is_asked or earlier == seen != self._marks:
+                changed = [path for path, mark in seen.items() if mark != self._marks[path]]
+                is_a_retry = not self._is_asked and all(path.is_dir() for path in changed)
                 self._is_asked = False
-                self._reload(service)
+                self._reload(service, is_a_retry)
                 has_garbage = True
             elif has_garbage:
                 free_old_editions()
                 has_garbage = False
 
-    def _reload(self, service: Service) -> None:
+    def _reload(self, service: Service, is_a_retry: bool) -> None:
+        """A retry follows any change in the folder, so it does not repeat the error."""
         name = service.settings.name
         try:
             with checking(problem := self.load()):
@@ -76,7 +79,7 @@ class Reloader:
                 *cause.split("\n"),
                 f"{name} was not reloaded; the earlier version is still served",
             ]
-            _tell(f"error: {line}" for line in lines)
+            _tell(f"error: {line}" for line in lines if not is_a_retry)
             return
         service.edition, service.is_stale = edition, False
         _tell([*(f"note: {note}" for note in edition.notes), f"Reloaded {name}"])
