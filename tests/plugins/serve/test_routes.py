@@ -229,6 +229,9 @@ def test_a_limit_without_weights_bounds_an_objective_that_is_no_measure(shop):
         assert client("/count", {"limits": [{"at_most": 4}]})["count"] == 2
         clash = client("/product", {"assume": ["b"], "limits": [{"at_most": 4}]})["conflict"]
         assert clash["limits"][0]["nearest"] == Decimal("4.5")
+    by_the_unit = [portfolio.Criterion("true", 3, per="n")]
+    with serving(application(portfolio.Problem(base=by_the_unit, numbers={"n": "1..9"}))) as client:
+        assert client("/count", {"limits": [{"at_most": 10}]})["count"] == 3
     assert "needs `weights`" in shop("/count", {"limits": [{"at_most": 4}]}, expect=400)["error"]
 
 

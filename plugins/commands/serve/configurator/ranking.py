@@ -5,7 +5,7 @@ No product then beats the best one in some measure without being worse in anothe
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
