@@ -6,6 +6,8 @@ import { grouped } from "./layout.js";
 import { Lane } from "./service.js";
 
 const [FEWEST, QUICK_MS] = [8, 150];
+/** Answers change the height of options, so those within so many pixels count as in view too. */
+const MARGIN = 120;
 
 export class Outlook {
   #lane = new Lane();
@@ -58,7 +60,7 @@ export class Outlook {
     for (let size = 0; ; viewIsDone()) {
       const open = this.view.nearest().filter(({ variable }) => !this.figures.has(variable));
       if (!open.length) return;
-      const inView = open.filter(({ distance }) => distance === 0).length;
+      const inView = open.filter(({ distance }) => distance < MARGIN).length;
       const batch = open.slice(0, inView || Math.max(FEWEST, size)).map((it) => it.variable);
       const [start, swaps] = [performance.now(), [...bySwap(batch)]];
       await Promise.all(swaps.map(([gone, names]) => this.#check(ask, JSON.parse(gone), names)));

@@ -46,7 +46,9 @@ export class Tile {
     const { effect, exclude, catalogue } = this;
     const keeps = Boolean(catalogue.start);
     if (picked !== undefined) forced = null;
-    this.#shown = { picked, forced, isOn };
+    const shown = { picked, forced, isOn, step, isPending };
+    if (Object.entries(shown).every(([key, value]) => this.#shown[key] === value)) return;
+    this.#shown = shown;
     let state = { on: "required", off: "impossible" }[forced] ?? (isOn ? "best" : "open");
     if (picked !== undefined) state = picked ? "picked" : "excluded";
     const isPlain = catalogue.model.catalogue || !catalogue.totals.length;
@@ -54,7 +56,6 @@ export class Tile {
     const text = texts[state] ?? state;
     this.root.dataset.state = state;
     if (effect.textContent !== text) effect.textContent = text;
-    effect.classList.toggle("pending", text === "…");
     this.main.setAttribute("aria-pressed", picked ?? (keeps && isOn));
     exclude.setAttribute("aria-pressed", picked === false);
     exclude.title = `Without this ${state === "best" ? step : ""}`.trim();
