@@ -113,7 +113,7 @@ class Page {
       this.#lane.run(find, (error) => show({ error }));
     });
     // The count and the front would compete with the figures for the server, so they come last.
-    const turn = this.options.update(state, shown);
+    const turn = Promise.all([shown, this.options.update(state, shown)]);
     this.count.update(state, turn);
     this.front.update(state, turn);
   }

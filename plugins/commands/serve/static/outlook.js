@@ -15,7 +15,7 @@ export class Outlook {
   #waiting = [];
   /** By variable: "on" if it is required, "off" if it is impossible, and else null. */
   forced = new Map();
-  /** By variable: the measure once a click has turned it on or off, or null if there is none. */
+  /** By variable: the measure once a click has turned it `on`, and `off`, where that can happen. */
   figures = new Map();
   /** Whether time ran out, so that some answers are missing. */
   isIncomplete = false;
@@ -64,9 +64,11 @@ export class Outlook {
       const batch = open.slice(0, inView || Math.max(FEWEST, size)).map((it) => it.variable);
       const [start, swaps] = [performance.now(), [...bySwap(batch)]];
       await Promise.all(swaps.map(([gone, names]) => this.#check(ask, JSON.parse(gone), names)));
-      const shown = await this.shown;
+      // Figures that start from the product must wait for it. Those of the best product need not.
+      const { product = true, state } = this.catalogue.start ? await this.shown : this;
       signal.throwIfAborted();
-      for (const [gone, names] of swaps) await this.#price(ask, shown, JSON.parse(gone), names);
+      for (const [gone, names] of swaps)
+        await this.#price(ask, product && state, JSON.parse(gone), names);
       size = Math.ceil(batch.length * (performance.now() - start < QUICK_MS ? 2 : 0.7));
     }
   }
@@ -89,22 +91,25 @@ export class Outlook {
     this.view.paint();
   }
 
-  async #price(ask, { product, state }, gone, names) {
+  async #price(ask, state, gone, names) {
     const { catalogue, measure, figures } = this;
-    const on = new Set(product?.on);
-    const hasFigure = (name) =>
-      !this.forced.get(name) && !(on.has(name) && catalogue.rivals.has(name));
-    const wanted = product && measure !== undefined ? names.filter(hasFigure) : [];
-    const clicks = new Map(wanted.map((name) => [name, catalogue.literal([name, !on.has(name)])]));
+    const isOpen = (name) => state && measure !== undefined && !this.forced.get(name);
+    const canBe = (name, on) =>
+      (on || !catalogue.rivals.has(name)) && (!state.kept || state.kept.has(name) !== on);
+    const picks = names
+      .filter(isOpen)
+      .flatMap((name) => [true, false].filter((on) => canBe(name, on)).map((on) => [name, on]));
     const answer =
-      clicks.size &&
+      picks.length &&
       (await ask("figures", {
         ...catalogue.productQuery({ ...state, picks: without(state.picks, gone) }),
         ...(measure === VALUE ? {} : { measure }),
-        picks: [...clicks.values()],
+        picks: picks.map((pick) => catalogue.literal(pick)),
       }));
     this.isIncomplete ||= ["feasible", "unknown"].includes(answer.status);
-    for (const name of names) figures.set(name, answer.figures?.[clicks.get(name) ?? ""] ?? null);
+    const figure = (pick) => answer.figures?.[catalogue.literal(pick)];
+    for (const name of names)
+      figures.set(name, { on: figure([name, true]), off: figure([name, false]) });
     this.view.paint();
   }
 }

@@ -17,6 +17,8 @@ export class Options {
   #room = PAGE;
   #picks = new Map();
   #product = null;
+  /** Whether the product is that of an earlier state, so that no figure can be set against it. */
+  #isStale = true;
   #on = new Set();
 
   constructor(catalogue, actions) {
@@ -57,6 +59,7 @@ export class Options {
   /** `shown` is a promise of the product. Resolves when the options in view have their figures. */
   update(state, shown) {
     this.#picks = state.picks;
+    this.#isStale = true;
     // Until the product comes, so that a second click ticks the box again.
     for (const [name, wish] of state.wishes) if (wish === false) this.#on.delete(name);
     for (const field of this.#fields.values()) field.update(state);
@@ -71,7 +74,7 @@ export class Options {
   }
 
   showProduct(product) {
-    this.#product = product;
+    [this.#product, this.#isStale] = [product, false];
     this.#on = new Set(product?.on);
     for (const [name, field] of this.#fields) field.show(product?.numbers[name]);
     this.paint();
@@ -100,13 +103,15 @@ export class Options {
     const total = this.#product && measure !== undefined && catalogue.total(this.#product, measure);
     const isWaiting = measure !== undefined && byId("options").getAttribute("aria-busy") === "true";
     for (const [variable, tile] of this.#tiles) {
-      const figure = outlook.figures.get(variable);
+      const isOn = this.#on.has(variable);
+      const figure = outlook.figures.get(variable)?.[isOn ? "off" : "on"];
       tile.show({
         picked: this.#picks.get(variable),
         forced: outlook.forced.get(variable),
-        isOn: this.#on.has(variable),
+        isOn,
         step: total && figure ? change(total, figure, catalogue.amount(measure)) : "",
-        isPending: isWaiting && figure === undefined,
+        isPending:
+          (this.#isStale && measure !== undefined) || (isWaiting && !outlook.figures.has(variable)),
       });
     }
   }
