@@ -304,7 +304,7 @@ def test_the_readme_leads_to_a_printed_quote(serve, visit, tmp_path, monkeypatch
     expected = [
         "Desks, made to measure",
         "Width 160 cm",
-        "Frosted glass TOP-GLA 0.96 m² €297.60",
+        "Top: Frosted glass TOP-GLA 0.96 m² €297.60",
         "Total €456.60",
     ]
     assert [part for part in expected if "".join(part.split()) not in text] == []

@@ -93,7 +93,7 @@ export class Quote {
       html(
         "tr",
         {},
-        html("th", { scope: "row" }, label),
+        html("th", { scope: "row" }, label, sku && cell("span", "sku", sku)),
         hasSkus && cell("td", "sku", sku),
         cell("td", "amount", quantity),
         columns.map((name) => cell("td", "amount", format(amounts[name], catalogue.amount(name)))),
@@ -123,7 +123,8 @@ export class Quote {
   #label({ kind, name, label }) {
     const { catalogue } = this;
     const category = kind === "item" && catalogue.values.get(name)?.[0];
-    if (kind === "item") return [category && quiet(`${catalogue.categoryLabel(category)} `), label];
+    if (kind === "item")
+      return [category && quiet(`${catalogue.categoryLabel(category)}: `), label];
     return label;
   }
 
