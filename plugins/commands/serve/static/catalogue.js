@@ -1,16 +1,12 @@
-// The model's names and labels, and the spelling of requests.
+// What the model offers: its labels, its defaults, and which options replace each other.
 //
 // A *pick* is a pair: a variable with true or false, or a number with its numeral.
 
 import { format } from "./amounts.js";
-import { isPlainNumeral, subtract } from "./exact.js";
+import { isPlainNumeral } from "./exact.js";
 
 /** Stands where a measure's name would, for an objective that is no measure. */
 export const VALUE = "";
-
-const halfACent = (decimals) => `0.${"0".repeat(decimals)}5`;
-const fitsIn = (amount, decimals) =>
-  amount[0] !== "-" && (amount.split(".")[1] ?? "").length <= decimals;
 
 export class Catalogue {
   /** For a variable, those of which at most one is on, itself included. */
@@ -20,7 +16,6 @@ export class Catalogue {
   /** Features that only give structure, and are no part of a product. */
   structural = new Set();
   #parents = new Map();
-  #spelled;
 
   constructor(model) {
     this.model = model;
@@ -133,74 +128,6 @@ export class Catalogue {
     const [choice] = this.values.get(name) ?? [];
     const category = choice === undefined ? "" : `${this.categoryLabel(choice)}: `;
     return (value ? "" : "without ") + category + this.optionLabel(name);
-  }
-
-  describeLimit(name, relation, bound) {
-    const { decimals } = this.amount(name);
-    const budget =
-      relation === "<" && decimals !== undefined && subtract(bound, halfACent(decimals));
-    if (budget && fitsIn(budget, decimals)) [relation, bound] = ["<=", budget];
-    const words = { "<=": "at most", ">=": "at least", "<": "below", ">": "above", "=": "of" };
-    return `${this.amountLabel(name)} ${words[relation]} ${format(bound, this.amount(name))}`;
-  }
-
-  literal([name, value]) {
-    if (this.isNumber(name)) return this.comparison(name, "=", value);
-    return (value ? "" : "!") + (this.model.literals[name] ?? name);
-  }
-
-  /** The pick that a literal stands for, or undefined. */
-  pickOf(literal) {
-    this.#spelled ??= new Map(
-      [...this.variables].map((name) => [this.literal([name, true]), name]),
-    );
-    const name = this.#spelled.get(literal.replace(/^!/, ""));
-    if (name !== undefined) return [name, literal[0] !== "!"];
-    const other = this.#spelled.get(literal.replace("!=", "="));
-    return other === undefined ? undefined : [other, false];
-  }
-
-  quoted(name) {
-    return `"${name.replace(/["\\]/g, "\\$&")}"`;
-  }
-
-  unquoted(text) {
-    return /^".*"$/s.test(text) ? text.slice(1, -1).replace(/\\(.)/gs, "$1") : text;
-  }
-
-  comparison(number, relation, value) {
-    return `${this.quoted(number)} ${relation} ${value}`;
-  }
-
-  /** The body of a request for all the products that fit a state. */
-  query({ picks, limits }) {
-    const limit = ([name, bound]) => this.#budget(name, bound) ?? this.limit(name, bound);
-    return { assume: [...picks].map((pick) => this.literal(pick)), limits: [...limits].map(limit) };
-  }
-
-  limit(name, bound) {
-    const side = this.moreIsBetter(name) ? "at_least" : "at_most";
-    return { ...(name === VALUE ? {} : { weights: name }), [side]: bound };
-  }
-
-  /** A customer pays the rounded total, so a budget of 10.00 admits all below 10.005. */
-  #budget(name, bound) {
-    const { decimals } = this.amount(name);
-    if (decimals === undefined || this.moreIsBetter(name) || !fitsIn(bound, decimals)) return null;
-    return this.comparison(name, "<", subtract(bound, `-${halfACent(decimals)}`));
-  }
-
-  /** The body of a request for the one product to show. */
-  productQuery(state) {
-    const kept = [...(state.kept ?? [])];
-    const near = {
-      on: kept.filter(([, value]) => value === true).map(([name]) => name),
-      numbers: Object.fromEntries(kept.filter(([name]) => this.isNumber(name))),
-    };
-    const prefer = [...state.wishes].map((wish) => this.literal(wish));
-    const { assume, limits } = this.query(state);
-    const leaving = state.seeks && { best: true, limits: [...limits, ...state.seeks] };
-    return { assume, limits, prefer, ...(state.kept && { near }), ...leaving };
   }
 
   /** A product of the service, as a map of what is on, and of its numbers. */

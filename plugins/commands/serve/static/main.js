@@ -13,6 +13,7 @@ import { tell, tellChanges } from "./parts/notice.js";
 import { Options } from "./parts/options.js";
 import { Quote } from "./parts/quote.js";
 import { Summary } from "./parts/summary.js";
+import * as requests from "./requests.js";
 import { Lane, fetchModel } from "./service.js";
 import { Store, decode, startOf } from "./state.js";
 
@@ -109,7 +110,8 @@ class Page {
     this.limits.update(state);
     const shown = new Promise((resolve) => {
       const show = (answer) => resolve(this.#show(answer, cause));
-      const find = async (ask) => show(await ask("product", this.catalogue.productQuery(state)));
+      const find = async (ask) =>
+        show(await ask("product", requests.productQuery(this.catalogue, state)));
       this.#lane.run(find, (error) => show({ error }));
     });
     // The count and the front would compete with the figures for the server, so they come last.

@@ -3,6 +3,7 @@
 
 import { VALUE, without } from "./catalogue.js";
 import { grouped } from "./layout.js";
+import * as requests from "./requests.js";
 import { Lane } from "./service.js";
 
 const [FEWEST, QUICK_MS] = [8, 150];
@@ -78,9 +79,9 @@ export class Outlook {
     const names = variables.filter((name) => !this.#checked.has(name));
     if (!names.length) return;
     const { options, status } = await ask("options", {
-      ...catalogue.query({ ...state, picks: without(state.picks, gone) }),
+      ...requests.query(catalogue, { ...state, picks: without(state.picks, gone) }),
       weights: {},
-      only: names.map((name) => catalogue.literal([name, true])),
+      only: names.map((name) => requests.literal(catalogue, [name, true])),
     });
     this.isIncomplete ||= !["optimal", "infeasible"].includes(status);
     for (const name of names) {
@@ -102,12 +103,12 @@ export class Outlook {
     const answer =
       picks.length &&
       (await ask("figures", {
-        ...catalogue.productQuery({ ...state, picks: without(state.picks, gone) }),
+        ...requests.productQuery(catalogue, { ...state, picks: without(state.picks, gone) }),
         ...(measure === VALUE ? {} : { measure }),
-        picks: picks.map((pick) => catalogue.literal(pick)),
+        picks: picks.map((pick) => requests.literal(catalogue, pick)),
       }));
     this.isIncomplete ||= ["feasible", "unknown"].includes(answer.status);
-    const figure = (pick) => answer.figures?.[catalogue.literal(pick)];
+    const figure = (pick) => answer.figures?.[requests.literal(catalogue, pick)];
     for (const name of names)
       figures.set(name, { on: figure([name, true]), off: figure([name, false]) });
     this.view.paint();

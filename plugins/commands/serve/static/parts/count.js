@@ -2,6 +2,7 @@
 
 import { format } from "../amounts.js";
 import { byId } from "../dom.js";
+import * as requests from "../requests.js";
 import { Lane } from "../service.js";
 
 const MOST_DIGITS = 12;
@@ -31,7 +32,7 @@ export class Count {
     this.#lane.run(
       async (ask) => {
         await turn;
-        const query = this.catalogue.query(state);
+        const query = requests.query(this.catalogue, state);
         const limited = () => ask("count", { ...query, time_limit: SECONDS_UNDER_LIMITS });
         const exact = state.limits.size ? await limited().catch(() => ({})) : {};
         const { count, notes } = exact.count ? exact : await ask("count", { ...query, limits: [] });

@@ -3,6 +3,7 @@
 import { format } from "../amounts.js";
 import { without } from "../catalogue.js";
 import { byId, html, items } from "../dom.js";
+import * as requests from "../requests.js";
 import { Lane } from "../service.js";
 import { conflictNodes, paragraph } from "./reasons.js";
 
@@ -32,14 +33,14 @@ export class Explainer {
     const picks = without(this.store.state.picks, [name]);
     this.#open(`Why ${catalogue.amountLabel(name)} is limited`, async (ask) => {
       const answers = ends.map((end) =>
-        this.#whyNot(ask, picks, catalogue.comparison(name, ...end)),
+        this.#whyNot(ask, picks, requests.comparison(name, ...end)),
       );
       return (await Promise.all(answers)).flat();
     });
   }
 
   async #whyNot(ask, picks, ...conditions) {
-    const { assume, limits } = this.catalogue.query({ ...this.store.state, picks });
+    const { assume, limits } = requests.query(this.catalogue, { ...this.store.state, picks });
     const { status, conflict, on } = await ask("product", {
       assume: [...assume, ...conditions],
       limits,
@@ -59,7 +60,7 @@ export class Explainer {
       const butOne = [...state.limits.keys()].map((name) => without(state.limits, [name]));
       let answer;
       for (const limits of [state.limits, ...butOne, ...(butOne.length > 1 ? [new Map()] : [])]) {
-        answer = await ask("product", catalogue.productQuery({ ...wanted, limits }));
+        answer = await ask("product", requests.productQuery(catalogue, { ...wanted, limits }));
         if (answer.on) return this.#offer(answer, picks, limits);
         if (answer.status !== "infeasible") return [paragraph(OUT_OF_TIME)];
       }

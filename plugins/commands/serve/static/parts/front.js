@@ -3,6 +3,7 @@
 import { format } from "../amounts.js";
 import { byId, html, setBusy, svg } from "../dom.js";
 import { subtract } from "../exact.js";
+import * as requests from "../requests.js";
 import { Lane } from "../service.js";
 
 const POINTS = 24;
@@ -63,7 +64,7 @@ export class Front {
       async (ask) => {
         await turn;
         const answer = await ask("front", {
-          ...this.catalogue.query(state),
+          ...requests.query(this.catalogue, state),
           measures,
           points: POINTS,
         });
@@ -98,7 +99,7 @@ export class Front {
     // Where the page keeps its product, nothing needs to be picked to hold the point's.
     this.taken = { picks: catalogue.start ? picks : catalogue.picksOf(point), limits };
     const seeks = this.drawnFor.measures.map((name, axis) =>
-      catalogue.limit(name, point.values[axis]),
+      requests.limit(catalogue, name, point.values[axis]),
     );
     const parts = catalogue.start ? { seeks, wishes: new Map() } : this.taken;
     store.change(parts, catalogue.start && { kind: "point" });

@@ -4,6 +4,7 @@ import { format, typed } from "../amounts.js";
 import { without } from "../catalogue.js";
 import { html } from "../dom.js";
 import { compare, indexIn, valueAt } from "../exact.js";
+import * as requests from "../requests.js";
 import { Lane } from "../service.js";
 
 const MOST_SLIDER_STEPS = 10n ** 9n;
@@ -94,8 +95,8 @@ export class NumberField {
   /** The least and the most that the other picks allow, perhaps under a further condition. */
   async #extent(ask, ...conditions) {
     const state = { ...this.#state, picks: without(this.#state.picks, [this.name]) };
-    const { assume, limits } = this.catalogue.query(state);
-    const only = [this.catalogue.quoted(this.name)];
+    const { assume, limits } = requests.query(this.catalogue, state);
+    const only = [requests.quoted(this.name)];
     const answer = await ask("options", {
       assume: [...assume, ...conditions],
       limits,
@@ -180,7 +181,7 @@ export class NumberField {
       async (ask) => {
         const extent = await this.#extent(
           ask,
-          catalogue.comparison(name, isUp ? ">=" : "<=", value),
+          requests.comparison(name, isUp ? ">=" : "<=", value),
         );
         finish(extent?.[isUp ? "least" : "most"] ?? value);
       },

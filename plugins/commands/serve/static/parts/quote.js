@@ -4,6 +4,7 @@ import { LOCALE, format, rounded } from "../amounts.js";
 import { VALUE } from "../catalogue.js";
 import { byId, html, items, setBusy } from "../dom.js";
 import { subtract } from "../exact.js";
+import * as requests from "../requests.js";
 
 const MOST_PARTS = 24;
 
@@ -130,7 +131,7 @@ export class Quote {
 
   /** With its unit, if it is one amount. A share of a sum of money has none to show. */
   #quantity({ per, quantity }) {
-    const { unit, decimals } = this.catalogue.amount(this.catalogue.unquoted(per ?? ""));
+    const { unit, decimals } = this.catalogue.amount(requests.unquoted(per ?? ""));
     return decimals === undefined ? format(quantity, { unit }) : "";
   }
 

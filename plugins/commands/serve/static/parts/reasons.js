@@ -3,8 +3,16 @@
 import { format } from "../amounts.js";
 import { VALUE } from "../catalogue.js";
 import { html, items } from "../dom.js";
+import * as requests from "../requests.js";
 
 const MOST = 12;
+const RELATIONS = {
+  "<=": " at most ",
+  ">=": " at least ",
+  "<": " below ",
+  ">": " above ",
+  "=": ": ",
+};
 const COMPARISON = /^\s*("(?:[^"\\]|\\.)*"|[^<>="]+?)\s*(<=|>=|[<>=])\s*(-?\d+(?:\.\d+)?)\s*$/s;
 
 export const paragraph = (...content) => html("p", {}, ...content);
@@ -12,21 +20,19 @@ export const paragraph = (...content) => html("p", {}, ...content);
 /** The subject, relation and bound of a text such as `price <= 5`, if it is on a known amount. */
 function comparisonIn(text, catalogue) {
   const [, subject = "", ...rest] = COMPARISON.exec(text) ?? [];
-  const name = catalogue.unquoted(subject);
+  const name = requests.unquoted(subject);
   if (catalogue.measures.includes(name) || catalogue.isNumber(name)) return [name, ...rest];
   return /^limits\[\d+\]$/.test(name) ? [VALUE, ...rest] : null;
 }
 
 /** An assumption or a limit, as the service writes it, in the catalogue's labels. */
 export function conditionInWords(text, catalogue) {
-  const pick = catalogue.pickOf(text);
+  const pick = requests.pickOf(catalogue, text);
   if (pick) return catalogue.describe(pick);
-  const [name, relation, bound] = comparisonIn(text, catalogue) ?? [];
-  if (relation === "=")
-    return catalogue.amountLabel(name) + `: ${format(bound, catalogue.amount(name))}`;
-  return relation
-    ? catalogue.describeLimit(name, relation, bound)
-    : "a condition of this catalogue";
+  const [name, ...sides] = comparisonIn(text, catalogue) ?? [];
+  if (name === undefined) return "a condition of this catalogue";
+  const [relation, bound] = requests.asItWasSet(catalogue, name, ...sides);
+  return catalogue.amountLabel(name) + RELATIONS[relation] + format(bound, catalogue.amount(name));
 }
 
 function word(part, catalogue) {
