@@ -50,6 +50,12 @@ class Edition:
         """The same in every process that serves the same files."""
         self.described = dumps(described | {"edition": self.stamp, "origins": [*settings.origins]})
 
+    def check_for_products(self) -> None:
+        """Raise an error if the rules are found to leave no product."""
+        found = self._space.optimize({}, time_limit=self.budgets.seconds, jobs=1)
+        if found.status == "infeasible":
+            raise portfolio.PortfolioError(f"there is no product. {found.conflict or ''}".strip())
+
     def answer(self, query: Query, seconds: float, cancel: Event) -> bytes:
         members = query.members | {"time_limit": seconds}
         if isinstance(limits := members.get("limits"), list):

@@ -70,6 +70,7 @@ class Reloader:
         try:
             with checking(problem := self.load()):
                 edition = Edition(problem, service.settings)
+            edition.check_for_products()
         except Exception as error:
             service.is_stale = True
             self._watch_what_may_mend(error)

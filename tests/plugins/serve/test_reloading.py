@@ -58,3 +58,10 @@ def test_a_broken_file_leaves_the_old_one_serving_until_it_is_mended(serve, writ
     write("new.csv", prices(333))
     until(lambda: client("/solve", {})["value"] == 333)
     assert "stale" not in client("/health")
+
+
+def test_rules_that_leave_no_product_count_as_broken(serve, write):
+    client = serve(write("m.pf", "a\n3: a\n"), "--reload")
+    write("m.pf", "a\n!a\n")
+    until(lambda: any("there is no product" in line and "`!a`" in line for line in client.log))
+    assert client("/solve", {})["value"] == 3
