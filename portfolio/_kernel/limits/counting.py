@@ -28,16 +28,33 @@ def count_within(
     limit whatever the rest of the circuit adds. The sums that keep the limit whatever the rest adds
     are merged into one. `spend` is told how many pairs of sums have been added, and may raise.
     """
+    tables: list[_Counts] = []
+    try:
+        return _count_into(tables, smooth, assumptions, matrix, spend)
+    finally:  # Freeing millions of sums at once would hold up all other threads.
+        for table in tables:
+            while table:
+                table.popitem()
+
+
+def _count_into(
+    tables: list[_Counts],
+    smooth: Program,
+    assumptions: Sequence[int],
+    matrix: SumMatrix,
+    spend: Callable[[int], None],
+) -> int:
     rows = matrix.amounts[1:].tolist()
     windows = [_window(smooth, row, -c) for row, c in zip(rows, matrix.constants[1:], strict=True)]
     vectors = [*zip(*rows, strict=True), *[(0,) * len(rows)] * (smooth.variables + 1)]
     possible = of_literals(smooth, assumptions)
-    tables: list[_Counts] = [{v: 1} if on else {} for v, on in zip(vectors, possible, strict=True)]
+    tables += [{v: 1} if on else {} for v, on in zip(vectors, possible, strict=True)]
     held = pairs = spent = 0
     dense = None
     for slot, is_or, one, other in _operations(smooth):
         floors, ceilings = zip(*(window[slot] for window in windows), strict=True)
         table: _Counts = defaultdict(int)
+        tables.append(table)
         parts = [(vectors[-1], 1, tables[one]), (vectors[-1], 1, tables[other])]
         if not is_or:
             parts = [(vector, count, tables[other]) for vector, count in tables[one].items()]
@@ -55,7 +72,6 @@ def count_within(
                     table[total] += factor * count
             if held + len(table) > _MOST_VECTORS:
                 raise BudgetExceeded(f"the limits give over {_MOST_VECTORS:,} distinct sums")
-        tables.append(table)
         held += len(table)
     maxima = [-constant for constant in matrix.constants[1:]]
     kept = (n for vector, n in tables[smooth.root].items() if all(map(int.__le__, vector, maxima)))
