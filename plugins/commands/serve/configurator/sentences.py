@@ -42,7 +42,9 @@ class Sentences:
         for at, line in enumerate(lines):
             relevant = assumed.union(*variables[:at], *variables[at + 1 :])
             sentences = [] if line.message else self._sentences(line.text, line.rule, relevant)
-            is_structural = bool(line.rule and line.rule.is_structural)
+            is_structural = bool(
+                line.rule and line.rule.is_structural and line.text != "the circuit"
+            )
             told.append(
                 {"message": line.message, "sentences": sentences, "is_structural": is_structural}
             )
