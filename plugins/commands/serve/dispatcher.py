@@ -28,6 +28,7 @@ class Dispatcher:
         self._threads = ThreadPoolExecutor(capacity, "portfolio-serve")
         self._compilers = threading.Semaphore(_COMPILERS)
         self._cancels: set[threading.Event] = set()
+        self._tidied = 0.0
 
     @property
     def in_progress(self) -> int:
@@ -75,8 +76,14 @@ class Dispatcher:
             with self._turn_for(query):
                 return edition.answer(query, seconds, cancel)
         finally:
-            if time.monotonic() - start > _LONG_WORK:
-                give_back()
+            self._tidy_up(start)
+
+    def _tidy_up(self, start: float) -> None:
+        """Under load every request is long, so memory is then given back only once a second."""
+        now = time.monotonic()
+        if now - start > _LONG_WORK and (self.in_progress == 1 or now > self._tidied + 1):
+            self._tidied = now
+            give_back()
 
     @contextmanager
     def _turn_for(self, query: Query) -> Iterator[None]:
