@@ -20,7 +20,7 @@ _NESTING, _DIGITS, _FORMULA_CHARACTERS = 8, 100, 50_000
 _TOO_LARGE = 10**_DIGITS
 _NUMERAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 _LONE_NUMERAL = re.compile(rf"\s*[-+−]?(?>{_NUMERAL})\s*")
-_WORDS = re.compile(rf'"(?:[^"\\]|\\.)*+"?|({_NUMERAL})|[\w.]+')
+_WORDS = re.compile(rf'"(?>(?:[^"\\]|\\.)*)"?|({_NUMERAL})|[\w.]+')
 """Finds the numerals in a text. Names are matched too, so that digits in them are passed over."""
 
 
