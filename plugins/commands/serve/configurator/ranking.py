@@ -4,7 +4,6 @@ No product then beats the best one in some measure without being worse in anothe
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -43,7 +42,7 @@ class Ranking:
         self._aims, self._measures = problem.measure, space.measures
         directions = dict(zip(problem.measure, problem.directions, strict=True))
         directions |= {name: up for name, up in space.measures.items() if name not in directions}
-        self._directions, self._names = directions, list(directions)
+        self._directions = directions
         self._order = [f"{'maximize' if up else 'minimize'} {n}" for n, up in directions.items()]
         self._has_own_base = bool(problem.criteria) and not problem.measure
         self._maximize = problem.maximize
@@ -65,9 +64,9 @@ class Ranking:
         """
         if measure is None:
             return {}
-        if self._has_own_base or measure not in self._names:
+        if self._has_own_base or measure not in self._directions:
             return None
-        order = self._order[: self._names.index(measure) + 1]
+        order = self._order[: list(self._directions).index(measure) + 1]
         return {"measure": order if len(order) > 1 else order[0]}
 
     def as_good_as(self, product: Product) -> list[Limit] | None:
@@ -96,16 +95,18 @@ class Ranking:
 
     def _among_ties(self, asker: Asker, first: Result) -> Product:
         """No limit can hold a leximax or an OWA at its optimum, so the ties are listed."""
-        ties = [first]
-        with suppress(portfolio.BudgetExceeded):
+        ties, notes = [first], []
+        try:
             for other in asker.space.alternatives(**asker.keywords):
                 if (other.value, _dropped(other)) != (first.value, _dropped(first)):
                     break
                 if len(ties) > _MOST_TIES:
-                    raise portfolio.BudgetExceeded(_TIES_LEFT)
+                    notes.append(_TIES_LEFT)
+                    break
                 ties.append(other)
-            return Product(min(ties, key=self._rank), first.value, "optimal")
-        return Product(min(ties, key=self._rank), first.value, "optimal", (_TIES_LEFT,))
+        except portfolio.BudgetExceeded:
+            notes.append(_TIES_LEFT)
+        return Product(min(ties, key=self._rank), first.value, "optimal", tuple(notes))
 
     def _rank(self, result: Result) -> list[Decimal]:
         totals = {name: Decimal(total) for name, total in (result.measures or {}).items()}
