@@ -8,7 +8,7 @@ from portfolio.plugin import PortfolioError, dumps
 from .configurator.names import choice_variables
 
 _BYTES = 16 * 2**20
-_FEWEST_MODELS, _MOST_MODELS = 10, 10_000
+_FEWEST_MODELS, _MOST_MODELS = 20, 10_000
 _CRITERION_BYTES = 100
 """The keys of one entry of `criteria`."""
 
@@ -26,7 +26,7 @@ class AnswerSize:
         weights = len(dumps([str(criterion.weight) for criterion in criteria]))
         self._value_bytes = weights if is_leximax else 0
         plain = self._model_bytes[False] + weights + _CRITERION_BYTES * len(criteria)
-        self.bytes = max(_BYTES, 2 * _FEWEST_MODELS * plain)
+        self.bytes = max(_BYTES, _FEWEST_MODELS * plain)
         """The cap. It grows with a huge problem, so that a few of its models always fit."""
 
     def models(self, compact: bool, value_bytes: int = 0) -> int:
