@@ -73,6 +73,7 @@ class Budgets:
             if isinstance(items := members.get(key), list) and len(items) > most:
                 raise PortfolioError(f"`{key}` has more items than the server's cap of {most:,}")
         characters = 0
+        # An `id` is only repeated, and one such as `3e555` must not be taken for a huge number.
         for leaf in _leaves({key: value for key, value in members.items() if key != "id"}):
             if not isinstance(leaf, str):
                 _check_digits(leaf)
