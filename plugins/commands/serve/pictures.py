@@ -6,7 +6,7 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from portfolio import Problem
-from portfolio.plugin import excerpt
+from portfolio.plugin import Review, excerpt
 
 _TYPES = {
     **{f".{kind}": f"image/{kind}" for kind in ("avif", "gif", "jpeg", "png", "webp")},
@@ -24,8 +24,7 @@ class Pictures:
         self.origins: set[str] = set()
         """The sites that the web addresses are on."""
         self._files: dict[str, str] = {}
-        workbooks = (p for p in problem.files if p.suffix.lower() in (".xlsx", ".ods", ".csv"))
-        self._folders = [path.parent.resolve() for path in (*problem.files[:1], *workbooks)]
+        self._folders = _catalogue_folders(problem)
         catalogue, faults = problem.catalogue, []
         entries = (*catalogue.categories.values(), *catalogue.options.values()) if catalogue else ()
         for written in dict.fromkeys(entry.picture for entry in entries if entry.picture):
@@ -65,3 +64,13 @@ class Pictures:
                 if is_image and path.is_relative_to(folder):
                     return path
         return None
+
+
+def _catalogue_folders(problem: Problem) -> list[Path]:
+    """That of the served file, and those of the files that list options. A price list's is none."""
+    files = list(problem.files[:1])
+    if problem.catalogue and len(problem.files) > 1:
+        places = map(Review(problem).place_of, problem.catalogue.options)
+        listing = {place.file for place in places}
+        files += [path for path in problem.files[1:] if str(path) in listing]
+    return [path.parent.resolve() for path in files]

@@ -49,3 +49,17 @@ def test_a_picture_that_becomes_a_link_out_of_the_folder_is_gone(app, tmp_path):
     (tmp_path / "shop/oak.png").symlink_to(tmp_path / "outside.png")
     with serving(app) as client:
         client("/" + client("/model")["pictures"]["oak.png"], expect=404)
+
+
+def test_a_file_that_lists_options_lends_its_folder_and_a_price_list_does_not(tmp_path):
+    for folder in ("site", "items", "prices"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / f"{folder}.png").write_text(folder)
+    rows = "".join(f"Top,{name},1,{name}.png\n" for name in ("site", "items", "prices"))
+    (tmp_path / "items/shop.csv").write_text(f"Category,Item,Price,Picture\n{rows}")
+    (tmp_path / "prices/mass.csv").write_text("name,mass\nTop = site,3\n")
+    (tmp_path / "site/shop.toml").write_text(
+        '[constraint]\nfile = "../items/shop.csv"\n[measures.mass]\nfile = "../prices/mass.csv"\n'
+    )
+    with serving(application(tmp_path / "site/shop.toml")) as client:
+        assert list(client("/model")["pictures"]) == ["site.png", "items.png"]
