@@ -122,6 +122,23 @@ def test_a_bad_body_is_refused_by_its_cause(shop, body, cause):
 
 
 @pytest.mark.parametrize(
+    ("route", "body", "cause"),
+    [
+        ("/product", {"bets": True}, "Did you mean `best`"),
+        ("/product", {"best": "yes"}, "`best` must be"),
+        ("/product", {"near": {"on": ["e"]}}, "`e` is no variable"),
+        ("/product", {"near": {"numbers": {"size": 1}}}, "`size` is no number"),
+        ("/product", {"limits": ["joy <= 5", {"weights": "joy", "most": 5}]}, "limits[1]"),
+        ("/product", {"limits": [{"weights": "joy"}]}, "limits[0]"),
+        ("/figures", {"picks": ["a & b"]}, "`a & b` is not a literal"),
+        ("/figures", {"picks": ["a"], "measure": "prize"}, "`prize` is no measure"),
+    ],
+)
+def test_the_routes_of_the_page_name_what_is_wrong_too(shop, route, body, cause):
+    assert cause in shop(route, body, expect=400)["error"]
+
+
+@pytest.mark.parametrize(
     "route", ["/solve", "/options", "/count", "/front", "/product", "/figures"]
 )
 def test_no_type_in_a_body_is_a_fault_of_the_server(shop, route):

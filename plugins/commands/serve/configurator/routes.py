@@ -131,7 +131,14 @@ def _texts(members: Mapping[str, Any], key: str) -> list[str]:
 def _limits(given: object) -> list[str | Limit]:
     if not isinstance(given, list):
         raise PortfolioError("`limits` must be a list")
+    return [_limit(it, at) if isinstance(it, dict) else it for at, it in enumerate(given)]
+
+
+def _limit(members: Json, at: int) -> Limit:
     try:
-        return [Limit(**limit) if isinstance(limit, dict) else limit for limit in given]
-    except TypeError:
-        raise PortfolioError("a limit has `weights`, and `at_most` or `at_least`") from None
+        return Limit(**members)
+    except (TypeError, PortfolioError):
+        raise PortfolioError(
+            f"a limit has `weights`, and `at_most` or `at_least`, not {excerpt([*members])}",
+            Place(key=f"limits[{at}]"),
+        ) from None
