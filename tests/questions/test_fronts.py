@@ -1,5 +1,6 @@
 """Fronts against enumeration on both routes, and their stops, reports and faults."""
 
+import gc
 import json
 import operator
 import pickle
@@ -211,6 +212,21 @@ def test_points_are_evenly_spread(effort, monkeypatch):
     assert all(point in whole for point in found)
     steps = [one - other for one, other in pairwise(np.array(found) @ (1 / np.array(whole[0])))]
     assert max(steps) < 2.5 * min(steps)
+
+
+def test_the_lists_of_a_front_go_with_it_and_do_not_wait_for_the_collector():
+    def alive():
+        return sum(type(it) is fronts.CircuitFront for it in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before, front = alive(), portfolio.front(knapsack())
+        assert alive() == before + 1
+        del front
+        assert alive() == before
+    finally:
+        gc.enable()
 
 
 def test_a_front_past_the_memory_budget_is_a_stop(monkeypatch):

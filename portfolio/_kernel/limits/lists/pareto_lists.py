@@ -117,6 +117,8 @@ class Lists:
             word_amounts: cython.longlong[:, ::1] = amounts
             word_maxima: cython.longlong[:, ::1] = maxima
             _carry(self, words, word_amounts, word_maxima, float64s(costs))
+        # The caller may keep these lists. With its callback that would be a cycle, freed only late.
+        self.report = None
 
     def vectors(self) -> Wholes:
         """The root's list, a row for each vector. Some may be above the maxima."""
