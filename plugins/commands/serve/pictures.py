@@ -67,7 +67,10 @@ class Pictures:
 
 
 def _catalogue_folders(problem: Problem) -> list[Path]:
-    """That of the served file, and those of the files that list options. A price list's is none."""
+    """The folders that pictures may come from.
+
+    They hold the served file, or a file that lists its options. A mere price list does not count.
+    """
     files = list(problem.files[:1])
     if problem.catalogue and len(problem.files) > 1:
         places = map(Review(problem).place_of, problem.catalogue.options)

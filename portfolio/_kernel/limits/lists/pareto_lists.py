@@ -117,7 +117,8 @@ class Lists:
             word_amounts: cython.longlong[:, ::1] = amounts
             word_maxima: cython.longlong[:, ::1] = maxima
             _carry(self, words, word_amounts, word_maxima, float64s(costs))
-        # The caller may keep these lists. With its callback that would be a cycle, freed only late.
+        # `report` may refer to a caller that keeps these lists. Such a reference cycle would hold
+        # their memory until the garbage collector runs.
         self.report = None
 
     def vectors(self) -> Wholes:
